@@ -1,0 +1,7 @@
+"""Measurement uncertainty from a budget document. Imports no Django."""
+
+from budgets.engine.evaluation import evaluate, evaluate_json
+from budgets.engine.problems import Problem, Refusal
+from budgets.engine.result import Result
+
+__all__ = ["Problem", "Refusal", "Result", "evaluate", "evaluate_json"]

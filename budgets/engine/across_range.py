@@ -1,0 +1,55 @@
+"""The budget from the quantification limit to the top standard, evaluated on arrays."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from budgets.engine.inputs import Input
+from budgets.engine.propagation import FirstOrder, first_order
+from budgets.engine.result import AcrossRange, Level
+
+_LEVELS = 21
+
+
+def sample_readings(evaluation: FirstOrder) -> list[Input]:
+    """Inputs found from a measured response, the largest contribution first."""
+    readings = [
+        i for i in evaluation.budget.used_inputs if i.reading and i.reading.given.is_inverse
+    ]
+    return sorted(
+        readings, key=lambda i: (-abs(evaluation.propagation.contribution(i.symbol)), i.symbol)
+    )
+
+
+def across_range(evaluation: FirstOrder) -> AcrossRange | None:
+    """None without a sample read from a curve, or if the curve is nowhere precise enough."""
+    samples = [i for i in sample_readings(evaluation) if i.reading and not i.reading.given.is_blank]
+    if not samples:
+        return None
+    sample, reading = samples[0], samples[0].reading
+    assert reading
+    lowest, top = reading.fit.limits.quantification, reading.fit.top
+    if not lowest or lowest >= top:
+        return None
+    x = (
+        np.geomspace(lowest, top, _LEVELS)
+        if top > 30 * lowest
+        else np.linspace(lowest, top, _LEVELS)
+    )
+    # The sample's own weight or u belongs to its level; elsewhere the standards' scatter holds.
+    given = reading.given.model_copy(update={"weight": None, "u_response": None})
+    moved = replace(sample, value=x * reading.scale, reading=replace(reading, x=x, given=given))
+    inputs = [moved if item is sample else item for item in evaluation.budget.inputs]
+    outcome = first_order(replace(evaluation.budget, inputs=inputs))
+    table = np.array(np.broadcast_arrays(x, outcome.value, outcome.u, outcome.U)).T
+    levels = [
+        Level(
+            level,
+            value,
+            u,
+            expanded,
+            expanded / abs(value) if abs(value) > 1e-200 * expanded else None,
+        )
+        for level, value, u, expanded in table[np.isfinite(table).all(axis=1)].tolist()
+    ]
+    return AcrossRange(sample.symbol, reading.fit.curve.unit, levels) if levels else None

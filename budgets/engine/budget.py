@@ -1,0 +1,77 @@
+"""A document with its meaning checked: the model, the fitted curves and the inputs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from budgets.engine.correlations import CorrelatedGroup, build_groups
+from budgets.engine.curves import Fit, fit_curve
+from budgets.engine.document import Document
+from budgets.engine.inputs import Input, build_inputs
+from budgets.engine.model import Model, build_model
+from budgets.engine.problems import Problems
+from budgets.engine.statistics import Numeric
+from budgets.engine.translation import gettext as _
+from budgets.engine.units import Unit, parse_unit
+
+
+@dataclass(frozen=True)
+class Budget:
+    document: Document
+    model: Model
+    fits: list[Fit]
+    inputs: list[Input]
+    groups: list[CorrelatedGroup]
+
+    @cached_property
+    def by_symbol(self) -> dict[str, Input]:
+        return {item.symbol: item for item in self.inputs}
+
+    @cached_property
+    def values(self) -> dict[str, Numeric]:
+        return {item.symbol: item.value for item in self.inputs}
+
+    @cached_property
+    def used_inputs(self) -> list[Input]:
+        return [item for item in self.inputs if item.symbol in self.model.used]
+
+
+def build_budget(document: Document) -> Budget:
+    problems = Problems()
+    units = _quantity_units(document, problems)
+    fits = _fit_curves(document, problems)
+    model = build_model(document, units, problems)
+    inputs = build_inputs(document, units, fits, problems)
+    groups = build_groups(document, inputs, problems)
+    problems.refuse_if_any()
+    assert model is not None
+    return Budget(document, model, list(fits.values()), inputs, groups)
+
+
+def _quantity_units(document: Document, problems: Problems) -> dict[str, Unit]:
+    units, seen = {}, set()
+    for index, quantity in enumerate(document.quantities):
+        if quantity.symbol in seen:
+            problems.add(
+                f"quantities[{index}].symbol", _("“%s” is defined twice.") % quantity.symbol
+            )
+            continue
+        seen.add(quantity.symbol)
+        with problems.at(f"quantities[{index}].unit"):
+            units[quantity.symbol] = parse_unit(quantity.unit)
+    return units
+
+
+def _fit_curves(document: Document, problems: Problems) -> dict[str, Fit]:
+    fits, seen = {}, set()
+    for index, curve in enumerate(document.curves):
+        count = len(problems)
+        if curve.name in seen:
+            problems.add(f"curves[{index}].name", _("“%s” is defined twice.") % curve.name)
+        seen.add(curve.name)
+        with problems.at(f"curves[{index}].unit"):
+            parse_unit(curve.unit)
+        with problems.at(f"curves[{index}]"):
+            fit = fit_curve(curve)
+            if len(problems) == count:
+                fits[curve.name] = fit
+    return fits

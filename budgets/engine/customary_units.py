@@ -1,0 +1,64 @@
+"""The unit in which a chemist would state the outcome of an equation."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+
+from budgets.engine.problems import Invalid
+from budgets.engine.units import PURE, Powers, Unit, parse_unit, spell
+
+
+def customary_unit(unit: Unit, inputs: Iterable[Unit]) -> Unit:
+    """µg/mL·mL/mL gives µg/mL, µg/L·mL/g gives µg/g, and mL/L of two volumes a pure number."""
+    if unit.text or unit.is_plain:
+        return unit
+    try:
+        chosen = _choose(unit, inputs)
+    except Invalid:
+        chosen = unit
+    if chosen.dimensions != unit.dimensions:
+        chosen = unit
+    return replace(chosen, kinds=unit.kinds, temperature_difference=unit.temperature_difference)
+
+
+def _choose(unit: Unit, inputs: Iterable[Unit]) -> Unit:
+    factors = _cancel_alike(unit.factors)
+    with_names = [(text, power) for text, power in factors if not _is_bare_ratio(text)]
+    factors = tuple(with_names) or factors
+    if len(factors) == 1 and factors[0][1] == 1:
+        return parse_unit(factors[0][0])
+    if not unit.dimensions:
+        return _fraction_of(unit.names) if with_names else PURE
+    for candidate in inputs:
+        if candidate.dimensions == unit.dimensions and candidate.text and not candidate.celsius:
+            return candidate
+    names = tuple((name, power) for name, power in unit.names if not _is_bare_ratio(name))
+    return parse_unit(spell(_cancel_alike(names)))
+
+
+def _is_bare_ratio(text: str) -> bool:
+    unit = parse_unit(text)
+    return not unit.dimensions and not unit.kinds
+
+
+def _cancel_alike(powers: Powers) -> Powers:
+    """Merge units of one dimension into the one that is left over."""
+    families: dict[object, list[tuple[str, Fraction]]] = {}
+    for text, power in powers:
+        unit = parse_unit(text)
+        families.setdefault(unit.dimensions or unit.kinds, []).append((text, power))
+    merged = []
+    for family in families.values():
+        if net := sum((power for _text, power in family), Fraction(0)):
+            merged.append((next(text for text, power in family if power * net > 0), net))
+    return tuple(merged)
+
+
+def _fraction_of(names: Powers) -> Unit:
+    """A small mass in a larger one is a content; anything else without dimension is a factor."""
+    masses = {power: name for name, power in names if parse_unit(name).kinds == {"mass"}}
+    if masses.keys() == {1, -1}:
+        content = parse_unit(f"{masses[Fraction(1)]}/{masses[Fraction(-1)]}")
+        if content.scale < 1:
+            return content
+    return PURE

@@ -1,0 +1,169 @@
+"""From a document to its result."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import is_dataclass
+
+import numpy as np
+
+from budgets.engine import tables
+from budgets.engine.across_range import across_range
+from budgets.engine.advice import advise
+from budgets.engine.budget import Budget, build_budget
+from budgets.engine.claims import compare_claims
+from budgets.engine.decision import decide
+from budgets.engine.findings import Review, find
+from budgets.engine.model import Linearisation
+from budgets.engine.monte_carlo import simulate
+from budgets.engine.problems import Problem, Problems, Refusal, Refused
+from budgets.engine.propagation import FirstOrder, first_order, kragten_u
+from budgets.engine.result import Kragten, Reported, Result
+from budgets.engine.rounding import figure, percent, round_result, with_unit
+from budgets.engine.statistics import t_probability, truncated
+from budgets.engine.translation import gettext as _
+from budgets.engine.validation import load_json, read_document
+from budgets.engine.working import result_working
+
+
+def evaluate(
+    document: object, *, monte_carlo: bool = True, threads: int | None = None
+) -> Result | Refusal:
+    """Evaluate a budget document given as parsed JSON.
+
+    A faulty document gives a `Refusal`, not an exception; both outcomes have `to_dict()`.
+    `monte_carlo=False` skips a simulation that the document asks for. `threads` changes how
+    long a simulation takes, never its figures.
+    """
+    try:
+        with np.errstate(all="ignore"):
+            budget = build_budget(read_document(document, build_budget))
+            result = _result(_checked_first_order(budget), monte_carlo, threads)
+    except Refused as refused:
+        return Refusal(refused.problems)
+    except (OverflowError, ZeroDivisionError):
+        return Refusal([_out_of_scale("document")])
+    return result if _all_finite([result]) else Refusal([_out_of_scale("document")])
+
+
+def evaluate_json(data: bytes | str) -> Result | Refusal:
+    """The same for JSON text."""
+    try:
+        return evaluate(load_json(data))
+    except Refused as refused:
+        return Refusal(refused.problems)
+
+
+def _checked_first_order(budget: Budget) -> FirstOrder:
+    for item in budget.inputs:
+        if not math.isfinite(item.value + item.u):
+            raise Refused(_out_of_scale(item.where))
+    linearisation = budget.model.linearise(budget.values)
+    _check_defined(budget, linearisation)
+    evaluation = first_order(budget, linearisation)
+    contributions = map(evaluation.propagation.contribution, evaluation.propagation.sensitivities)
+    largest = max(map(abs, contributions), default=0.0)
+    if 0 < largest < 1e-140 or not math.isfinite(evaluation.value + evaluation.U):
+        raise Refused(_out_of_scale("measurand"))
+    return evaluation
+
+
+def _check_defined(budget: Budget, linearisation: Linearisation) -> None:
+    """Blame the first equation of each chain that fails, not those that only use it."""
+    problems = Problems()
+    uncertain = {item.symbol for item in budget.inputs if item.u}
+    for equation in budget.model.equations:
+        partials = linearisation.partials[equation.symbol]
+        if uncertain & partials.keys():
+            uncertain.add(equation.symbol)
+        if not all(math.isfinite(linearisation.values[symbol]) for symbol in partials):
+            continue
+        steep = [
+            s for s, partial in partials.items() if s in uncertain and not math.isfinite(partial)
+        ]
+        if not math.isfinite(linearisation.values[equation.symbol]):
+            message = _(
+                "%s cannot be calculated from these values. Look for a division by zero, "
+                "a root or logarithm of a negative number, or a huge power."
+            )
+            problems.add(equation.where, message % equation.symbol)
+        elif steep:
+            message = _(
+                "%(symbol)s has no finite sensitivity to %(input)s at these values, "
+                "as with the root of zero. Evaluate the budget at another level."
+            )
+            problems.add(equation.where, message % {"symbol": equation.symbol, "input": steep[0]})
+    problems.refuse_if_any()
+
+
+def _out_of_scale(where: str) -> Problem:
+    return Problem(
+        where, _("The figures are too large or too small to calculate with. Check the units.")
+    )
+
+
+def _result(evaluation: FirstOrder, monte_carlo: bool, threads: int | None) -> Result:
+    budget, document = evaluation.budget, evaluation.budget.document
+    value, u, dof = float(evaluation.value) + 0.0, float(evaluation.u), float(evaluation.dof)
+    k, expanded = float(evaluation.k), float(evaluation.U)
+    settings = document.monte_carlo if monte_carlo else None
+    simulation = simulate(evaluation, settings, threads) if settings else None
+    specification = document.specification
+    decision = decide(specification, value, u, dof, expanded) if specification else None
+    claims, reported = compare_claims(evaluation), _reported(evaluation)
+    return Result(
+        measurand=document.measurand,
+        unit=document.unit,
+        value=value,
+        u=u,
+        dof=tables.finite(dof),
+        k=k,
+        U=expanded,
+        relative_u=tables.relative(u, value),
+        relative_U=tables.relative(expanded, value),
+        probability=document.coverage.probability or 2 * t_probability(k, dof) - 1,
+        reported=reported,
+        statement=reported.statement,
+        working=result_working(evaluation),
+        quantities=[tables.quantity_row(evaluation, item) for item in budget.inputs],
+        intermediates=tables.intermediate_rows(evaluation),
+        correlations=tables.correlation_rows(budget),
+        kragten=Kragten(kragten_u(evaluation)),
+        curves=[tables.curve_row(budget, fit) for fit in budget.fits],
+        monte_carlo=simulation,
+        decision=decision,
+        claims=claims,
+        findings=find(Review(evaluation, claims, simulation, decision)),
+        advice=advise(evaluation),
+        across_range=across_range(evaluation),
+    )
+
+
+def _reported(evaluation: FirstOrder) -> Reported:
+    document = evaluation.budget.document
+    rounding, probability = document.rounding, document.coverage.probability
+    value, expanded = round_result(evaluation.value, evaluation.U, rounding.digits, rounding.mode)
+    interval = with_unit(f"({value} ± {expanded})", document.unit)
+    if probability is None:
+        coverage = f"k = {figure(evaluation.k, 6)}"
+    else:
+        dof = figure(truncated(evaluation.dof))
+        coverage = f"k = {evaluation.k:.2f} (p = {percent(probability, 6)}, ν = {dof})"
+    return Reported(value, expanded, f"{document.measurand} = {interval}, {coverage}")
+
+
+def _all_finite(parts: Iterable[object]) -> bool:
+    """The last guard of the promise that no result holds NaN or infinity."""
+    for part in parts:
+        if isinstance(part, float):
+            if not math.isfinite(part):
+                return False
+        elif isinstance(part, list):
+            if not _all_finite(part):
+                return False
+        elif (
+            not isinstance(part, str)
+            and is_dataclass(part)
+            and not _all_finite(vars(part).values())
+        ):
+            return False
+    return True

@@ -1,0 +1,45 @@
+"""What an assessor would ask about. A finding is one function of the review, listed in CHECKS."""
+
+from dataclasses import replace
+
+from budgets.engine.findings import calibration, completeness, replicates, validity
+from budgets.engine.findings.review import Review
+from budgets.engine.result import Finding
+
+__all__ = ["Review", "find"]
+
+CHECKS = (
+    completeness.unused_quantity,
+    completeness.conversion_factor,
+    completeness.relative_of_zero,
+    calibration.outside_curve,
+    calibration.below_quantification_limit,
+    calibration.value_differs_from_reading,
+    calibration.lack_of_fit,
+    calibration.poor_readback,
+    calibration.unequal_scatter,
+    calibration.weights_from_few_replicates,
+    replicates.outlier,
+    replicates.zero_scatter,
+    validity.claim_differs,
+    validity.few_degrees_of_freedom,
+    validity.nonlinear,
+    validity.correlated_dof,
+    validity.monte_carlo,
+    validity.nothing_acceptable,
+    completeness.repeatability_twice,
+    completeness.precision_and_bias,
+)
+
+
+def find(review: Review) -> list[Finding]:
+    """Warnings first, each with the analyst's answer if the document has one."""
+    answers = {
+        (answer.code, answer.subject): answer.text for answer in review.budget.document.answers
+    }
+    findings = [
+        replace(finding, answer=answers.get((finding.code, finding.subject)))
+        for check in CHECKS
+        for finding in check(review)
+    ]
+    return sorted(findings, key=lambda finding: finding.severity != "warning")

@@ -1,0 +1,205 @@
+"""Findings on curves and on what is read from them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from budgets.engine import regression
+from budgets.engine.curves import Fit, Points
+from budgets.engine.findings.review import Review, warning
+from budgets.engine.inputs import Input
+from budgets.engine.readings import CurveReading
+from budgets.engine.result import Finding
+from budgets.engine.rounding import as_given, figure, percent, with_unit
+from budgets.engine.statistics import chi_squared_tail, f_tail
+from budgets.engine.translation import gettext as _
+
+_LACK_OF_FIT_LEVEL = 0.001
+_UNEQUAL_SCATTER_LEVEL = 0.01
+_READBACK_TOLERANCE = 0.20
+_REPLICATES_FOR_WEIGHTS = 10
+
+
+def _readings(review: Review) -> Iterator[tuple[Input, CurveReading]]:
+    return ((item, item.reading) for item in review.budget.used_inputs if item.reading)
+
+
+def _fits(review: Review) -> Iterator[tuple[str, Fit, Points]]:
+    for index, fit in enumerate(review.budget.fits):
+        if fit.points:
+            yield f"curves[{index}]", fit, fit.points
+
+
+def _level(x: float, fit: Fit) -> str:
+    return with_unit(figure(x), fit.curve.unit)
+
+
+def outside_curve(review: Review) -> Iterator[Finding]:
+    for item, reading in _readings(review):
+        lowest, top = reading.fit.extent
+        noise = 1e-9 * (top - lowest)
+        if reading.given.standard_addition:
+            continue
+        if reading.x > top + noise:
+            message = _(
+                "%(symbol)s is read at %(x)s, above the top standard, where the curve is "
+                "unproven. Dilute the sample or add a higher standard."
+            )
+        elif reading.x < lowest - noise and not reading.given.is_blank:
+            message = _(
+                "%(symbol)s is read at %(x)s, below the lowest standard, where the curve is "
+                "unproven. Add a lower standard or take more sample."
+            )
+        else:
+            continue
+        message %= {"symbol": item.symbol, "x": _level(reading.x, reading.fit)}
+        yield warning("outside-curve", f"{item.where}.reading", message, item.symbol)
+
+
+def below_quantification_limit(review: Review) -> Iterator[Finding]:
+    for item, reading in _readings(review):
+        fit, limit = reading.fit, reading.fit.limits.quantification
+        if not reading.given.is_inverse or reading.given.is_blank:
+            continue
+        if limit is None:
+            message = _(
+                "The curve of %s scatters too much to have a quantification limit. "
+                "Calibrate again with more standards."
+            )
+            message %= item.symbol
+        elif reading.x < limit:
+            message = _(
+                "%(symbol)s is read at %(x)s, below the curve's quantification limit of %(limit)s. "
+                "Report it as below that limit, or calibrate over a lower range."
+            )
+            message %= {
+                "symbol": item.symbol,
+                "x": _level(reading.x, fit),
+                "limit": _level(limit, fit),
+            }
+        else:
+            continue
+        yield warning("below-quantification-limit", f"{item.where}.reading", message, item.symbol)
+
+
+def value_differs_from_reading(review: Review) -> Iterator[Finding]:
+    for item, reading in _readings(review):
+        if abs(item.value - reading.value) > item.u + 1e-12 * abs(item.value):
+            message = _(
+                "%(symbol)s is given as %(value)s, but its curve reads %(read)s, and the "
+                "uncertainty belongs to that. Remove the value or correct the reading."
+            )
+            message %= {
+                "symbol": item.symbol,
+                "value": as_given(item.value),
+                "read": figure(reading.value, 4),
+            }
+            yield warning("value-differs-from-reading", f"{item.where}.value", message, item.symbol)
+
+
+def lack_of_fit(review: Review) -> Iterator[Finding]:
+    for where, fit, points in _fits(review):
+        if message := _misfit(fit, points):
+            yield warning("lack-of-fit", where, message % fit.curve.name, fit.curve.name)
+
+
+def _misfit(fit: Fit, points: Points) -> str | None:
+    x, y, weights, levels = points
+    dof = len(x) - len(regression.FIT_KINDS[fit.curve.fit].powers)
+    squares = fit.s**2 * dof
+    if fit.curve.fit == "blank":
+        squares = regression.line(x, y, weights).squares
+    if fit.curve.u_y is not None:
+        if chi_squared_tail(squares, dof) >= _LACK_OF_FIT_LEVEL:
+            return None
+        return _(
+            "The points of curve %s lie further from it than their stated uncertainties allow. "
+            "Check those, or choose another fit."
+        )
+    if fit.curve.fit == "blank":
+        own = fit.s**2 * (dof - 1)
+        if f_tail(squares - own, 1, own, dof - 1) < _LACK_OF_FIT_LEVEL:
+            return _(
+                "The blank of curve %s is not in line with its standards, and the curve is forced "
+                "through it. Check the blank for contamination, or free the intercept."
+            )
+    if fit.curve.fit != "quadratic" and len(levels.x) > 3 and squares:
+        bent = regression.quadratic(x, y, weights)
+        least = max(bent.squares, 1e-20 * squares)
+        if f_tail(squares - least, dof - bent.dof, least, bent.dof) < _LACK_OF_FIT_LEVEL:
+            return _(
+                "A quadratic fits the standards of curve %s far better. "
+                "Choose the quadratic fit, or keep to the straight part of the range."
+            )
+    pure, pure_dof = float(levels.squares_within(y, weights).sum()), len(x) - len(levels.x)
+    if f_tail(squares - pure, dof - pure_dof, pure, pure_dof) < _LACK_OF_FIT_LEVEL:
+        return _(
+            "The standards of curve %s lie further from it than their replicates explain. "
+            "Look at the residuals, and check how the standards were made up."
+        )
+    return None
+
+
+def poor_readback(review: Review) -> Iterator[Finding]:
+    """Only where concentrations are read from the curve: nothing else relies on read-back."""
+    inverted = {reading.fit for _item, reading in _readings(review) if reading.given.is_inverse}
+    for where, fit, points in _fits(review):
+        if fit not in inverted:
+            continue
+        levels = points.levels
+        standards = levels.x[levels.x != 0]
+        found = fit.invert(levels.sums(points.y) / levels.counts)[levels.x != 0]
+        off = np.nan_to_num(np.abs(found / standards - 1), nan=0.0)
+        if off.max() > _READBACK_TOLERANCE:
+            worst = off.argmax()
+            message = _(
+                "The standard at %(x)s reads back from curve %(name)s as %(found)s, %(off)s off. "
+                "Results near it are unreliable: weight the fit or narrow the range."
+            )
+            message %= {
+                "x": _level(standards[worst], fit),
+                "name": fit.curve.name,
+                "found": _level(found[worst], fit),
+                "off": percent(off[worst]),
+            }
+            yield warning("poor-readback", where, message, fit.curve.name)
+
+
+def unequal_scatter(review: Review) -> Iterator[Finding]:
+    for where, fit, points in _fits(review):
+        if not fit.curve.given("weights", "u_y") and _scatter_grows(points):
+            message = _(
+                "The scatter of curve %s grows with the level, but the fit is unweighted, so u is "
+                "too large at low levels and too small at high ones. Try weights of 1/x or 1/x²."
+            )
+            yield warning("unequal-scatter", where, message % fit.curve.name, fit.curve.name)
+
+
+def _scatter_grows(points: Points) -> bool:
+    """Upper against lower half of the standards: by replicates, else about a line through each."""
+    x, y, weights, levels = points
+    half = len(levels.x) // 2
+    if half == 0:
+        return False
+    squares, dofs = levels.squares_within(y, weights), levels.counts - 1
+    upper, lower = (
+        (squares[part].sum(), dofs[part].sum()) for part in (slice(-half, None), slice(half))
+    )
+    if not (upper[1] and lower[1]) and half >= 3:
+        halves = (x >= levels.x[-half], x < levels.x[half])
+        upper, lower = (regression.line(x[part], y[part], weights[part])[-2:] for part in halves)
+    return f_tail(*upper, *lower) < _UNEQUAL_SCATTER_LEVEL
+
+
+def weights_from_few_replicates(review: Review) -> Iterator[Finding]:
+    for where, fit, points in _fits(review):
+        fewest = int(points.levels.counts.min())
+        if fit.curve.weights == "1/s2" and fewest < _REPLICATES_FOR_WEIGHTS:
+            message = _(
+                "The weights of curve %(name)s rest on as few as %(count)s replicates, so they are "
+                "largely chance and u is unreliable. Use 1/x or 1/x², or %(enough)s replicates."
+            )
+            message %= {"name": fit.curve.name, "count": fewest, "enough": _REPLICATES_FOR_WEIGHTS}
+            yield warning(
+                "weights-from-few-replicates", f"{where}.weights", message, fit.curve.name
+            )

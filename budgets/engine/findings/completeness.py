@@ -1,0 +1,109 @@
+"""Findings on what a budget leaves out, or counts twice."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from budgets.engine.expressions import Chain, Constant, Node, Power, symbols_in, walk
+from budgets.engine.findings.review import Review, note, warning
+from budgets.engine.result import Finding
+from budgets.engine.rounding import percent
+from budgets.engine.translation import gettext as _
+
+_OVERLAP = 0.05
+
+
+def unused_quantity(review: Review) -> Iterator[Finding]:
+    for item in review.budget.inputs:
+        if item.symbol not in review.budget.model.used:
+            message = _(
+                "%s does not reach the result, so its uncertainty is not counted. "
+                "Put it into an equation, or remove it."
+            )
+            yield warning("unused-quantity", item.where, message % item.symbol, item.symbol)
+
+
+def conversion_factor(review: Review) -> Iterator[Finding]:
+    """A standard's formula has its 100 or 10⁻⁶ built in. Here that would convert twice."""
+    budget = review.budget
+    units = {item.symbol: item.unit for item in budget.inputs}
+    units |= {equation.symbol: equation.unit for equation in budget.model.equations}
+    for equation in budget.model.equations:
+        has_units = any(not units[symbol].is_plain for symbol in symbols_in(equation.expression))
+        converts = has_units or budget.model.scale != 1
+        if (
+            converts
+            and equation.symbol in budget.model.used
+            and _has_power_of_ten(equation.expression)
+        ):
+            message = _(
+                "The equation for %s holds a power of ten. Units and per cent are converted "
+                "for you, so if it is a conversion factor the result is wrong by that much. "
+                "Remove it; enter a real factor, such as a dilution, as a quantity."
+            )
+            yield warning(
+                "conversion-factor", equation.where, message % equation.symbol, equation.symbol
+            )
+
+
+def _has_power_of_ten(expression: Node) -> bool:
+    for node in walk(expression):
+        operands = (
+            [node.first, *(operand for _op, operand in node.rest)]
+            if isinstance(node, Chain)
+            else []
+        )
+        for operand in operands:
+            if isinstance(operand, Power) and operand.base == Constant(10, "10"):
+                if not symbols_in(operand.exponent):
+                    return True
+            elif isinstance(operand, Constant) and operand.value > 0:
+                decades = math.log10(operand.value)
+                if abs(decades) >= 2 and np.isclose(decades, round(decades), rtol=0, atol=1e-12):
+                    return True
+    return False
+
+
+def relative_of_zero(review: Review) -> Iterator[Finding]:
+    for item in review.budget.used_inputs:
+        if not item.u and not item.value and any(component.size for component in item.components):
+            message = _(
+                "%s is 0 and has only sources proportional to it, so they add nothing. "
+                "Give an absolute uncertainty, or make it a factor of 1."
+            )
+            yield warning("relative-of-zero", item.where, message % item.symbol, item.symbol)
+
+
+def repeatability_twice(review: Review) -> Iterator[Finding]:
+    inputs, propagation = review.budget.used_inputs, review.evaluation.propagation
+    precision = [c for item in inputs for c in item.components if c.source.covers == "precision"]
+    overlap = 0.0
+    for item in inputs:
+        steps = [c.loadings(item.value) for c in item.components if c.source.covers == "step"]
+        steps += [item.reading.noise_loadings] if item.reading else []
+        overlap += sum(propagation.share(item, loadings) for loadings in steps)
+    if precision and overlap > _OVERLAP:
+        message = _(
+            "The precision of the whole method already holds the scatter of single readings, "
+            "fillings and weighings, which here give another %s of the variance. "
+            "That errs on the safe side: accept it, or leave one of the two out."
+        )
+        yield note("repeatability-twice", precision[0].where, message % percent(overlap))
+
+
+def precision_and_bias(review: Review) -> Iterator[Finding]:
+    covered = {c.source.covers for item in review.budget.used_inputs for c in item.components}
+    covered |= {entry.covers for entry in review.budget.document.negligible}
+    if "precision" not in covered:
+        message = _(
+            "No source covers the precision of the whole method. "
+            "Add replicate determinations of a sample, or say why they are not needed."
+        )
+        yield note("no-precision", "quantities", message)
+    if "bias" not in covered:
+        message = _(
+            "No source covers bias. Add a recovery or a reference material taken through "
+            "the method, or say why bias is negligible."
+        )
+        yield note("no-bias", "quantities", message)

@@ -1,0 +1,71 @@
+"""Size limits, checked on the raw JSON before anything is built from it."""
+
+from typing import Any
+
+from budgets.engine.problems import Problems
+from budgets.engine.translation import gettext as _
+
+JSON_BYTES = 20_000_000
+QUANTITIES = 500
+EQUATIONS = 200
+EQUATION_CHARACTERS = 50_000  # all equations together
+NESTING = 100
+OBSERVATIONS = 100_000  # all observations, responses and curve points together
+SOURCES = 5_000
+CURVES = 100
+CORRELATIONS = QUANTITIES * (QUANTITIES - 1) // 2
+PAIRED_SET = 50
+DESCRIPTIVE_ENTRIES = 10_000  # evidence, answers and negligible sources together
+TRIALS = 10_000_000
+MONTE_CARLO_WORK = 2_000_000_000  # trials × (errors + operations of the model)
+# Squares of figures within these magnitudes neither overflow nor vanish.
+SMALLEST, LARGEST = 1e-100, 1e100
+
+
+def check_size(raw: dict[str, Any]) -> None:
+    problems = Problems()
+
+    def check(where: str, count: int, limit: int, what: str) -> None:
+        if count > limit:
+            message = _("There are %(count)s %(what)s; the limit is %(limit)s.")
+            problems.add(where, message % {"count": count, "what": what, "limit": limit})
+
+    quantities, curves = _entries(raw, "quantities"), _entries(raw, "curves")
+    equations = _entries(raw, "equations")
+    check("quantities", len(quantities), QUANTITIES, _("quantities"))
+    check("equations", len(equations), EQUATIONS, _("equations"))
+    check("curves", len(curves), CURVES, _("curves"))
+    check("correlations", len(_entries(raw, "correlations")), CORRELATIONS, _("correlations"))
+    problems.refuse_if_any()
+
+    characters = sum(len(text) for text in equations if isinstance(text, str))
+    check("equations", characters, EQUATION_CHARACTERS, _("characters in the equations"))
+    source_count = sum(len(_entries(quantity, "sources")) for quantity in quantities)
+    check("quantities", source_count, SOURCES, _("sources"))
+    problems.refuse_if_any()
+
+    sources = [source for quantity in quantities for source in _entries(quantity, "sources")]
+    readings = [quantity.get("reading") for quantity in quantities if isinstance(quantity, dict)]
+    observations = sum(map(_observation_count, sources + readings))
+    check("quantities", observations, OBSERVATIONS, _("observations"))
+    columns = ("x", "y", "u_x", "u_y", "weights", "excluded")
+    points = sum(max(len(_entries(curve, name)) for name in columns) for curve in curves)
+    check("curves", points, OBSERVATIONS, _("curve points"))
+    described = sum(len(_entries(part, "evidence")) for part in sources + curves)
+    described += sum(len(_entries(raw, name)) for name in ("answers", "negligible", "evidence"))
+    check("document", described, DESCRIPTIVE_ENTRIES, _("answers, reasons and items of evidence"))
+    problems.refuse_if_any()
+
+
+def _entries(part: object, name: str) -> list[Any]:
+    entries = part.get(name) if isinstance(part, dict) else None
+    return entries if isinstance(entries, list) else []
+
+
+def _observation_count(part: object) -> int:
+    count = sum(len(_entries(part, name)) for name in ("observations", "responses", "materials"))
+    groups = _entries(part, "groups")
+    if len(groups) > OBSERVATIONS:
+        return len(groups)
+    count += sum(len(group) for group in groups if isinstance(group, list))
+    return max(count, len(_entries(part, "excluded")))

@@ -1,0 +1,60 @@
+"""Why a document cannot be evaluated, and where."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Problem:
+    where: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """What `evaluate` returns in place of a result."""
+
+    errors: list[Problem]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+class Invalid(ValueError):
+    """A fault in one part of a document. `field` is its place within that part."""
+
+    def __init__(self, message: str, field: str = "") -> None:
+        super().__init__(message)
+        self.message = message
+        self.field = field
+
+    def at(self, where: str) -> Problem:
+        return Problem(".".join(filter(None, (where, self.field))), self.message)
+
+
+class Refused(Exception):
+    """Ends an evaluation with every problem found so far."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = list(problems)
+
+
+class Problems(list[Problem]):
+    """Collects faults, so that the analyst hears of them all at once."""
+
+    def add(self, where: str, message: str) -> None:
+        self.append(Problem(where, message))
+
+    @contextmanager
+    def at(self, where: str) -> Iterator[None]:
+        try:
+            yield
+        except Invalid as fault:
+            self.append(fault.at(where))
+
+    def refuse_if_any(self) -> None:
+        if self:
+            raise Refused(*self)

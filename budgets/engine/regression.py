@@ -1,0 +1,107 @@
+"""The kinds of fit. Each works in t = (x − centre) / span by QR, which keeps its digits."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from budgets.engine.problems import Invalid
+from budgets.engine.statistics import Array
+from budgets.engine.translation import gettext as _
+
+
+class Regression(NamedTuple):
+    centre: float
+    span: float
+    beta: Array  # of 1, t and t²
+    factor: Array  # 3 rows; factor @ factor.T is beta's covariance at unit residual variance
+    squares: float  # the weighted sum of squares that estimates the residual variance
+    dof: int
+
+
+def polynomial(x: Array, y: Array, weights: Array, powers: tuple[int, ...]) -> Regression:
+    has_constant = 0 in powers
+    centre = float(weights @ x / weights.sum()) if has_constant else 0.0
+    span = float(np.abs(x - centre).max())
+    # Taken about one response, so that a flat curve has a slope of exactly 0.
+    base = y[weights.argmax()] if has_constant else 0.0
+    roots = np.sqrt(weights)
+    design = ((x - centre) / span)[:, None] ** np.array(powers) * roots[:, None]
+    target = (y - base) * roots
+    q, r = np.linalg.qr(design)
+    beta, factor = np.zeros(3), np.zeros((3, len(powers)))
+    factor[list(powers)] = np.linalg.inv(r)
+    beta += factor @ (q.T @ target)
+    residuals = target - design @ beta[list(powers)]
+    beta[0] += base
+    squares = float(residuals @ residuals)
+    if math.sqrt(squares) < 1e-14 * np.linalg.norm(y * roots):  # points exactly on the curve
+        squares = 0.0
+    return Regression(centre, span, beta, factor, squares, len(x) - len(powers))
+
+
+def line(x: Array, y: Array, weights: Array) -> Regression:
+    return polynomial(x, y, weights, (0, 1))
+
+
+def quadratic(x: Array, y: Array, weights: Array) -> Regression:
+    return polynomial(x, y, weights, (0, 1, 2))
+
+
+def through_origin(x: Array, y: Array, weights: Array) -> Regression:
+    return polynomial(x, y, weights, (1,))
+
+
+def through_blank(x: Array, y: Array, weights: Array) -> Regression:
+    """The intercept is the blank's mean response, and its noise tilts the slope as well.
+
+    The scatter comes from the blanks about their mean and the standards about their own line.
+    That estimate is independent of both coefficients, so Student's t holds exactly, at n − 3
+    degrees of freedom. With too few points for it, the free line's scatter stands in.
+    """
+    blank = x == 0
+    if not blank.any():
+        raise Invalid(_("A line through the blank needs a point at x = 0."), "fit")
+    blank_weight = weights[blank].sum()
+    intercept = y[blank][0] + weights[blank] @ (y[blank] - y[blank][0]) / blank_weight
+    standards = x[~blank], y[~blank], weights[~blank]
+    slope = through_origin(standards[0], standards[1] - intercept, standards[2])
+    tilt = -(weights @ x) * slope.span / (weights @ x**2)
+    blank_noise = np.array([[1.0], [tilt], [0.0]]) / math.sqrt(blank_weight)
+
+    free = line(x, y, weights)
+    squares, dof = free.squares, free.dof
+    if np.ptp(standards[0]) and len(x) > 3:
+        squares = line(*standards).squares + float(weights[blank] @ (y[blank] - intercept) ** 2)
+        dof = len(x) - 3
+    beta = np.array([intercept, slope.beta[1], 0.0])
+    return Regression(0.0, slope.span, beta, np.hstack([blank_noise, slope.factor]), squares, dof)
+
+
+def line_in_both_axes(x: Array, y: Array, weights: Array, u_x: Array) -> Regression:
+    """Generalised distance regression by Gauss-Newton (ISO/TS 28037, clause 7)."""
+    fit = line(x, y, weights)
+    for _step in range(500):
+        slope = fit.beta[1] / fit.span
+        misfit = y - fit.beta[0] - slope * (x - fit.centre)
+        effective = 1 / (1 / weights + (slope * u_x) ** 2)
+        shift = u_x**2 * slope * effective * misfit
+        fit = line(x + shift, y + slope * shift, effective)
+        change = abs(fit.beta[1] - slope * fit.span)
+        if change <= 1e-13 * abs(fit.beta[1]) + 1e-11 * np.linalg.norm(fit.factor[1]):
+            return fit
+    raise Invalid(_("The fit in both axes does not settle. Check u(x) and u(y)."), "u_x")
+
+
+class FitKind(NamedTuple):
+    regress: Callable[[Array, Array, Array], Regression]
+    powers: tuple[int, ...]
+
+
+FIT_KINDS = {
+    "line": FitKind(line, (0, 1)),
+    "origin": FitKind(through_origin, (1,)),
+    "quadratic": FitKind(quadratic, (0, 1, 2)),
+    "blank": FitKind(through_blank, (0, 1)),
+}

@@ -1,0 +1,232 @@
+"""What an evaluation gives. Pages, PDF, API and command all show this one object.
+
+Numbers are unrounded. None stands for infinite degrees of freedom, or for a figure that does
+not exist, such as the relative uncertainty of zero.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from pydantic import TypeAdapter
+
+
+@dataclass(frozen=True)
+class Reported:
+    value: str
+    U: str
+    statement: str
+
+
+@dataclass(frozen=True)
+class SourceResult:
+    label: str
+    u: float
+    dof: float | None
+    divisor: float
+    distribution: str
+    type: str
+    covers: str | None
+    contribution: float
+    share: float
+    working: str  # the formula, then the same with the numbers in
+
+
+@dataclass(frozen=True)
+class ReadingResult:
+    curve: str
+    x: float  # in the curve's unit
+    response: float
+    count: int
+    working: str
+    parts: list[SourceResult]
+
+
+@dataclass(frozen=True)
+class QuantityResult:
+    symbol: str
+    label: str
+    unit: str
+    value: float
+    u: float
+    relative_u: float | None
+    dof: float | None
+    sensitivity: float | None
+    contribution: float
+    share: float
+    sources: list[SourceResult]
+    reading: ReadingResult | None
+    working: str
+
+
+@dataclass(frozen=True)
+class IntermediateResult:
+    symbol: str
+    value: float
+    unit: str
+    u: float
+    relative_u: float | None
+    dof: float | None
+
+
+@dataclass(frozen=True)
+class Band:
+    """The fitted curve, and the half-width of the 95 % band for one more reading."""
+
+    x: list[float]
+    y: list[float]
+    half_width: list[float]
+
+
+@dataclass(frozen=True)
+class CurveResult:
+    name: str
+    coefficients: list[float]
+    standard_errors: list[float]
+    s: float
+    dof: float | None
+    residuals: list[float]
+    readback: list[float | None]
+    decision_limit: float | None
+    detection_limit: float | None
+    quantification_limit: float | None
+    equation: str
+    band: Band
+
+
+@dataclass(frozen=True)
+class CorrelationResult:
+    between: list[str]
+    r: float
+
+
+@dataclass(frozen=True)
+class Kragten:
+    u: float | None
+
+
+@dataclass(frozen=True)
+class Histogram:
+    edges: list[float]
+    counts: list[int]
+
+
+@dataclass(frozen=True)
+class MonteCarloResult:
+    mean: float | None
+    u: float | None
+    symmetric: list[float]
+    shortest: list[float]
+    validates: bool
+    trials: int
+    seed: int
+    histogram: Histogram
+    probability: float
+    first_order: list[float]
+    tolerance: float
+    outside_domain: int
+    settled: bool | None  # of an adaptive run
+
+
+@dataclass(frozen=True)
+class Acceptance:
+    lower: float | None
+    upper: float | None
+
+
+@dataclass(frozen=True)
+class Decision:
+    verdict: str
+    probability: float
+    acceptance: Acceptance
+
+
+@dataclass(frozen=True)
+class Claim:
+    where: str
+    symbol: str
+    figure: str  # u, relative_u or U
+    unit: str
+    claimed: float
+    computed: float | None
+    differs: bool
+
+
+@dataclass(frozen=True)
+class Finding:
+    code: str
+    severity: str
+    where: str
+    message: str
+    subject: str = ""  # a symbol or a curve's name: unlike `where`, it survives reordering
+    answer: str | None = None
+
+
+@dataclass(frozen=True)
+class Advice:
+    code: str
+    where: str
+    message: str
+    U: float
+    reduction: float  # the fraction by which U would fall
+
+
+@dataclass(frozen=True)
+class Level:
+    x: float
+    value: float
+    u: float
+    U: float
+    relative_U: float | None
+
+
+@dataclass(frozen=True)
+class AcrossRange:
+    symbol: str  # the reading that is varied
+    unit: str  # of its x
+    levels: list[Level]
+
+
+@dataclass(frozen=True)
+class Working:
+    u: str
+    dof: str
+    k: str
+    U: str
+
+
+@dataclass(frozen=True)
+class Result:
+    measurand: str
+    unit: str
+    value: float
+    u: float
+    dof: float | None
+    k: float
+    U: float
+    relative_u: float | None
+    relative_U: float | None
+    probability: float  # that the interval covers
+    reported: Reported
+    statement: str
+    working: Working
+    quantities: list[QuantityResult]
+    intermediates: list[IntermediateResult]
+    correlations: list[CorrelationResult]
+    kragten: Kragten
+    curves: list[CurveResult]
+    monte_carlo: MonteCarloResult | None
+    decision: Decision | None
+    claims: list[Claim]
+    findings: list[Finding]
+    advice: list[Advice]
+    across_range: AcrossRange | None
+
+    def to_dict(self) -> dict[str, Any]:
+        plain: dict[str, Any] = _adapter().dump_python(self)
+        return plain
+
+
+@cache
+def _adapter() -> TypeAdapter[Result]:
+    return TypeAdapter(Result)

@@ -1,0 +1,59 @@
+"""The one place where numbers become text (GUM 7.2.6; GB/T 8170)."""
+
+import math
+from decimal import ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
+
+_WIDE = Context(prec=1000, rounding=ROUND_HALF_EVEN)
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def round_result(value: float, expanded: float, digits: int | str, mode: str) -> tuple[str, str]:
+    """The value and U as reported: rounded once, in decimal, after float noise is removed."""
+    exact_value, exact_u = Decimal(f"{value:.14e}"), Decimal(f"{expanded:.11e}")
+    if not exact_u:
+        return _plain(exact_value.normalize(_WIDE)), "0"
+    if digits == "auto":
+        digits = 2 if exact_u.as_tuple().digits[0] <= 2 else 1
+    rounded = Context(prec=int(digits), rounding=ROUND_HALF_EVEN).plus(exact_u)
+    loses_too_much = _WIDE.multiply(exact_u, Decimal("0.95")) > rounded
+    if mode == "up" or (mode == "five_percent" and loses_too_much):
+        rounded = Context(prec=int(digits), rounding=ROUND_UP).plus(exact_u)
+    last_digit = Decimal(f"1e{rounded.adjusted() - int(digits) + 1}")
+    return _plain(_WIDE.quantize(exact_value, last_digit)), _plain(
+        _WIDE.quantize(rounded, last_digit)
+    )
+
+
+def _plain(number: Decimal) -> str:
+    return f"{number if number else number.copy_abs():f}"
+
+
+def figure(number: float, digits: int = 3, *, keep_zeros: bool = False) -> str:
+    """A working figure to `digits` significant digits. Whole digits are never rounded away."""
+    if not math.isfinite(number):
+        return "∞" if math.isinf(number) else "–"
+    if number == 0:
+        return "0"
+    mantissa, _e, exponent_text = f"{number:.{digits - 1}e}".partition("e")
+    exponent = int(exponent_text)
+    power = ""
+    if -6 <= exponent < 9:
+        mantissa = f"{number:.{max(digits - 1 - exponent, 0)}f}"
+    else:
+        power = "×10" + str(exponent).translate(_SUPERSCRIPTS)
+    if "." in mantissa and not keep_zeros:
+        mantissa = mantissa.rstrip("0").rstrip(".")
+    return mantissa.replace("-", "−") + power
+
+
+def as_given(number: float) -> str:
+    """A figure that someone entered, with all its digits and none of the float's noise."""
+    return figure(number, 12)
+
+
+def percent(fraction: float, digits: int = 2) -> str:
+    return f"{figure(100 * fraction, digits)} %"
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} {unit}" if unit else text

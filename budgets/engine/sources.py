@@ -1,0 +1,322 @@
+"""The kinds of source. Each knows its fields, its standard uncertainty and how to explain it."""
+
+import math
+from functools import cached_property
+from itertools import count
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from budgets.engine import statistics
+from budgets.engine.problems import Invalid
+from budgets.engine.rounding import as_given, figure
+from budgets.engine.schema import (
+    Count,
+    Covers,
+    Dof,
+    Evidence,
+    Exclusion,
+    Figure,
+    Label,
+    Name,
+    Part,
+    Positive,
+    Probability,
+    SampleSize,
+    Size,
+    UnitText,
+    excluded_indexes,
+)
+from budgets.engine.translation import gettext as _
+from budgets.engine.units import PURE, Unit, conversion, parse_unit
+
+# GUM 4.3.7, 4.3.9 and H.1.3.4: a half-width is this many standard deviations, squared.
+SQUARED_DIVISORS = {"rectangular": 3, "triangular": 6, "arcsine": 2}
+
+
+class Estimate(NamedTuple):
+    """One occurrence of a source: u in its own unit, or as a fraction if it is proportional."""
+
+    u: float
+    formula: str
+    numbers: str
+    divisor: float = 1.0
+    distribution: str = "normal"
+    dof: float = math.inf
+    type: str = "B"
+
+
+class Source(Part):
+    label: Label = ""
+    dof: Dof | None = None
+    unit: UnitText | None = None
+    relative: bool = False
+    covers: Covers | None = None
+    times: Count = 1
+    shared: Name | None = None
+    evidence: list[Evidence] = []
+
+    def estimate(self) -> Estimate:
+        raise NotImplementedError
+
+    def default_label(self) -> str:
+        raise NotImplementedError
+
+    @property
+    def proportional(self) -> bool:
+        """Whether u follows the quantity's value."""
+        return self.relative
+
+    def scale_into(self, target: Unit) -> float:
+        """The factor from this source's figures into the unit of its quantity."""
+        if not self.unit:
+            return 1.0
+        unit = parse_unit(self.unit)
+        if self.relative:
+            raise Invalid(_("Relative figures are fractions and take no unit: write 2 % as 0.02."))
+        is_percentage = not unit.kinds and unit.scale in (
+            parse_unit("%").scale,
+            parse_unit("‰").scale,
+        )
+        if is_percentage and not unit.dimensions and target != PURE and target.names != unit.names:
+            message = _(
+                "%(unit)s on a quantity in %(target)s is ambiguous. For a share of the value, "
+                "mark the source as relative and write 2 %% as 0.02."
+            )
+            raise Invalid(message % {"unit": unit, "target": target})
+        return conversion(unit, target)
+
+
+class Standard(Source):
+    kind: Literal["standard"]
+    u: Size
+    type: Literal["A", "B"] = "B"
+
+    def default_label(self) -> str:
+        return _("Standard uncertainty")
+
+    def estimate(self) -> Estimate:
+        return Estimate(self.u, "u₀", as_given(self.u), type=self.type)
+
+
+class Expanded(Source):
+    """GUM 4.3.3 and 4.3.4."""
+
+    kind: Literal["expanded"]
+    U: Size
+    k: Positive | None = None
+    probability: Probability | None = None
+
+    @model_validator(mode="after")
+    def _one_coverage(self) -> Self:
+        if len(self.given("k", "probability")) != 1:
+            message = _("Give either k or the coverage probability, as the certificate prints it.")
+            raise Invalid(message, "k")
+        return self
+
+    def default_label(self) -> str:
+        return _("Expanded uncertainty")
+
+    def estimate(self) -> Estimate:
+        k = self.k or statistics.two_sided_factor(self.probability or 0, self.dof or math.inf)
+        return Estimate(self.U / k, "U / k", f"{as_given(self.U)} / {figure(k, 4)}", k)
+
+
+class Limits(Source):
+    kind: Literal["limits"]
+    half_width: Size
+    distribution: Literal["rectangular", "triangular", "arcsine"]
+
+    def default_label(self) -> str:
+        return _("Limits")
+
+    def estimate(self) -> Estimate:
+        squared = SQUARED_DIVISORS[self.distribution]
+        divisor, numbers = math.sqrt(squared), f"{as_given(self.half_width)} / √{squared}"
+        return Estimate(
+            self.half_width / divisor, f"a / √{squared}", numbers, divisor, self.distribution
+        )
+
+
+class Resolution(Source):
+    """GUM F.2.2.1."""
+
+    kind: Literal["resolution"]
+    step: Size
+
+    def default_label(self) -> str:
+        return _("Resolution")
+
+    def estimate(self) -> Estimate:
+        divisor, numbers = math.sqrt(12), f"{as_given(self.step)} / √12"
+        return Estimate(self.step / divisor, "d / √12", numbers, divisor, "rectangular")
+
+
+class Temperature(Source):
+    """A liquid's expansion over the laboratory's temperature range (QUAM, example A1)."""
+
+    kind: Literal["temperature"]
+    half_range: Size
+    expansion: Size
+    probability: Probability | None = None
+
+    @property
+    def proportional(self) -> bool:
+        return True
+
+    def default_label(self) -> str:
+        return _("Temperature")
+
+    def scale_into(self, target: Unit) -> float:
+        if self.unit and parse_unit(self.unit).names != parse_unit("K").names:
+            raise Invalid(_("The temperature range is in K and the expansion in 1/K."))
+        return 1.0
+
+    def estimate(self) -> Estimate:
+        spread = self.half_range * self.expansion
+        numbers = f"{as_given(self.half_range)} × {as_given(self.expansion)}"
+        if self.probability is None:
+            divisor = math.sqrt(3)
+            return Estimate(
+                spread / divisor, "ΔT × γ / √3", f"{numbers} / √3", divisor, "rectangular"
+            )
+        k = statistics.two_sided_factor(self.probability)
+        return Estimate(spread / k, "ΔT × γ / k", f"{numbers} / {figure(k, 4)}", k)
+
+
+class Replicates(Source):
+    """GUM 4.2.3 and 4.2.4. Excluded indexes count through the groups in order."""
+
+    kind: Literal["replicates"]
+    observations: list[Figure] | None = None
+    groups: list[list[Figure]] | None = None
+    s: Size | None = None
+    n: SampleSize | None = None
+    averaged: Count
+    excluded: list[Exclusion] = []
+    paired: Name | None = None
+
+    @model_validator(mode="after")
+    def _enough_data(self) -> Self:
+        given = self.given("observations", "groups", "s", "n")
+        if given not in ({"observations"}, {"groups"}, {"s", "n"}):
+            raise Invalid(_("Give the observations, or groups of them, or both s and n."))
+        if self.paired and (self.observations is None or self.shared):
+            raise Invalid(_("Only plain observations that are not shared can be paired."), "paired")
+        if self.kept_dof < 1 and self.s is None:
+            field = "groups" if self.observations is None else "observations"
+            raise Invalid(_("A standard deviation needs at least two observations."), field)
+        if self.relative and any(_is_centred_on_zero(group) for group in self.kept):
+            message = _("Observations whose mean is 0 have no relative standard deviation.")
+            raise Invalid(message, "relative")
+        return self
+
+    @cached_property
+    def kept(self) -> list[list[float]]:
+        """The groups, less what is excluded. Plain observations are one group."""
+        groups = self.groups or [self.observations or []]
+        excluded = excluded_indexes(self.excluded, sum(map(len, groups)))
+        index = count()
+        kept = [[value for value in group if next(index) not in excluded] for group in groups]
+        return [group for group in kept if group]
+
+    @property
+    def kept_dof(self) -> int:
+        return sum(len(group) - 1 for group in self.kept)
+
+    @property
+    def mean(self) -> float | None:
+        values = [value for group in self.kept for value in group]
+        return statistics.mean(values) if values else None
+
+    def default_label(self) -> str:
+        return _("Replicates")
+
+    def scale_into(self, target: Unit) -> float:
+        if self.relative and self.kept:  # the data's own unit divides out
+            parse_unit(self.unit or "")
+            return 1.0
+        return super().scale_into(target)
+
+    def estimate(self) -> Estimate:
+        if self.s is not None and self.n is not None:
+            s, dof, formula, numbers = self.s, self.n - 1, "s", as_given(self.s)
+        else:
+            levels = [abs(statistics.mean(group)) if self.relative else 1 for group in self.kept]
+            squares = (
+                statistics.sum_of_squares(group) / level**2
+                for group, level in zip(self.kept, levels, strict=True)
+            )
+            dof = self.kept_dof
+            s = math.sqrt(math.fsum(squares) / dof)
+            formula, numbers = "s" if self.groups is None else "s_pooled", figure(s, 4)
+            if self.relative and self.groups is None:
+                formula, numbers = (
+                    "s / mean",
+                    f"{figure(s * levels[0], 4)} / {figure(levels[0], 5)}",
+                )
+        divisor = math.sqrt(self.averaged)
+        return Estimate(
+            s / divisor,
+            f"{formula} / √m",
+            f"{numbers} / √{self.averaged}",
+            divisor,
+            dof=dof,
+            type="A",
+        )
+
+
+def _is_centred_on_zero(values: list[float]) -> bool:
+    return abs(statistics.mean(values)) <= 1e-12 * max(map(abs, values))
+
+
+class Material(Part):
+    label: Label = ""
+    value: Positive
+    u: Size | None = None
+    U: Size | None = None
+    k: Positive | None = None
+    s: Size | None = None
+    n: Count | None = None
+
+    @model_validator(mode="after")
+    def _one_uncertainty(self) -> Self:
+        if self.given("u", "U", "k", "s", "n") not in ({"u"}, {"U", "k"}, {"s", "n"}):
+            raise Invalid(_("Give u, or U and k, or s and n."))
+        return self
+
+    @property
+    def relative_u(self) -> float:
+        spread = self.u or self.U or self.s or 0.0
+        return spread / (self.k or math.sqrt(self.n or 1)) / self.value
+
+
+class ReferenceSet(Source):
+    """Several reference materials that make one curve."""
+
+    kind: Literal["reference_set"]
+    materials: Annotated[list[Material], Field(min_length=1)]
+
+    @property
+    def proportional(self) -> bool:
+        return True
+
+    def default_label(self) -> str:
+        return _("Reference materials")
+
+    def scale_into(self, target: Unit) -> float:
+        parse_unit(self.unit or "")
+        return 1.0
+
+    def estimate(self) -> Estimate:
+        relatives = [material.relative_u for material in self.materials]
+        terms = " + ".join(f"{figure(relative)}²" for relative in relatives[:12])
+        numbers = f"√(({terms}{' + …' if relatives[12:] else ''}) / {len(relatives)})"
+        u = math.hypot(*relatives) / math.sqrt(len(relatives))
+        return Estimate(u, "√(Σ(u_i / c_i)² / N)", numbers)
+
+
+AnySource = Annotated[
+    Standard | Expanded | Limits | Resolution | Temperature | Replicates | ReferenceSet,
+    Field(discriminator="kind"),
+]
