@@ -1,0 +1,62 @@
+"""Budgets with known answers, and the comparison of a result with them.
+
+A case holds a `document` and what to `expect` of it. `data_from` credits the source of the data
+and `published` holds what that source printed, often from rounded inputs. Unrounded first-order
+figures were computed with GTC 1.5.2. The guides' examples were taken from public transcriptions
+(the test suites of GTC, Suncal and chemCal among them), not from the guides themselves.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+
+FOLDER = Path(__file__).parent / "cases"
+
+
+def load_cases():
+    """{"papers/nickel": case, ...}, read afresh so that a test may change what it gets."""
+    return {
+        f"{path.parent.name}/{path.stem}": json.loads(path.read_bytes())
+        for path in sorted(FOLDER.glob("*/*.json"))
+    }
+
+
+def load_document(name):
+    return json.loads((FOLDER / f"{name}.json").read_bytes())["document"]
+
+
+def figure_at(result, path):
+    """`quantities.V.sources.0.u`: a list is entered by position, or by symbol or name."""
+    head, _dot, rest = path.partition(".")
+    if isinstance(result, dict):
+        part = result[head]
+    elif head.isdigit():
+        part = result[int(head)]
+    else:
+        [part] = [row for row in result if row.get("symbol", row.get("name")) == head]
+    return figure_at(part, rest) if rest else part
+
+
+def _acceptable(expected):
+    if isinstance(expected, dict):
+        return pytest.approx(expected["near"], rel=0, abs=expected["within"])
+    if type(expected) in (int, float):
+        return pytest.approx(expected, rel=1e-8, abs=0 if expected else 1e-12)
+    return expected
+
+
+def assert_as_expected(result, expect):
+    """`result` is a result or a refusal as a dict."""
+    figures = dict(expect)
+    if places := figures.pop("refused", None):
+        found = [error["where"] for error in result.get("errors", [])]
+        assert any(where.startswith(tuple(places)) for where in found), (found, places)
+        return
+    assert "errors" not in result, result
+    codes = {finding["code"] for finding in result["findings"]}
+    assert codes >= set(figures.pop("findings", [])), codes
+    assert codes.isdisjoint(figures.pop("no_findings", [])), codes
+    for path, expected in figures.items():
+        found = figure_at(result, path)
+        assert found == _acceptable(expected), f"{path} is {found!r}, not {expected!r}"
