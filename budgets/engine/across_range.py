@@ -21,13 +21,27 @@ def sample_readings(evaluation: FirstOrder) -> list[Input]:
     )
 
 
+def main_sample(evaluation: FirstOrder) -> Input | None:
+    """The reading that makes up most of the result.
+
+    Not the one that is most uncertain: that is often a blank, marked as one or not.
+    """
+
+    def weight(item: Input) -> tuple[float, bool]:
+        part = evaluation.linearisation.sensitivities[item.symbol] * item.value
+        # In a product the parts are equal but for float noise; prefer the numerator.
+        return float(f"{abs(part):.9e}"), part > 0
+
+    readings = sample_readings(evaluation)
+    samples = [item for item in readings if item.reading and not item.reading.given.is_blank]
+    return max(samples, key=weight, default=None)
+
+
 def across_range(evaluation: FirstOrder) -> AcrossRange | None:
     """None without a sample read from a curve, or if the curve is nowhere precise enough."""
-    samples = [i for i in sample_readings(evaluation) if i.reading and not i.reading.given.is_blank]
-    if not samples:
+    sample = main_sample(evaluation)
+    if sample is None or (reading := sample.reading) is None:
         return None
-    sample, reading = samples[0], samples[0].reading
-    assert reading
     lowest, top = reading.fit.limits.quantification, reading.fit.top
     if not lowest or lowest >= top:
         return None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from budgets.engine.across_range import sample_readings
+from budgets.engine.across_range import main_sample, sample_readings
 from budgets.engine.errors import Error, VarianceEstimate
 from budgets.engine.inputs import Component, Input
 from budgets.engine.propagation import FirstOrder, first_order
@@ -18,7 +18,7 @@ from budgets.engine.translation import gettext as _
 from budgets.engine.units import conversion, parse_unit
 
 _WORTH_SAYING = 0.01
-_SMALL_PIPETTE_ML = 5
+_SMALL_PIPETTE_ML = (0.1, 5)  # less than that is an injection or a correction
 _LARGE_PIPETTE_TOLERANCE = 0.02 / 10  # class A, 10 mL, in ISO 648 and JJG 196
 _MILLILITRE = parse_unit("mL")
 
@@ -68,13 +68,12 @@ def _more_readings(evaluation: FirstOrder) -> Iterator[Change]:
 
 def _nearer_standard(evaluation: FirstOrder) -> Iterator[Change]:
     """One more standard, read as often as the others, at the residual scatter seen so far."""
-    samples = [
-        i.reading for i in sample_readings(evaluation) if i.reading and not i.reading.given.is_blank
-    ]
-    if not samples or not samples[0].fit.points or samples[0].fit.curve.fit == "blank":
+    sample = main_sample(evaluation)
+    if sample is None or sample.reading is None:
         return
-    fit, x = samples[0].fit, samples[0].x
-    assert fit.points
+    fit, x = sample.reading.fit, sample.reading.x
+    if not fit.points or fit.curve.fit == "blank":
+        return
     count = round(float(fit.points.levels.counts.mean()))
     heights = np.array(fit.response_loadings(x))
     height_variance, new_variance = heights @ heights, fit.scatter(x) ** 2 / count
@@ -116,10 +115,12 @@ def _larger_pipette(evaluation: FirstOrder) -> Iterator[Change]:
             component.source, Limits
         ):
             return False
-        return bool(0 < item.value * conversion(item.unit, _MILLILITRE) <= _SMALL_PIPETTE_ML)
+        least, most = _SMALL_PIPETTE_ML
+        return bool(least <= round(item.value * conversion(item.unit, _MILLILITRE), 9) <= most)
 
     for item, component in _largest(evaluation, is_small_volume):
-        tolerance = component.u(item.value) * component.estimate.divisor / item.value
+        each_use = component.u(item.value) / math.sqrt(component.source.times)
+        tolerance = each_use * component.estimate.divisor / item.value
         if tolerance > _LARGE_PIPETTE_TOLERANCE:
             action = _("Measure %s with a 10 mL class A pipette, and scale the rest to match")
             inputs = _scaled(evaluation, component, _LARGE_PIPETTE_TOLERANCE / tolerance)

@@ -12,7 +12,7 @@ _AGREEMENT = 0.10
 
 def compare_claims(evaluation: FirstOrder) -> list[Claim]:
     document = evaluation.budget.document
-    claims = []
+    claims: list[Claim] = []
     if document.claimed:
         figures = evaluation.value, evaluation.u, evaluation.k
         claims += _compare(document.claimed, "claimed", document.measurand, document.unit, *figures)

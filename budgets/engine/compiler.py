@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from budgets.engine.customary_units import customary_unit
-from budgets.engine.expressions import Call, Chain, Constant, Node, Power, Symbol, symbols_in
+from budgets.engine.expressions import Call, Chain, Constant, Node, Power, Symbol, symbols_in, walk
 from budgets.engine.problems import Invalid
 from budgets.engine.programs import FUNCTION_OPERATIONS, OPERATIONS, Program, run
 from budgets.engine.translation import gettext as _
@@ -16,116 +17,104 @@ from budgets.engine.units import PURE, Unit, conversion, parse_unit
 _KELVIN_DIFFERENCE = replace(parse_unit("K"), temperature_difference=True)
 
 
-def compile_expression(node: Node, units: Mapping[str, Unit]) -> tuple[Program, Unit]:
-    compiler = _Compiler(units)
-    raw = compiler.emit(node)
-    unit = customary_unit(raw, (units[symbol] for symbol in symbols_in(node)))
-    compiler.convert(raw, unit)
-    return compiler.program, unit
+class _Term(NamedTuple):
+    program: Program
+    unit: Unit
 
+    def into(self, target: Unit) -> Program:
+        factor = conversion(self.unit, target)
+        return self.program if factor == 1 else [*self.program, np.float64(factor), OPERATIONS["*"]]
 
-class _Compiler:
-    def __init__(self, units: Mapping[str, Unit]) -> None:
-        self.units = units
-        self.program: Program = []
-
-    def emit(self, node: Node) -> Unit:
-        match node:
-            case Constant(value):
-                self.program.append(np.float64(value))
-                return PURE
-            case Symbol(name):
-                self.program.append(name)
-                return self.units[name]
-            case Chain():
-                return self.sum(node) if node.is_sum else self.product(node)
-            case Power():
-                return self.power(node)
-            case Call():
-                return self.call(node)
-
-    def convert(self, source: Unit, target: Unit) -> None:
-        if (factor := conversion(source, target)) != 1:
-            self.program += [np.float64(factor), OPERATIONS["*"]]
-
-    def factor(self, node: Node) -> Unit:
-        unit = self.emit(node)
-        if unit.celsius:
+    def as_factor(self) -> "_Term":
+        if self.unit.celsius:
             raise Invalid(
                 _(
                     "A temperature in °C cannot be multiplied or divided. "
                     "Subtract another temperature from it first, or give a difference in K."
                 )
             )
-        return unit
+        return self
 
-    def pure_number(self, node: Node, role: str) -> None:
-        unit = self.emit(node)
-        if unit.dimensions:
+    def as_pure_number(self, role: str) -> Program:
+        if self.unit.dimensions:
             message = _("%(role)s must be a pure number, but is in %(unit)s.")
-            raise Invalid(message % {"role": role, "unit": unit})
-        self.convert(unit, PURE)
+            raise Invalid(message % {"role": role, "unit": self.unit})
+        return self.into(PURE)
 
-    def product(self, chain: Chain) -> Unit:
-        unit = self.factor(chain.first)
-        for operator, operand in chain.rest:
-            other = self.factor(operand)
-            unit *= other if operator == "*" else other ** Fraction(-1)
-            self.program.append(OPERATIONS[operator])
-        return unit
 
-    def sum(self, chain: Chain) -> Unit:
-        unit = self.emit(chain.first)
-        for operator, operand in chain.rest:
-            other = self.emit(operand)
-            if unit.dimensions != other.dimensions:
-                message = _(
-                    "%(one)s and %(other)s cannot be added or subtracted. Check the units; "
-                    "a constant that has a unit must be entered as a quantity."
-                )
-                raise Invalid(message % {"one": unit, "other": other})
-            self.convert(other, unit)
-            self.program.append(OPERATIONS[operator])
-            if unit.dimensions == _KELVIN_DIFFERENCE.dimensions:
-                unit = _temperature_sum(unit, operator, other)
-        return unit
+def compile_expression(node: Node, units: Mapping[str, Unit]) -> tuple[Program, Unit]:
+    """From the leaves up and without recursion, which the deepest equations would exhaust."""
+    terms: list[_Term] = []
+    for part in reversed(list(walk(node))):
+        match part:
+            case Constant(value):
+                term = _Term([np.float64(value)], PURE)
+            case Symbol(name):
+                term = _Term([name], units[name])
+            case Chain(rest=rest):
+                combine = _sum if part.is_sum else _product
+                term = combine(terms.pop(), [(operator, terms.pop()) for operator, _node in rest])
+            case Power():
+                term = _power(terms.pop().as_factor(), terms.pop())
+            case Call(function):
+                term = _call(function, terms.pop())
+        terms.append(term)
+    unit = customary_unit(term.unit, (units[symbol] for symbol in symbols_in(node)))
+    return term.into(unit), unit
 
-    def power(self, node: Power) -> Unit:
-        base = self.factor(node.base)
-        if not base.dimensions:
-            self.convert(base, PURE)
-            base = PURE
-        start = len(self.program)
-        self.pure_number(node.exponent, _("An exponent"))
-        if base.dimensions:
-            exponent = np.nan if symbols_in(node.exponent) else run(self.program[start:], {})
-            power = Fraction(exponent).limit_denominator(1000) if np.isfinite(exponent) else None
-            if power is None or abs(power - exponent) > 1e-12:
-                message = _("A quantity in %s can be raised only to a fixed, simple power.")
-                raise Invalid(message % base)
-            base **= power
-        self.program.append(OPERATIONS["^"])
-        return base
 
-    def call(self, node: Call) -> Unit:
-        if node.function in ("-", "abs"):
-            unit = self.factor(node.argument)
-        elif node.function == "sqrt":
-            unit = self.factor(node.argument) ** Fraction(1, 2)
-        else:
-            self.pure_number(node.argument, _("The argument of %s") % node.function)
-            unit = PURE
-        self.program.append(FUNCTION_OPERATIONS[node.function])
-        return unit
+def _product(first: _Term, rest: list[tuple[str, _Term]]) -> _Term:
+    program, unit = first.as_factor()
+    for operator, term in rest:
+        other = term.as_factor().unit
+        unit = unit * other if operator == "*" else unit / other
+        program += [*term.program, OPERATIONS[operator]]
+    return _Term(program, unit)
+
+
+def _sum(first: _Term, rest: list[tuple[str, _Term]]) -> _Term:
+    program, unit = first
+    for operator, term in rest:
+        if unit.dimensions != term.unit.dimensions:
+            message = _(
+                "%(one)s and %(other)s cannot be added or subtracted. Check the units; "
+                "a constant that has a unit must be entered as a quantity."
+            )
+            raise Invalid(message % {"one": unit, "other": term.unit})
+        program += [*term.into(unit), OPERATIONS[operator]]
+        if unit.dimensions == _KELVIN_DIFFERENCE.dimensions:
+            unit = _temperature_sum(unit, operator, term.unit)
+    return _Term(program, unit)
+
+
+def _power(base: _Term, exponent: _Term) -> _Term:
+    steps = exponent.as_pure_number(_("An exponent"))
+    if not base.unit.dimensions:
+        return _Term([*base.into(PURE), *steps, OPERATIONS["^"]], PURE)
+    number = np.nan if any(isinstance(step, str) for step in steps) else run(steps, {})
+    power = Fraction(number).limit_denominator(1000) if np.isfinite(number) else None
+    if power is None or abs(power - number) > 1e-12:
+        message = _("A quantity in %s can be raised only to a fixed, simple power.")
+        raise Invalid(message % base.unit)
+    return _Term([*base.program, *steps, OPERATIONS["^"]], base.unit**power)
+
+
+def _call(function: str, argument: _Term) -> _Term:
+    if function in ("-", "abs", "sqrt"):
+        program, unit = argument.as_factor()
+    else:
+        program, unit = argument.as_pure_number(_("The argument of %s") % function), PURE
+    if function == "sqrt":
+        unit **= Fraction(1, 2)
+    return _Term([*program, FUNCTION_OPERATIONS[function]], unit)
 
 
 def _temperature_sum(left: Unit, operator: str, right: Unit) -> Unit:
-    """Beside a value in °C, one in K is a difference."""
+    """Beside a value in °C, one in K is a difference. Otherwise it may be either."""
     if not right.celsius:
         if left.celsius:
             return left
-        both_alike = left.temperature_difference == right.temperature_difference
-        is_difference = both_alike and (operator == "-" or left.temperature_difference)
+        is_difference = left.temperature_difference and right.temperature_difference
         return replace(left, temperature_difference=is_difference)
     if left.celsius and operator == "-":
         return _KELVIN_DIFFERENCE

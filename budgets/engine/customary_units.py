@@ -15,9 +15,9 @@ def customary_unit(unit: Unit, inputs: Iterable[Unit]) -> Unit:
     try:
         chosen = _choose(unit, inputs)
     except Invalid:
-        chosen = unit
-    if chosen.dimensions != unit.dimensions:
-        chosen = unit
+        chosen = None
+    if chosen is None or chosen.dimensions != unit.dimensions:
+        chosen = _product_of(unit.names) if unit.dimensions else PURE
     return replace(chosen, kinds=unit.kinds, temperature_difference=unit.temperature_difference)
 
 
@@ -34,6 +34,14 @@ def _choose(unit: Unit, inputs: Iterable[Unit]) -> Unit:
             return candidate
     names = tuple((name, power) for name, power in unit.names if not _is_bare_ratio(name))
     return parse_unit(spell(_cancel_alike(names)))
+
+
+def _product_of(names: Powers) -> Unit:
+    """Without the numbers in units such as mg/100 g, which its spelling could not show."""
+    unit = PURE
+    for name, power in names:
+        unit *= parse_unit(name) ** power
+    return replace(unit, text="")
 
 
 def _is_bare_ratio(text: str) -> bool:

@@ -10,6 +10,7 @@ from budgets.engine.problems import Invalid
 from budgets.engine.schema import (
     Count,
     Covers,
+    EquationText,
     Evidence,
     Exclusion,
     Figure,
@@ -181,6 +182,12 @@ class Specification(Range):
     rule: Literal["simple", "guarded", "non_binary"] = "simple"
     guard: Figure = 1.0
 
+    @model_validator(mode="after")
+    def _guard_has_a_rule(self) -> Self:
+        if "guard" in self.model_fields_set and "rule" not in self.model_fields_set:
+            raise Invalid(_("A guard band needs its rule: guarded or non_binary."), "rule")
+        return self
+
 
 class Method(Part):
     name: Label = ""
@@ -210,7 +217,7 @@ class Document(Part):
     title: Label = ""
     measurand: Name
     unit: UnitText = ""
-    equations: list[str] = []
+    equations: list[EquationText] = []
     curves: list[Curve] = []
     quantities: Annotated[list[Quantity], Field(min_length=1)]
     correlations: list[Correlation] = []

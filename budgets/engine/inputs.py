@@ -172,7 +172,7 @@ def _paired_patterns(members: list[tuple[Component, Replicates]]) -> dict[str, L
         raise Invalid(message, "paired")
     centred = np.array([np.array(s.kept[0]) - mean(s.kept[0]) for _component, s in members]).T
     lengths = np.linalg.norm(centred, axis=0)
-    rows = np.linalg.qr(centred / np.where(lengths, lengths, 1), mode="r").T
+    rows = np.linalg.qr(centred / np.where(lengths, lengths, 1)).R.T
     estimate = VarianceEstimate(min(component.dof for component, _source in members))
     errors = [Error(estimate) for _column in rows.T]
     return {

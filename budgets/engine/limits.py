@@ -6,6 +6,7 @@ from budgets.engine.problems import Problems
 from budgets.engine.translation import gettext as _
 
 JSON_BYTES = 20_000_000
+JSON_ENTRIES = 2_500_000  # commas and opening brackets: more than the other limits allow
 QUANTITIES = 500
 EQUATIONS = 200
 EQUATION_CHARACTERS = 50_000  # all equations together
@@ -15,6 +16,7 @@ SOURCES = 5_000
 CURVES = 100
 CORRELATIONS = QUANTITIES * (QUANTITIES - 1) // 2
 PAIRED_SET = 50
+PAIRED_SOURCES = 500
 DESCRIPTIVE_ENTRIES = 10_000  # evidence, answers and negligible sources together
 TRIALS = 10_000_000
 MONTE_CARLO_WORK = 2_000_000_000  # trials × (errors + operations of the model)
@@ -45,6 +47,8 @@ def check_size(raw: dict[str, Any]) -> None:
     problems.refuse_if_any()
 
     sources = [source for quantity in quantities for source in _entries(quantity, "sources")]
+    paired = sum(1 for source in sources if isinstance(source, dict) and source.get("paired"))
+    check("quantities", paired, PAIRED_SOURCES, _("paired sources"))
     readings = [quantity.get("reading") for quantity in quantities if isinstance(quantity, dict)]
     observations = sum(map(_observation_count, sources + readings))
     check("quantities", observations, OBSERVATIONS, _("observations"))
@@ -67,5 +71,5 @@ def _observation_count(part: object) -> int:
     groups = _entries(part, "groups")
     if len(groups) > OBSERVATIONS:
         return len(groups)
-    count += sum(len(group) for group in groups if isinstance(group, list))
+    count += sum(max(len(group), 1) if isinstance(group, list) else 1 for group in groups)
     return max(count, len(_entries(part, "excluded")))

@@ -42,6 +42,11 @@ class Model:
                 used.update(step for step in equation.program if isinstance(step, str))
         return used
 
+    @cached_property
+    def steps(self) -> Program:
+        """Of all the equations: the work of one evaluation."""
+        return [step for equation in self.equations for step in equation.program]
+
     def value(self, inputs: Mapping[str, Numeric]) -> Numeric:
         values = dict(inputs)
         for equation in self.equations:

@@ -44,7 +44,8 @@ def simulate(evaluation: FirstOrder, settings: MonteCarlo, threads: int | None) 
     first_order = [float(evaluation.value - half_width), float(evaluation.value + half_width)]
     tolerance = _tolerance(evaluation.u, digits=1)
     gap = max(abs(a - b) for a, b in zip(symmetric, first_order, strict=True))
-    mean, u = _moments(defined) if sampler.has_variance else (None, None)
+    moments = _moments(defined) if sampler.has_variance else (math.nan, math.nan)
+    mean, u = moments if math.isfinite(sum(moments)) else (None, None)
     return MonteCarloResult(
         mean=mean,
         u=u,
@@ -93,6 +94,9 @@ def _adaptive(runner: _Runner, probability: float, most: int) -> tuple[Array, bo
     """Clause 7.9: add batches until the figures are stable to two digits of u."""
     batch = max(10_000, math.ceil(100 / (1 - probability)))
     per_round = batch * _BATCHES_PER_ROUND
+    if per_round > limits.TRIALS:
+        message = _("At this coverage probability an adaptive run is over the limit of %s trials.")
+        raise Refused(Problem("monte_carlo.trials", message % limits.TRIALS))
     _check_work(per_round, most)
     values = np.empty(most)  # untouched pages cost no memory
     figures = []

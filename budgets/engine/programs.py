@@ -61,14 +61,19 @@ def run(program: Program, values: Mapping[str, Numeric]) -> Numeric:
 def differentiate(
     program: Program, values: Mapping[str, Numeric]
 ) -> tuple[Numeric, dict[str, Numeric]]:
-    """The value and its derivative by each symbol, in one pass forward and one back."""
+    """The value and its derivative by each symbol, in one pass forward and one back.
+
+    The value is NaN if any step is undefined, even where a later one hides it, as in a/(b/0).
+    """
     stack: list[Numeric] = []
     partials = []
+    undefined = 0.0
     for step in program:
         if isinstance(step, Operation):
             operands = stack[-step.arity :]
             outcome = step.apply(*operands)
             stack[-step.arity :] = [outcome]
+            undefined = undefined + 0 * outcome
             partials.append(step.partials(outcome, *operands))
         else:
             stack.append(values[step] if isinstance(step, str) else step)
@@ -81,4 +86,4 @@ def differentiate(
             pending += [weight * partial for partial in partials.pop()]
         elif isinstance(step, str):
             derivatives[step] = derivatives.get(step, 0.0) + weight
-    return stack[0], derivatives
+    return stack[0] + undefined, derivatives

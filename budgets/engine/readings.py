@@ -85,7 +85,9 @@ def read_curve(reading: Reading, fit: Fit, unit: Unit) -> CurveReading:
         if fit.curve.fit != "line":
             raise Invalid(_("Standard addition needs a straight line with a free intercept."))
         return CurveReading(reading, fit, fit.invert(0.0), 0, -scale, noise)
-    x = fit.invert(statistics.mean(reading.responses)) if reading.responses else reading.value
+    x: Numeric = reading.value
+    if reading.responses:
+        x = fit.invert(statistics.mean(reading.responses))
     if not np.isfinite(x) or fit.slope(x) * fit.beta[1] <= 0:
         raise Invalid(_("The curve bends over before it reaches this reading. Dilute the sample."))
     return CurveReading(
@@ -114,5 +116,5 @@ def _check_invertible(fit: Fit) -> None:
         raise Invalid(
             _("The curve turns back within its standards, so a response has two concentrations.")
         )
-    if abs(fit.beta[1]) <= 1e-13 * abs(fit.beta[0]) and fit.points or not fit.beta[1]:
+    if abs(fit.beta[1]) <= (1e-13 * abs(fit.beta[0]) if fit.points else 0):
         raise Invalid(_("The curve is flat, so no concentration can be read from it."))

@@ -51,6 +51,19 @@ def as_given(number: float) -> str:
     return figure(number, 12)
 
 
+def operand(number: float, digits: int = 12) -> str:
+    """A figure within a formula. Unbracketed, 2×10⁻⁷ squared would read as 2×10⁻⁷²."""
+    text = figure(number, digits)
+    return f"({text})" if number < 0 or "×" in text else text
+
+
+def digits_to_keep(digits: int, term: float, outcome: float) -> int:
+    """What terms of this size need, for their sum or difference to have `digits` digits."""
+    if not outcome or not 3 < abs(term / outcome) < math.inf:
+        return digits
+    return min(digits + math.ceil(math.log10(abs(term / outcome))), 15)
+
+
 def percent(fraction: float, digits: int = 2) -> str:
     return f"{figure(100 * fraction, digits)} %"
 

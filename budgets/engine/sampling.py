@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
@@ -54,7 +55,7 @@ class Sampler:
         )
         self.errors_per_estimate = Counter(error.estimate for error in self.uses)
 
-    @property
+    @cached_property
     def work(self) -> int:
         """Draws and operations in one trial."""
         draws = sum(
@@ -62,9 +63,9 @@ class Sampler:
             for error, uses in self.uses.items()
         )
         draws += sum(len(members) * (1 + len(members) // 20) for members, _root in self.groups)
-        return 1 + draws + sum(len(equation.program) for equation in self.budget.model.equations)
+        return 1 + draws + len(self.budget.model.steps)
 
-    @property
+    @cached_property
     def has_variance(self) -> bool:
         """Student's t has none at 2 degrees of freedom or fewer."""
         return not any(

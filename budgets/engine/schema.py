@@ -21,6 +21,13 @@ def _whole(number: object) -> object:
     return int(number) if isinstance(number, float) and number.is_integer() else number
 
 
+def _encodable(text: str) -> str:
+    """JSON can escape half of a surrogate pair, which no UTF-8 page or file can hold."""
+    if text != text.encode(errors="replace").decode():
+        raise Invalid(_("This text holds a broken character. Type it again."))
+    return text
+
+
 def _filled(text: str) -> str:
     if not text.strip():
         raise Invalid(_("This cannot be left empty."))
@@ -40,6 +47,7 @@ Name = Annotated[str, Field(max_length=100), AfterValidator(_filled)]
 UnitText = Annotated[str, Field(max_length=100)]
 Prose = Annotated[str, Field(max_length=20_000)]
 Reason = Annotated[Prose, AfterValidator(_filled)]
+EquationText = Annotated[str, AfterValidator(_encodable)]
 Covers = Literal["step", "precision", "bias", "sampling"]
 
 

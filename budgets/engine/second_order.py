@@ -1,44 +1,75 @@
 """What the terms that first order leaves out would add to the variance (GUM 5.1.2, note)."""
 
 import numpy as np
+from scipy import special
 
 from budgets.engine.correlations import correlation_matrix, square_root
 from budgets.engine.inputs import Input
+from budgets.engine.programs import FUNCTION_OPERATIONS
 from budgets.engine.propagation import FirstOrder
+from budgets.engine.statistics import Array
+
+_SPREAD_POINTS = 4096
+# A pass keeps an array for each step of the model, so this bounds its memory.
+_VALUES_IN_A_PASS = 4_000_000
 
 
 def higher_order_variance(evaluation: FirstOrder) -> float:
-    """NaN if the model is undefined one standard uncertainty from the inputs' values.
-
-    Higher derivatives are differences of exact gradients taken a whole u apart, and not their
-    limits at the point, so that a kink within reach of the errors shows too.
-    """
+    """NaN if the model is undefined one standard uncertainty from the inputs' values."""
     budget = evaluation.budget
-    inputs = [item for item in budget.used_inputs if item.u]
+    inputs = sorted((item for item in budget.used_inputs if item.u), key=lambda i: i.symbol)
     if not inputs:
         return 0.0
-    count = len(inputs)
     # Column j is a step of one standard deviation in the j-th independent direction.
     directions = correlation_matrix(inputs, budget.groups)
     linked = np.flatnonzero(np.count_nonzero(directions, axis=0) > 1)
     if linked.size:
         directions[np.ix_(linked, linked)] = square_root(directions[np.ix_(linked, linked)])
-    sizes = np.array([[item.u] for item in inputs])
-    steps = sizes * directions
-    points = np.array([[item.value] for item in inputs]) + np.hstack([steps, -steps, 0 * sizes])
-    moved = {item.symbol: row for item, row in zip(inputs, points, strict=True)}
-    sensitivities = budget.model.linearise(budget.values | moved).sensitivities
+    steps = np.array([[item.u] for item in inputs]) * directions
+    extra = _from_derivatives(evaluation, inputs, steps)
+    kink = FUNCTION_OPERATIONS["abs"]
+    if np.isfinite(extra) and any(step is kink for step in budget.model.steps):
+        extra = _from_spread(evaluation, inputs, steps)
+    slopes = evaluation.linearisation.sensitivities
+    return float(extra + sum(slopes[item.symbol] ** 2 * _weak_slope(item) for item in inputs))
 
-    gradients = np.empty_like(points)
-    for row, item in enumerate(inputs):
-        gradients[row] = sensitivities[item.symbol] * item.u
-    gradients[linked] = directions[np.ix_(linked, linked)] @ gradients[linked]
+
+def _moved(evaluation: FirstOrder, inputs: list[Input], shifts: Array) -> dict[str, Array]:
+    moved = {item.symbol: item.value + row for item, row in zip(inputs, shifts, strict=True)}
+    return evaluation.budget.values | moved
+
+
+def _from_derivatives(evaluation: FirstOrder, inputs: list[Input], steps: Array) -> float:
+    """Higher derivatives are differences of exact gradients, taken a whole u apart."""
+    model, count = evaluation.budget.model, len(inputs)
+    shifts = np.hstack([steps, -steps, np.zeros((count, 1))])
+    gradients = np.empty_like(shifts)
+    width = _VALUES_IN_A_PASS // (len(model.steps) + 1)
+    for start in range(0, shifts.shape[1], width):
+        columns = slice(start, start + width)
+        slopes = model.linearise(_moved(evaluation, inputs, shifts[:, columns])).sensitivities
+        for row, item in enumerate(inputs):
+            gradients[row, columns] = slopes[item.symbol]
+    gradients = steps.T @ gradients
     above, below, first = gradients[:, :count], gradients[:, count:-1], gradients[:, -1:]
     second, third = (above - below) / 2, above + below - 2 * first
     # The last term belongs to the next order; it alone sees x³ at 0.
-    extra = (second**2).sum() / 2 + (first * third).sum() + 5 / 12 * (third.diagonal() ** 2).sum()
-    slopes = evaluation.linearisation.sensitivities
-    return float(extra + sum(slopes[item.symbol] ** 2 * _weak_slope(item) for item in inputs))
+    return float(
+        (second**2).sum() / 2 + (first * third).sum() + 5 / 12 * (third.diagonal() ** 2).sum()
+    )
+
+
+def _from_spread(evaluation: FirstOrder, inputs: list[Input], steps: Array) -> float:
+    """No series holds across a kink: compare model and tangent on a fixed Latin hypercube."""
+    quantiles = special.ndtri((np.arange(_SPREAD_POINTS) + 0.5) / _SPREAD_POINTS)
+    points = np.random.default_rng(0).permuted(np.tile(quantiles, (len(inputs), 1)), axis=1)
+    shifts = steps @ points
+    slopes = np.array([evaluation.linearisation.sensitivities[item.symbol] for item in inputs])
+    values = evaluation.budget.model.value(_moved(evaluation, inputs, shifts))
+    defined = np.isfinite(values)
+    if defined.sum() < 2:
+        return np.nan
+    return float(values[defined].var() - (slopes @ shifts)[defined].var())
 
 
 def _weak_slope(item: Input) -> float:

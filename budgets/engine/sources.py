@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from budgets.engine import statistics
 from budgets.engine.problems import Invalid
-from budgets.engine.rounding import as_given, figure
+from budgets.engine.rounding import operand
 from budgets.engine.schema import (
     Count,
     Covers,
@@ -96,7 +96,7 @@ class Standard(Source):
         return _("Standard uncertainty")
 
     def estimate(self) -> Estimate:
-        return Estimate(self.u, "u₀", as_given(self.u), type=self.type)
+        return Estimate(self.u, "u₀", operand(self.u), type=self.type)
 
 
 class Expanded(Source):
@@ -119,7 +119,7 @@ class Expanded(Source):
 
     def estimate(self) -> Estimate:
         k = self.k or statistics.two_sided_factor(self.probability or 0, self.dof or math.inf)
-        return Estimate(self.U / k, "U / k", f"{as_given(self.U)} / {figure(k, 4)}", k)
+        return Estimate(self.U / k, "U / k", f"{operand(self.U)} / {operand(k, 4)}", k)
 
 
 class Limits(Source):
@@ -132,7 +132,7 @@ class Limits(Source):
 
     def estimate(self) -> Estimate:
         squared = SQUARED_DIVISORS[self.distribution]
-        divisor, numbers = math.sqrt(squared), f"{as_given(self.half_width)} / √{squared}"
+        divisor, numbers = math.sqrt(squared), f"{operand(self.half_width)} / √{squared}"
         return Estimate(
             self.half_width / divisor, f"a / √{squared}", numbers, divisor, self.distribution
         )
@@ -148,7 +148,7 @@ class Resolution(Source):
         return _("Resolution")
 
     def estimate(self) -> Estimate:
-        divisor, numbers = math.sqrt(12), f"{as_given(self.step)} / √12"
+        divisor, numbers = math.sqrt(12), f"{operand(self.step)} / √12"
         return Estimate(self.step / divisor, "d / √12", numbers, divisor, "rectangular")
 
 
@@ -174,14 +174,14 @@ class Temperature(Source):
 
     def estimate(self) -> Estimate:
         spread = self.half_range * self.expansion
-        numbers = f"{as_given(self.half_range)} × {as_given(self.expansion)}"
+        numbers = f"{operand(self.half_range)} × {operand(self.expansion)}"
         if self.probability is None:
             divisor = math.sqrt(3)
             return Estimate(
                 spread / divisor, "ΔT × γ / √3", f"{numbers} / √3", divisor, "rectangular"
             )
         k = statistics.two_sided_factor(self.probability)
-        return Estimate(spread / k, "ΔT × γ / k", f"{numbers} / {figure(k, 4)}", k)
+        return Estimate(spread / k, "ΔT × γ / k", f"{numbers} / {operand(k, 4)}", k)
 
 
 class Replicates(Source):
@@ -240,7 +240,7 @@ class Replicates(Source):
 
     def estimate(self) -> Estimate:
         if self.s is not None and self.n is not None:
-            s, dof, formula, numbers = self.s, self.n - 1, "s", as_given(self.s)
+            s, dof, formula, numbers = self.s, self.n - 1, "s", operand(self.s)
         else:
             levels = [abs(statistics.mean(group)) if self.relative else 1 for group in self.kept]
             squares = (
@@ -249,11 +249,11 @@ class Replicates(Source):
             )
             dof = self.kept_dof
             s = math.sqrt(math.fsum(squares) / dof)
-            formula, numbers = "s" if self.groups is None else "s_pooled", figure(s, 4)
+            formula, numbers = "s" if self.groups is None else "s_pooled", operand(s, 4)
             if self.relative and self.groups is None:
                 formula, numbers = (
                     "s / mean",
-                    f"{figure(s * levels[0], 4)} / {figure(levels[0], 5)}",
+                    f"{operand(s * levels[0], 4)} / {operand(levels[0], 5)}",
                 )
         divisor = math.sqrt(self.averaged)
         return Estimate(
@@ -310,7 +310,7 @@ class ReferenceSet(Source):
 
     def estimate(self) -> Estimate:
         relatives = [material.relative_u for material in self.materials]
-        terms = " + ".join(f"{figure(relative)}²" for relative in relatives[:12])
+        terms = " + ".join(f"{operand(relative, 4)}²" for relative in relatives[:12])
         numbers = f"√(({terms}{' + …' if relatives[12:] else ''}) / {len(relatives)})"
         u = math.hypot(*relatives) / math.sqrt(len(relatives))
         return Estimate(u, "√(Σ(u_i / c_i)² / N)", numbers)

@@ -96,7 +96,7 @@ def _reading_row(propagation: Propagation, item: Input, reading: CurveReading) -
         )
     ]
     if reading.noise_loadings:
-        explained = working.noise_working(reading)
+        explained = working.noise_working(item, reading)
         parts.append(part(_("Scatter of the readings"), reading.noise_loadings, "step", explained))
     return ReadingResult(
         curve=reading.fit.curve.name,

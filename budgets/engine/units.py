@@ -15,6 +15,7 @@ from budgets.engine.unit_names import CELSIUS, NAMED_UNITS
 Powers: TypeAlias = tuple[tuple[str, Fraction], ...]
 ZERO_CELSIUS = 273.15
 _HIGHEST_POWER = 600
+_TEMPERATURE = (("temperature", Fraction(1)),)
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,15 @@ class Unit:
             kinds=self.kinds | other.kinds,
         )
 
+    def __truediv__(self, other: "Unit") -> "Unit":
+        return self * other ** Fraction(-1)
+
     def __pow__(self, power: Fraction) -> "Unit":
         if self.is_plain or power == 1:
             return self
         digits = max(self.scale.numerator, self.scale.denominator).bit_length()
-        if abs(power) * digits > 20 * _HIGHEST_POWER:
+        # A root is taken in floating point, which holds fewer digits than a fraction.
+        if max(abs(power), 1) * digits > (20 * _HIGHEST_POWER if power.denominator == 1 else 1000):
             raise Invalid(_("A unit is raised to too high a power."))
 
         def raised(powers: Powers) -> Powers:
@@ -84,9 +89,9 @@ def _collect(powers: Iterable[tuple[str, Fraction]]) -> Powers:
 
 def spell(names: Powers) -> str:
     def product(powers: list[tuple[str, Fraction]]) -> str:
-        marks = {1: "", 2: "²", 3: "³"}
+        marks = {"1": "", "2": "²", "3": "³"}
         return "·".join(
-            name.replace("μ", "µ") + marks.get(power, f"^{float(power):g}")  # type: ignore[call-overload]
+            name.replace("μ", "µ") + marks.get(str(power), f"^{float(power):g}")
             for name, power in powers
         )
 
@@ -141,6 +146,14 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", "⋅": "·", "•": "·", "∙": "·", "∕": "/", "º": "°"})
+# Read letter by letter, % (m/m) would be metres per metre and % (V/V) volts per volt.
+_QUALIFIED_PERCENT = re.compile(r"%\s*\(?([mwv]/[mwv])\)?|(wt|vol|mol)\.?\s*%", re.IGNORECASE)
+_PER_HUNDRED = {"m/m": "g/100 g", "v/v": "mL/100 mL", "m/v": "g/100 mL", "v/m": "mL/100 g"}
+_PER_HUNDRED |= {"wt": "g/100 g", "vol": "mL/100 mL", "mol": "mol/100 mol"}
+# Not the products they look like: °K, mg%, % V, ppm(m/m).
+_FALSE_PRODUCT = re.compile(
+    r"°(?!C)[^\W\d_]|(°|deg)\s+K|[^\W\d_]\s*[%‰]|([%‰]|pp[mb]\b)\s*(\(|[^\W\d_]+(?:$|/))"
+)
 
 
 @lru_cache(maxsize=1024)
@@ -152,15 +165,23 @@ def parse_unit(text: str) -> Unit:
     marked = re.sub(r"(?<![⁻⁺⁰¹²³⁴-⁹])(?=[⁻⁺⁰¹²³⁴-⁹])", "^", text.translate(_SPELLINGS))
     # NFKC turns ℃ into °C, µ into μ, ² into 2 and full-width letters into plain ones.
     plain = unicodedata.normalize("NFKC", marked).translate(_SPELLINGS).lstrip("×")
-    unit = _UnitReader(text, plain).read()
-    return replace(unit, text=text, factors=((text, Fraction(1)),), celsius=plain in CELSIUS)
+    if match := _QUALIFIED_PERCENT.fullmatch(plain):
+        plain = _PER_HUNDRED[match[1].lower().replace("w", "m") if match[1] else match[2].lower()]
+    reader = _UnitReader(text, plain)
+    unit = reader.read()
+    celsius = unit.dimensions == _TEMPERATURE and any(name in plain for name in CELSIUS)
+    if celsius and unit.scale != 1:
+        raise reader.unreadable()
+    return replace(unit, text=text, factors=((text, Fraction(1)),), celsius=celsius)
 
 
 class _UnitReader:
     def __init__(self, text: str, plain: str) -> None:
         self.text = text
         self.tokens = list(_TOKEN.finditer(plain))
-        if sum(len(token[0]) for token in self.tokens) != len(plain):
+        if sum(len(token[0]) for token in self.tokens) != len(plain) or _FALSE_PRODUCT.search(
+            plain
+        ):
             raise self.unreadable()
 
     def unreadable(self) -> Invalid:
@@ -185,7 +206,7 @@ class _UnitReader:
         # Only "/" may follow a divisor: mg/L·min has two readings, so it needs brackets.
         while self.next_is("/"):
             self.tokens.pop(0)
-            unit *= self.counted() ** Fraction(-1)
+            unit /= self.counted()
         return unit
 
     def counted(self) -> Unit:

@@ -1,5 +1,6 @@
 """JSON text and parsed JSON into a `Document`, with faults put into a chemist's words."""
 
+import difflib
 import json
 import re
 from collections import Counter
@@ -15,26 +16,46 @@ from budgets.engine.problems import Invalid, Problem, Refused
 from budgets.engine.translation import gettext as _
 
 _MOST_PROBLEMS = 1000
+_MOST_FAULTS_READ = 100_000
+_PART = re.compile(r"(?:quantities|curves)\[([0-9]+)\](?:\.sources\[([0-9]+)\])?")
+_RESTING_ON_OTHER_PARTS = ("correlations", ".paired", ".weight", ".u_response")
+_TOP_DOWN_KINDS = ("crm_bias", "proficiency", "recovery", "sampling")
 
 
 def load_json(data: bytes | str) -> Any:
     """Bytes may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     try:
-        if len(data) > limits.JSON_BYTES:
-            raise Invalid(_("The document is over the limit of 20 MB of JSON."))
-        return json.loads(data, object_pairs_hook=_without_repeats)
+        return json.loads(_text_within_limits(data), object_pairs_hook=_without_repeats)
     except Invalid as fault:
         message = fault.message
     except json.JSONDecodeError as error:
         message = _("This is not JSON: see line %(line)s, column %(column)s.")
         message %= {"line": error.lineno, "column": error.colno}
-    except UnicodeDecodeError:
+    except UnicodeError:
         message = _("The text is not in UTF-8. Save the file as UTF-8 and try again.")
     except RecursionError:
         message = _("The limit is %s levels of nesting.") % limits.NESTING
     except ValueError:
         message = _("A figure must be 0 or lie between 1e-100 and 1e100 in size.")
     raise Refused(Problem("document", message))
+
+
+def _text_within_limits(data: bytes | str) -> str:
+    """Parsed, 20 MB of tiny entries would take seconds and twenty times the memory."""
+    if isinstance(data, str) and len(data) <= limits.JSON_BYTES:
+        data = data.encode()
+    if isinstance(data, str) or len(data) > limits.JSON_BYTES:
+        raise Invalid(_("The document is over the limit of 20 MB of JSON."))
+    text = data.decode(json.detect_encoding(data))
+    if sum(map(text.count, ",[{")) > limits.JSON_ENTRIES:
+        message = _(
+            "The document is over the limit of %(entries)s entries. "
+            "A budget takes at most %(observations)s observations or curve points."
+        )
+        raise Invalid(
+            message % {"entries": limits.JSON_ENTRIES, "observations": limits.OBSERVATIONS}
+        )
+    return text
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -59,6 +80,9 @@ def read_document(raw: object, check_meaning: Callable[[Document], object]) -> D
 
 
 def problems_in(error: ValidationError) -> list[Problem]:
+    if error.error_count() > _MOST_FAULTS_READ:
+        message = _("There are %s faults, too many to list. Check that this is a budget document.")
+        return [Problem("document", message % error.error_count())]
     details = error.errors(include_url=False, include_input=False)[:_MOST_PROBLEMS]
     by_place: dict[str, Problem] = {}
     for problem in map(_problem, details):
@@ -90,13 +114,18 @@ def _problem(detail: ErrorDetails) -> Problem:
 
 
 def _printable(text: str) -> str:
-    return text[:100].encode(errors="replace").decode()
+    """An unknown field's name, made fit for a message and unlike a place in the document."""
+    return text[:100].encode(errors="replace").decode().replace("[", "(").replace("]", ")")
 
 
 def _message(fault: str, where: str, context: dict[str, Any]) -> str:
     field = where.rpartition(".")[2]
-    if field == "format":
+    if where == "format":
         return _("This version reads budget documents with “format”: %s.") % FORMAT
+    if where == "samples":
+        return _("This version does not evaluate samples. Remove them from the document.")
+    if context.get("tag") in _TOP_DOWN_KINDS:
+        return _("This version does not evaluate sources of the kind “%s”.") % context["tag"]
     if field == "probability" and fault != "extra_forbidden":
         return _("Give the probability as a fraction from 0.5 to 0.999999, such as 0.95.")
     if fault == "missing" and field == "averaged":
@@ -121,6 +150,7 @@ def _message(fault: str, where: str, context: dict[str, Any]) -> str:
         "int_type": _("This must be a whole number."),
         "bool_type": _("This must be true or false."),
         "string_type": _("This must be text."),
+        "string_unicode": _("This text holds a broken character. Type it again."),
         "list_type": _("This must be a list."),
     }
     return messages.get(fault, _("This has the wrong form.")) % context
@@ -131,35 +161,40 @@ def _faults_of_meaning(
 ) -> list[Problem]:
     """Put a sound stand-in for each faulty part, and check the rest."""
     patched = dict(raw)
-    replaced = []
+    # Where a fault may be the stand-in's and not the document's.
+    excused: set[str] = set()
     for problem in problems:
-        match = re.match(r"(quantities|curves)\[(\d+)\]", problem.where)
-        if match and isinstance(raw.get(match[1]), list) and int(match[2]) < len(raw[match[1]]):
-            name, index = match[1], int(match[2])
-            patched[name] = [*patched[name]]
-            patched[name][index] = _stand_in(name, raw[name][index])
-            replaced.append(match[0])
+        name = re.split(r"[.\[]", problem.where)[0]
+        if match := _PART.match(problem.where):
+            excused |= _put_stand_in(patched, name, int(match[1]), match[2])
+        elif difflib.get_close_matches(name, ("equations", "curves", "unit"), 1):
+            return []  # all else may rest on it, also where its name is misspelt
         else:
-            name = re.split(r"[.\[]", problem.where)[0]
-            if name in ("equations", "curves", "unit") or name not in Document.model_fields:
-                return []  # all else may rest on it
             patched.pop(name, None)
     try:
         check_meaning(Document.model_validate(patched))
-    except ValidationError:
+    except (ValidationError, ArithmeticError):
         pass
     except Refused as refusal:
-        consequences = (*replaced, "correlations")
         return [
             problem
             for problem in refusal.problems
-            if not problem.where.startswith(consequences)
-            and not (replaced and problem.where.endswith((".paired", ".weight", ".u_response")))
+            if problem.where not in excused
+            and not (excused and problem.where.endswith(_RESTING_ON_OTHER_PARTS))
         ]
     return []
 
 
-def _stand_in(name: str, part: object) -> dict[str, Any]:
-    given = part if isinstance(part, dict) else {}
-    kept = {key: given[key] for key in ("symbol", "name", "unit") if key in given}
-    return kept | ({"value": 1} if name == "quantities" else {"x": [1, 2, 3], "y": [1, 2, 4]})
+def _put_stand_in(raw: dict[str, Any], name: str, index: int, source: str | None) -> set[str]:
+    """Replaces a quantity, one of its sources, or a curve, in copies of the lists that hold it."""
+    parts = raw[name] = [*raw[name]]
+    part = parts[index] if isinstance(parts[index], dict) else {}
+    if source is not None and name == "quantities":
+        if "sources" in part:
+            parts[index] = part | {"sources": [*part["sources"]]}
+            parts[index]["sources"][int(source)] = {"kind": "standard", "u": 0}
+    else:
+        sound = {"value": 1} if name == "quantities" else {"x": [1, 2, 3], "y": [1, 2, 4]}
+        naming = ("symbol" if name == "quantities" else "name", "unit")
+        parts[index] = {key: part[key] for key in naming if key in part} | sound
+    return {f"{name}[{index}].value"}

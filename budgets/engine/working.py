@@ -7,7 +7,7 @@ from budgets.engine.inputs import Component, Input
 from budgets.engine.propagation import FirstOrder
 from budgets.engine.readings import CurveReading
 from budgets.engine.result import Working
-from budgets.engine.rounding import as_given, figure, percent, with_unit
+from budgets.engine.rounding import digits_to_keep, figure, operand, percent, with_unit
 from budgets.engine.statistics import truncated
 from budgets.engine.translation import gettext as _
 
@@ -24,18 +24,29 @@ def _listed(terms: list[str]) -> str:
 
 def _root_sum(sizes: list[float], total: float) -> str:
     """√(a² + b²), and what covariance adds to that."""
-    terms = _listed([f"{figure(abs(size))}²" for size in sizes if size])
-    covariance = total**2 - sum(size**2 for size in sizes)
-    if abs(covariance) > 1e-9 * max(total**2, *(size**2 for size in sizes), 0):
-        terms += f" {'+' if covariance > 0 else '−'} {figure(abs(covariance))} [{_('covariance')}]"
+    squares = sum(size**2 for size in sizes)
+    digits = digits_to_keep(3, squares, total**2)
+    terms = _listed([f"{operand(abs(size), digits)}²" for size in sizes if size])
+    covariance = total**2 - squares
+    if abs(covariance) > 1e-9 * squares:
+        sign = "+" if covariance > 0 else "−"
+        terms += f" {sign} {figure(abs(covariance), digits)} [{_('covariance')}]"
     return f"√({terms})" if terms else ""
+
+
+def _in_both_units(size: float, item: Input, reading: CurveReading) -> str:
+    """A figure in the curve's unit, and in the quantity's if that is another."""
+    on_curve = with_unit(figure(size), reading.fit.curve.unit)
+    if abs(reading.scale) == 1:
+        return on_curve
+    return f"{on_curve} = {with_unit(figure(size * abs(reading.scale)), item.quantity.unit)}"
 
 
 def source_working(item: Input, component: Component) -> str:
     source, estimate = component.source, component.estimate
     formula, numbers = estimate.formula, estimate.numbers
     if source.proportional:
-        formula, numbers = f"{formula} × |x|", f"{numbers} × {figure(abs(item.value), 6)}"
+        formula, numbers = f"{formula} × |x|", f"{numbers} × {operand(abs(item.value), 6)}"
     if source.times > 1:
         formula, numbers = f"{formula} × √{source.times}", f"{numbers} × √{source.times}"
     if source.unit and not source.proportional and source.unit != item.quantity.unit:
@@ -44,7 +55,7 @@ def source_working(item: Input, component: Component) -> str:
     return _equalities(
         "u",
         "" if formula == "u₀" else formula,
-        "" if numbers == size else numbers,
+        "" if numbers in (size, f"({size})") else numbers,
         with_unit(size, item.quantity.unit),
     )
 
@@ -56,30 +67,33 @@ def quantity_working(item: Input, part_sizes: list[float]) -> str:
 
 def reading_working(item: Input, reading: CurveReading) -> str:
     fit, x = reading.fit, with_unit(figure(reading.x, 5), reading.fit.curve.unit)
-    coefficients = [figure(coefficient, 5) for coefficient in fit.coefficients[0]]
-    response = figure(fit.response(reading.x), 5)
+    response = fit.response(reading.x)
     if reading.given.at is not None:
-        return f"y({x}) = {with_unit(response, item.quantity.unit)}"
+        return f"y({x}) = {with_unit(figure(response, 5), item.quantity.unit)}"
+    if reading.given.value is not None or fit.curve.fit == "quadratic":
+        return f"y(x) = {figure(response, 5)}, x = {x}"
+    coefficients = fit.coefficients[0]
+    intercept, slope = coefficients[0], operand(coefficients[-1], 5)
     if reading.given.standard_addition:
         found = with_unit(figure(-reading.x, 5), fit.curve.unit)
-        return f"x = a / b = {coefficients[0]} / {coefficients[1]} = {found}"
-    if reading.given.responses is None or fit.curve.fit == "quadratic":
-        return f"y(x) = {response}, x = {x}"
+        return f"x = a / b = {operand(intercept, 5)} / {slope} = {found}"
     if fit.curve.fit == "origin":
-        return f"x = y / b = {response} / {coefficients[0]} = {x}"
-    intercept = f"({coefficients[0]})" if fit.coefficients[0][0] < 0 else coefficients[0]
-    return f"x = (y − a) / b = ({response} − {intercept}) / {coefficients[1]} = {x}"
+        return f"x = y / b = {operand(response, 5)} / {slope} = {x}"
+    return f"x = (y − a) / b = {_difference(response, intercept, 5)} / {slope} = {x}"
 
 
-def noise_working(reading: CurveReading) -> str:
-    slope = figure(abs(reading.fit.slope(reading.x)), 4)
-    size = with_unit(
-        figure(reading.response_u / abs(reading.fit.slope(reading.x))), reading.fit.curve.unit
-    )
+def _difference(first: float, second: float, digits: int) -> str:
+    digits = digits_to_keep(digits, second, first - second)
+    return f"({figure(first, digits)} − {operand(second, digits)})"
+
+
+def noise_working(item: Input, reading: CurveReading) -> str:
+    slope = abs(reading.fit.slope(reading.x))
+    size = _in_both_units(reading.response_u / slope, item, reading)
     if reading.given.u_response is not None:
-        return f"u = u(y) / |b| = {as_given(reading.given.u_response)} / {slope} = {size}"
-    scatter = figure(reading.response_u * math.sqrt(reading.count), 4)
-    return f"u = s / (|b| × √p) = {scatter} / ({slope} × √{reading.count}) = {size}"
+        return f"u = u(y) / |b| = {operand(reading.response_u)} / {operand(slope, 4)} = {size}"
+    scatter = operand(reading.response_u * math.sqrt(reading.count), 4)
+    return f"u = s / (|b| × √p) = {scatter} / ({operand(slope, 4)} × √{reading.count}) = {size}"
 
 
 def curve_working(item: Input, reading: CurveReading) -> str:
@@ -87,15 +101,13 @@ def curve_working(item: Input, reading: CurveReading) -> str:
     if reading.given.at is not None:
         return f"u = √(gᵀ V g) = {with_unit(figure(height), item.quantity.unit)}"
     slope = abs(fit.slope(reading.x))
-    size = with_unit(figure(height / slope), fit.curve.unit)
+    size = _in_both_units(height / slope, item, reading)
     if fit.curve.fit != "line" or fit.curve.given("weights", "u_y") or not fit.s:
-        return f"u = √(gᵀ V g) / |b| = {figure(height, 4)} / {figure(slope, 4)} = {size}"
+        return f"u = √(gᵀ V g) / |b| = {operand(height, 4)} / {operand(slope, 4)} = {size}"
     count = round(fit.estimate.dof) + 2
     sxx = (fit.s * fit.span) ** 2 / (fit.factor[1] @ fit.factor[1])
-    distance = f"({figure(reading.x, 4)} − {figure(fit.centre, 4)})²"
-    numbers = (
-        f"{figure(fit.s, 4)} / {figure(slope, 4)} × √(1/{count} + {distance} / {figure(sxx, 4)})"
-    )
+    leverage = f"1/{count} + {_difference(reading.x, fit.centre, 4)}² / {operand(sxx, 4)}"
+    numbers = f"{operand(fit.s, 4)} / {operand(slope, 4)} × √({leverage})"
     return f"u = s / |b| × √(1/n + (x − x_mean)² / S_xx) = {numbers} = {size}"
 
 
@@ -114,18 +126,17 @@ def result_working(evaluation: FirstOrder) -> Working:
     finite = sorted(
         ((v, dof) for v, dof in propagation.terms if v and math.isfinite(dof)), reverse=True
     )
-    terms = _listed([f"{figure(variance**0.5)}⁴/{figure(dof)}" for variance, dof in finite])
+    terms = _listed([f"{operand(variance**0.5, 4)}⁴/{operand(dof, 4)}" for variance, dof in finite])
     if (probability := document.coverage.probability) is None:
         factor = f"k = {k}"
     else:
         factor = f"k = t({percent(probability, 6)}, ν = {figure(truncated(evaluation.dof))}) = {k}"
+    ratio = terms and f"{operand(evaluation.u, 4)}⁴ / ({terms})"
     return Working(
         u=_equalities(
             "u_c", "√(Σ(c_i × u_i)²)", _root_sum(sizes, evaluation.u), with_unit(u, document.unit)
         ),
-        dof=_equalities(
-            "ν_eff", "u_c⁴ / Σ(u_j⁴/ν_j)", terms and f"{u}⁴ / ({terms})", figure(evaluation.dof)
-        ),
+        dof=_equalities("ν_eff", "u_c⁴ / Σ(u_j⁴/ν_j)", ratio, figure(evaluation.dof)),
         k=factor,
-        U=f"U = k × u_c = {k} × {u} = {with_unit(figure(evaluation.U), document.unit)}",
+        U=f"U = k × u_c = {k} × {operand(evaluation.u, 4)} = {with_unit(figure(evaluation.U), document.unit)}",
     )

@@ -11,6 +11,7 @@ __all__ = ["Review", "find"]
 CHECKS = (
     completeness.unused_quantity,
     completeness.conversion_factor,
+    completeness.kelvin_beside_celsius,
     completeness.relative_of_zero,
     calibration.outside_curve,
     calibration.below_quantification_limit,

@@ -6,7 +6,7 @@ import numpy as np
 
 from budgets.engine import regression
 from budgets.engine.curves import Fit, Points
-from budgets.engine.findings.review import Review, warning
+from budgets.engine.findings.review import Review, note, warning
 from budgets.engine.inputs import Input
 from budgets.engine.readings import CurveReading
 from budgets.engine.result import Finding
@@ -17,7 +17,8 @@ from budgets.engine.translation import gettext as _
 _LACK_OF_FIT_LEVEL = 0.001
 _UNEQUAL_SCATTER_LEVEL = 0.01
 _READBACK_TOLERANCE = 0.20
-_REPLICATES_FOR_WEIGHTS = 10
+# From simulated coverage (docs/measurements.md).
+_REPLICATES_FOR_FAIR_WEIGHTS, _REPLICATES_FOR_GOOD_WEIGHTS = 10, 20
 
 
 def _readings(review: Review) -> Iterator[tuple[Input, CurveReading]]:
@@ -167,7 +168,7 @@ def poor_readback(review: Review) -> Iterator[Finding]:
 
 def unequal_scatter(review: Review) -> Iterator[Finding]:
     for where, fit, points in _fits(review):
-        if not fit.curve.given("weights", "u_y") and _scatter_grows(points):
+        if not fit.curve.given("weights", "u_y") and _scatter_grows(fit, points):
             message = _(
                 "The scatter of curve %s grows with the level, but the fit is unweighted, so u is "
                 "too large at low levels and too small at high ones. Try weights of 1/x or 1/x²."
@@ -175,7 +176,7 @@ def unequal_scatter(review: Review) -> Iterator[Finding]:
             yield warning("unequal-scatter", where, message % fit.curve.name, fit.curve.name)
 
 
-def _scatter_grows(points: Points) -> bool:
+def _scatter_grows(fit: Fit, points: Points) -> bool:
     """Upper against lower half of the standards: by replicates, else about a line through each."""
     x, y, weights, levels = points
     half = len(levels.x) // 2
@@ -187,19 +188,28 @@ def _scatter_grows(points: Points) -> bool:
     )
     if not (upper[1] and lower[1]) and half >= 3:
         halves = (x >= levels.x[-half], x < levels.x[half])
-        upper, lower = (regression.line(x[part], y[part], weights[part])[-2:] for part in halves)
+        # A quadratic's own bend is not scatter.
+        rest = y - fit.response(x) if fit.curve.fit == "quadratic" else y
+        upper, lower = (regression.line(x[part], rest[part], weights[part])[-2:] for part in halves)
     return f_tail(*upper, *lower) < _UNEQUAL_SCATTER_LEVEL
 
 
 def weights_from_few_replicates(review: Review) -> Iterator[Finding]:
     for where, fit, points in _fits(review):
         fewest = int(points.levels.counts.min())
-        if fit.curve.weights == "1/s2" and fewest < _REPLICATES_FOR_WEIGHTS:
+        if fit.curve.weights != "1/s2" or fewest >= _REPLICATES_FOR_GOOD_WEIGHTS:
+            continue
+        if fewest < _REPLICATES_FOR_FAIR_WEIGHTS:
+            finding, enough = warning, _REPLICATES_FOR_FAIR_WEIGHTS
             message = _(
                 "The weights of curve %(name)s rest on as few as %(count)s replicates, so they are "
                 "largely chance and u is unreliable. Use 1/x or 1/x², or %(enough)s replicates."
             )
-            message %= {"name": fit.curve.name, "count": fewest, "enough": _REPLICATES_FOR_WEIGHTS}
-            yield warning(
-                "weights-from-few-replicates", f"{where}.weights", message, fit.curve.name
+        else:
+            finding, enough = note, _REPLICATES_FOR_GOOD_WEIGHTS
+            message = _(
+                "The weights of curve %(name)s rest on %(count)s replicates, so a 95 %% interval "
+                "may cover 93 to 97 %%. Accept that, or take %(enough)s replicates."
             )
+        message %= {"name": fit.curve.name, "count": fewest, "enough": enough}
+        yield finding("weights-from-few-replicates", f"{where}.weights", message, fit.curve.name)

@@ -3,15 +3,16 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
-from budgets.engine.expressions import Chain, Constant, Node, Power, symbols_in, walk
+from budgets.engine.expressions import Call, Chain, Constant, Node, Power, symbols_in, walk
 from budgets.engine.findings.review import Review, note, warning
 from budgets.engine.result import Finding
 from budgets.engine.rounding import percent
 from budgets.engine.translation import gettext as _
+from budgets.engine.units import parse_unit
 
 _OVERLAP = 0.05
+_KELVIN = parse_unit("K")
+_LARGEST_DIFFERENCE_IN_KELVIN = 200
 
 
 def unused_quantity(review: Review) -> Iterator[Finding]:
@@ -47,6 +48,23 @@ def conversion_factor(review: Review) -> Iterator[Finding]:
             )
 
 
+def kelvin_beside_celsius(review: Review) -> Iterator[Finding]:
+    """In t + 273.15 K the second term counts as a difference, and the offset is added again."""
+    budget = review.budget
+    for equation in budget.model.equations:
+        if not equation.unit.celsius or equation.symbol not in budget.model.used:
+            continue
+        for item in filter(None, map(budget.by_symbol.get, symbols_in(equation.expression))):
+            in_kelvin = item.unit.names == _KELVIN.names and not item.unit.celsius
+            if in_kelvin and abs(item.value) > _LARGEST_DIFFERENCE_IN_KELVIN:
+                message = _(
+                    "%s is in K beside a temperature in °C, so it counts as a difference. If it is "
+                    "a temperature or the offset of 273.15 K, the result is wrong by that offset. "
+                    "Give the temperatures all in °C or all in K."
+                )
+                yield warning("conversion-factor", item.where, message % item.symbol, item.symbol)
+
+
 def _has_power_of_ten(expression: Node) -> bool:
     for node in walk(expression):
         operands = (
@@ -55,12 +73,14 @@ def _has_power_of_ten(expression: Node) -> bool:
             else []
         )
         for operand in operands:
+            if isinstance(operand, Call) and operand.function == "-":
+                operand = operand.argument
             if isinstance(operand, Power) and operand.base == Constant(10, "10"):
                 if not symbols_in(operand.exponent):
                     return True
             elif isinstance(operand, Constant) and operand.value > 0:
                 decades = math.log10(operand.value)
-                if abs(decades) >= 2 and np.isclose(decades, round(decades), rtol=0, atol=1e-12):
+                if abs(decades) >= 2 and abs(decades - round(decades)) < 1e-12:
                     return True
     return False
 

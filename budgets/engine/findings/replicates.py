@@ -24,8 +24,9 @@ def outlier(review: Review) -> Iterator[Finding]:
             suspect = next((value for value in suspects if value is not None), None)
             if suspect is not None:
                 message = _(
-                    "Among the replicates of %(symbol)s, %(value)s is an outlier by Grubbs' test at "
-                    "1 %%. It is still counted. If you know the cause, exclude it with that reason."
+                    "Among the replicates of %(symbol)s, %(value)s is an outlier by Grubbs' test "
+                    "at 1 %%. It is still counted. "
+                    "If you know the cause, exclude it with that reason."
                 )
                 message %= {"symbol": item.symbol, "value": as_given(suspect)}
                 yield warning("outlier", where, message, item.symbol)

@@ -39,7 +39,7 @@ def few_degrees_of_freedom(review: Review) -> Iterator[Finding]:
             "With %(dof)s effective degrees of freedom, k = %(k)s covers only %(covered)s. "
             "Take k from Student's t at 95 %%, or collect more data."
         )
-        message %= {"dof": figure(dof, 2), "k": figure(k), "covered": percent(covered)}
+        message %= {"dof": figure(dof, 2), "k": figure(k), "covered": percent(covered, 3)}
         yield warning("few-degrees-of-freedom", "coverage", message)
 
 
@@ -57,7 +57,8 @@ def nonlinear(review: Review) -> Iterator[Finding]:
     if abs(corrected - u) > _NONLINEARITY * u + 1e-7 * _scale(review):
         message = _(
             "The model is not linear over the spread of its inputs: higher-order terms would "
-            "change u from %(u)s to about %(corrected)s. Run the Monte Carlo check and use its interval."
+            "change u from %(u)s to about %(corrected)s. "
+            "Run the Monte Carlo check and use its interval."
         )
         message %= {
             "u": with_unit(figure(u), unit),
@@ -127,6 +128,7 @@ def nothing_acceptable(review: Review) -> Iterator[Finding]:
     lower, upper = review.decision.acceptance.lower, review.decision.acceptance.upper
     if lower is not None and upper is not None and lower > upper:
         message = _(
-            "The guard bands overlap, so no result can pass. Lower U, or agree another decision rule."
+            "The guard bands overlap, so no result can pass. "
+            "Lower U, or agree another decision rule."
         )
         yield warning("nothing-acceptable", "specification", message)
