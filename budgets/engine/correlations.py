@@ -88,6 +88,12 @@ def _connected(links: Iterable[Sequence[str]]) -> list[list[str]]:
     return sorted(sorted(group) for symbol, group in groups.items() if symbol == min(group))
 
 
+def are_linked(inputs: Sequence[Input], groups: Sequence[CorrelatedGroup]) -> bool:
+    """Whether any two may be correlated. If none is, no matrix need be built."""
+    errors = [error for item in inputs for error in item.loadings]
+    return bool(groups) or len(set(errors)) < len(errors)
+
+
 def correlation_matrix(inputs: Sequence[Input], groups: Iterable[CorrelatedGroup]) -> Array:
     """From every cause: common errors and stated coefficients."""
     matrix = np.zeros((len(inputs), len(inputs)))

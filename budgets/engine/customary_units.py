@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from fractions import Fraction
 
 from budgets.engine.problems import Invalid
-from budgets.engine.units import PURE, Powers, Unit, parse_unit, spell
+from budgets.engine.units import PURE, Exponent, Powers, Unit, parse_unit, spell
 
 
 def customary_unit(unit: Unit, inputs: Iterable[Unit]) -> Unit:
@@ -51,13 +50,13 @@ def _is_bare_ratio(text: str) -> bool:
 
 def _cancel_alike(powers: Powers) -> Powers:
     """Merge units of one dimension into the one that is left over."""
-    families: dict[object, list[tuple[str, Fraction]]] = {}
+    families: dict[object, list[tuple[str, Exponent]]] = {}
     for text, power in powers:
         unit = parse_unit(text)
         families.setdefault(unit.dimensions or unit.kinds, []).append((text, power))
     merged = []
     for family in families.values():
-        if net := sum((power for _text, power in family), Fraction(0)):
+        if net := sum(power for _text, power in family):
             merged.append((next(text for text, power in family if power * net > 0), net))
     return tuple(merged)
 
@@ -66,7 +65,7 @@ def _fraction_of(names: Powers) -> Unit:
     """A small mass in a larger one is a content; anything else without dimension is a factor."""
     masses = {power: name for name, power in names if parse_unit(name).kinds == {"mass"}}
     if masses.keys() == {1, -1}:
-        content = parse_unit(f"{masses[Fraction(1)]}/{masses[Fraction(-1)]}")
+        content = parse_unit(f"{masses[1]}/{masses[-1]}")
         if content.scale < 1:
             return content
     return PURE

@@ -1,8 +1,6 @@
 """From a document to its result."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import is_dataclass
 
 import numpy as np
 
@@ -42,7 +40,7 @@ def evaluate(
         return Refusal(refused.problems)
     except (OverflowError, ZeroDivisionError):
         return Refusal([_out_of_scale("document")])
-    return result if _all_finite([result]) else Refusal([_out_of_scale("document")])
+    return result if _all_finite(result) else Refusal([_out_of_scale("document")])
 
 
 def evaluate_json(data: bytes | str) -> Result | Refusal:
@@ -151,19 +149,15 @@ def _reported(evaluation: FirstOrder) -> Reported:
     return Reported(value, expanded, f"{document.measurand} = {interval}, {coverage}")
 
 
-def _all_finite(parts: Iterable[object]) -> bool:
+def _all_finite(result: Result) -> bool:
     """The last guard of the promise that no result holds NaN or infinity."""
-    for part in parts:
+    parts: list[object] = [result]
+    for part in parts:  # which grows by what each part holds
         if isinstance(part, float):
             if not math.isfinite(part):
                 return False
         elif isinstance(part, list):
-            if not _all_finite(part):
-                return False
-        elif (
-            not isinstance(part, str)
-            and is_dataclass(part)
-            and not _all_finite(vars(part).values())
-        ):
-            return False
+            parts += part
+        elif hasattr(part, "__dict__"):
+            parts += vars(part).values()
     return True

@@ -68,6 +68,10 @@ class Input:
     def u(self) -> Numeric:
         return sum(loading * loading for loading in self.loadings.values()) ** 0.5
 
+    @cached_property
+    def is_uncertain(self) -> bool:
+        return bool(self.u.any() if isinstance(self.u, np.ndarray) else self.u)
+
 
 def build_inputs(
     document: Document, units: Mapping[str, Unit], fits: Mapping[str, Fit], problems: Problems

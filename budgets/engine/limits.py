@@ -22,6 +22,7 @@ TRIALS = 10_000_000
 MONTE_CARLO_WORK = 2_000_000_000  # trials × (errors + operations of the model)
 # Squares of figures within these magnitudes neither overflow nor vanish.
 SMALLEST, LARGEST = 1e-100, 1e100
+_DATA_FIELDS = {"observations", "responses", "materials", "groups", "excluded"}
 
 
 def check_size(raw: dict[str, Any]) -> None:
@@ -67,6 +68,8 @@ def _entries(part: object, name: str) -> list[Any]:
 
 
 def _observation_count(part: object) -> int:
+    if not isinstance(part, dict) or _DATA_FIELDS.isdisjoint(part):
+        return 0
     count = sum(len(_entries(part, name)) for name in ("observations", "responses", "materials"))
     groups = _entries(part, "groups")
     if len(groups) > OBSERVATIONS:

@@ -10,12 +10,12 @@ from budgets.engine import limits
 from budgets.engine.document import MonteCarlo
 from budgets.engine.problems import Problem, Refused
 from budgets.engine.propagation import FirstOrder
-from budgets.engine.result import Histogram, MonteCarloResult
+from budgets.engine.result import MonteCarloResult
 from budgets.engine.sampling import Sampler
 from budgets.engine.statistics import Array, truncated, two_sided_factor
 from budgets.engine.translation import gettext as _
+from budgets.engine.trials import Trials
 
-_BINS = 60
 _BATCHES_PER_ROUND = 8
 
 
@@ -31,34 +31,34 @@ def simulate(evaluation: FirstOrder, settings: MonteCarlo, threads: int | None) 
             _check_work(settings.trials, most)
             values, settled = np.empty(settings.trials), None
             runner.fill(values, 0, len(values))
-    defined = _sort_defined(values)
-    if len(defined) * (1 - probability) < 10:
+    trials = Trials(values, probability)
+    if not trials.are_enough:
         message = _(
             "Only %(count)s trials gave a result: too few for this coverage probability. "
             "Run more trials, and check that the inputs stay where the model is defined."
         )
-        raise Refused(Problem("monte_carlo.trials", message % {"count": len(defined)}))
+        raise Refused(Problem("monte_carlo.trials", message % {"count": len(trials.defined)}))
 
-    symmetric = _symmetric(defined, probability)
+    symmetric = trials.symmetric()
     half_width = two_sided_factor(probability, truncated(evaluation.dof)) * evaluation.u
     first_order = [float(evaluation.value - half_width), float(evaluation.value + half_width)]
     tolerance = _tolerance(evaluation.u, digits=1)
     gap = max(abs(a - b) for a, b in zip(symmetric, first_order, strict=True))
-    moments = _moments(defined) if sampler.has_variance else (math.nan, math.nan)
+    moments = trials.moments() if sampler.has_variance else (math.nan, math.nan)
     mean, u = moments if math.isfinite(sum(moments)) else (None, None)
     return MonteCarloResult(
         mean=mean,
         u=u,
         symmetric=symmetric,
-        shortest=_shortest(defined, probability),
+        shortest=trials.shortest(),
         validates=bool(gap <= tolerance + 1e-14 * abs(evaluation.value)),
         trials=len(values),
         seed=settings.seed,
-        histogram=_histogram(defined, symmetric, first_order),
+        histogram=trials.histogram(min(symmetric + first_order), max(symmetric + first_order)),
         probability=probability,
         first_order=first_order,
         tolerance=tolerance,
-        outside_domain=len(values) - len(defined),
+        outside_domain=len(values) - len(trials.defined),
         settled=settled,
     )
 
@@ -102,12 +102,12 @@ def _adaptive(runner: _Runner, probability: float, most: int) -> tuple[Array, bo
     figures = []
     for stop in range(per_round, most + 1, per_round):
         runner.fill(values, stop - per_round, stop)
-        for trials in values[stop - per_round : stop].reshape(-1, batch):
-            defined = _sort_defined(trials)
-            if len(defined) * (1 - probability) < 10:
+        for row in values[stop - per_round : stop].reshape(-1, batch):
+            trials = Trials(row, probability)
+            if not trials.are_enough:
                 return values[:stop], False
-            moments = _moments(defined) if runner.sampler.has_variance else ()
-            figures.append([*_symmetric(defined, probability), *moments])
+            moments = trials.moments() if runner.sampler.has_variance else ()
+            figures.append([*trials.symmetric(), *moments])
         table = np.array(figures)
         means = table.mean(axis=0)
         u = means[3] if runner.sampler.has_variance else (means[1] - means[0]) / 4
@@ -123,42 +123,3 @@ def _tolerance(u: float, digits: int) -> float:
         return 0.0
     exponent = int(f"{u:.{digits - 1}e}".partition("e")[2])
     return float(f"5e{exponent - digits}")
-
-
-def _sort_defined(values: Array) -> Array:
-    values.sort()
-    return values[: np.searchsorted(values, np.nan)]
-
-
-def _moments(ordered: Array) -> tuple[float, float]:
-    """About the median and in pieces: no digits are lost, and no second array is needed."""
-    middle, count = ordered[len(ordered) // 2], len(ordered)
-    total = squares = 0.0
-    for start in range(0, count, 65536):
-        piece = ordered[start : start + 65536] - middle
-        total += piece.sum()
-        squares += np.square(piece, out=piece).sum()
-    variance = max(squares - total * total / count, 0) / (count - 1)
-    return float(middle + total / count), math.sqrt(variance)
-
-
-def _symmetric(ordered: Array, probability: float) -> list[float]:
-    """Clause 7.7.1."""
-    inside = int(probability * len(ordered) + 0.5)
-    low = (len(ordered) - inside + 1) // 2 - 1
-    return [float(ordered[low]), float(ordered[low + inside])]
-
-
-def _shortest(ordered: Array, probability: float) -> list[float]:
-    """Clause 7.7.2."""
-    inside = int(probability * len(ordered) + 0.5)
-    low = int((ordered[inside:] - ordered[:-inside]).argmin())
-    return [float(ordered[low]), float(ordered[low + inside])]
-
-
-def _histogram(ordered: Array, symmetric: list[float], first_order: list[float]) -> Histogram:
-    """Over both intervals and a margin. Trials beyond that are in no bin."""
-    low, high = min(symmetric + first_order), max(symmetric + first_order)
-    margin = 0.4 * (high - low) or 1e-6 * abs(high) or 1.0
-    edges = np.linspace(low - margin, high + margin, _BINS + 1)
-    return Histogram(edges.tolist(), np.diff(np.searchsorted(ordered, edges)).tolist())

@@ -27,7 +27,7 @@ class Propagation:
         self.sensitivities = {
             symbol: sensitivity
             for symbol, sensitivity in sensitivities.items()
-            if _is_uncertain(budget.by_symbol[symbol])
+            if budget.by_symbol[symbol].is_uncertain
         }
         self.effects: dict[Error, Numeric] = {}
         for symbol, sensitivity in self.sensitivities.items():
@@ -79,14 +79,10 @@ class Propagation:
         variance = own + covariances.sum(axis=0)
         uncorrelated = (contributions**2).sum(axis=0)
         dof: Numeric = np.inf
-        for item, contribution in zip(members, contributions, strict=True):
-            matters = contribution**2 > 0.01 * uncorrelated
-            dof = np.minimum(dof, np.where(matters, input_dof(item), np.inf))
+        for item, matters in zip(members, contributions**2 > 0.01 * uncorrelated, strict=True):
+            if matters.any():
+                dof = np.minimum(dof, np.where(matters, input_dof(item), np.inf))
         return variance * (variance > _CANCELLED * uncorrelated), dof
-
-
-def _is_uncertain(item: Input) -> bool:
-    return bool(item.u.any() if isinstance(item.u, np.ndarray) else item.u)
 
 
 def _effective_dof(terms: list[tuple[Numeric, Numeric]], total: Numeric) -> Numeric:

@@ -34,6 +34,11 @@ def figure(number: float, digits: int = 3, *, keep_zeros: bool = False) -> str:
         return "∞" if math.isinf(number) else "–"
     if number == 0:
         return "0"
+    text = f"{number:.{digits}g}"
+    if (
+        "e" not in text and not keep_zeros and abs(number) < 1e8
+    ):  # most figures, by the quickest way
+        return text.replace("-", "−")
     mantissa, _e, exponent_text = f"{number:.{digits - 1}e}".partition("e")
     exponent = int(exponent_text)
     power = ""

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from budgets.engine.correlations import correlation_matrix, square_root
+from budgets.engine.correlations import are_linked, correlation_matrix, square_root
 from budgets.engine.inputs import Input
 from budgets.engine.programs import FUNCTION_OPERATIONS
 from budgets.engine.propagation import FirstOrder
@@ -21,11 +21,9 @@ def higher_order_variance(evaluation: FirstOrder) -> float:
     if not inputs:
         return 0.0
     # Column j is a step of one standard deviation in the j-th independent direction.
-    directions = correlation_matrix(inputs, budget.groups)
-    linked = np.flatnonzero(np.count_nonzero(directions, axis=0) > 1)
-    if linked.size:
-        directions[np.ix_(linked, linked)] = square_root(directions[np.ix_(linked, linked)])
-    steps = np.array([[item.u] for item in inputs]) * directions
+    steps = np.diag([item.u for item in inputs])
+    if are_linked(inputs, budget.groups):
+        steps = steps @ square_root(correlation_matrix(inputs, budget.groups))
     extra = _from_derivatives(evaluation, inputs, steps)
     kink = FUNCTION_OPERATIONS["abs"]
     if np.isfinite(extra) and any(step is kink for step in budget.model.steps):
@@ -50,7 +48,8 @@ def _from_derivatives(evaluation: FirstOrder, inputs: list[Input], steps: Array)
         slopes = model.linearise(_moved(evaluation, inputs, shifts[:, columns])).sensitivities
         for row, item in enumerate(inputs):
             gradients[row, columns] = slopes[item.symbol]
-    gradients = steps.T @ gradients
+    is_diagonal = np.count_nonzero(steps) == count
+    gradients = steps.diagonal()[:, None] * gradients if is_diagonal else steps.T @ gradients
     above, below, first = gradients[:, :count], gradients[:, count:-1], gradients[:, -1:]
     second, third = (above - below) / 2, above + below - 2 * first
     # The last term belongs to the next order; it alone sees x³ at 0.

@@ -6,7 +6,7 @@ import numpy as np
 
 from budgets.engine import working
 from budgets.engine.budget import Budget
-from budgets.engine.correlations import correlation_matrix
+from budgets.engine.correlations import are_linked, correlation_matrix
 from budgets.engine.curves import Fit
 from budgets.engine.errors import Loadings
 from budgets.engine.inputs import Component, Input
@@ -126,6 +126,8 @@ def intermediate_rows(evaluation: FirstOrder) -> list[IntermediateResult]:
 
 def correlation_rows(budget: Budget) -> list[CorrelationResult]:
     inputs = [item for item in budget.used_inputs if item.u]
+    if not are_linked(inputs, budget.groups):
+        return []
     matrix = np.triu(correlation_matrix(inputs, budget.groups), 1)
     return [
         CorrelationResult(

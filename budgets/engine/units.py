@@ -5,17 +5,20 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 from budgets.engine.problems import Invalid
 from budgets.engine.translation import gettext as _
 from budgets.engine.unit_names import CELSIUS, NAMED_UNITS
 
-Powers: TypeAlias = tuple[tuple[str, Fraction], ...]
+# A whole power stays an int, whose arithmetic is many times faster.
+Exponent: TypeAlias = int | Fraction
+Powers: TypeAlias = tuple[tuple[str, Exponent], ...]
 ZERO_CELSIUS = 273.15
 _HIGHEST_POWER = 600
-_TEMPERATURE = (("temperature", Fraction(1)),)
+_SMALLEST_FACTOR, _LARGEST_FACTOR = Fraction("1e-100"), Fraction("1e100")
+_TEMPERATURE = (("temperature", 1),)
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Unit:
     celsius: bool = False
     temperature_difference: bool = False
 
-    @property
+    @cached_property
     def is_plain(self) -> bool:
         return not self.names and not self.kinds and self.scale == 1
 
@@ -50,14 +53,16 @@ class Unit:
         )
 
     def __truediv__(self, other: "Unit") -> "Unit":
-        return self * other ** Fraction(-1)
+        return self * other**-1
 
-    def __pow__(self, power: Fraction) -> "Unit":
+    def __pow__(self, power: Exponent) -> "Unit":
         if self.is_plain or power == 1:
             return self
+        power = power.numerator if power.denominator == 1 else power
         digits = max(self.scale.numerator, self.scale.denominator).bit_length()
         # A root is taken in floating point, which holds fewer digits than a fraction.
-        if max(abs(power), 1) * digits > (20 * _HIGHEST_POWER if power.denominator == 1 else 1000):
+        most = 20 * _HIGHEST_POWER if power.denominator == 1 else 1000
+        if max(power, -power, 1) * digits > most:
             raise Invalid(_("A unit is raised to too high a power."))
 
         def raised(powers: Powers) -> Powers:
@@ -78,17 +83,17 @@ class Unit:
 PURE = Unit()
 
 
-def _collect(powers: Iterable[tuple[str, Fraction]]) -> Powers:
-    total: dict[str, Fraction] = {}
+def _collect(powers: Iterable[tuple[str, Exponent]]) -> Powers:
+    total: dict[str, Exponent] = {}
     for name, power in powers:
         total[name] = total[name] + power if name in total else power
-    if any(abs(power) > _HIGHEST_POWER for power in total.values()):
+    if any(not -_HIGHEST_POWER <= power <= _HIGHEST_POWER for power in total.values()):
         raise Invalid(_("A unit is raised to too high a power."))
     return tuple(sorted((name, power) for name, power in total.items() if power))
 
 
 def spell(names: Powers) -> str:
-    def product(powers: list[tuple[str, Fraction]]) -> str:
+    def product(powers: list[tuple[str, Exponent]]) -> str:
         marks = {"1": "", "2": "²", "3": "³"}
         return "·".join(
             name.replace("μ", "µ") + marks.get(str(power), f"^{float(power):g}")
@@ -123,7 +128,7 @@ def conversion(source: Unit, target: Unit) -> float:
     if source.scale == target.scale:
         return 1.0
     factor = source.scale / target.scale
-    if not 1e-100 < factor < 1e100:
+    if not _SMALLEST_FACTOR < factor < _LARGEST_FACTOR:
         raise Invalid(_("A unit is raised to too high a power."))
     return float(factor)
 
@@ -172,7 +177,7 @@ def parse_unit(text: str) -> Unit:
     celsius = unit.dimensions == _TEMPERATURE and any(name in plain for name in CELSIUS)
     if celsius and unit.scale != 1:
         raise reader.unreadable()
-    return replace(unit, text=text, factors=((text, Fraction(1)),), celsius=celsius)
+    return replace(unit, text=text, factors=((text, 1),), celsius=celsius)
 
 
 class _UnitReader:
@@ -242,8 +247,8 @@ def _named_unit(name: str) -> Unit:
     scale, dimensions, kind = NAMED_UNITS[name]
     return Unit(
         scale,
-        _collect((dimension, Fraction(power)) for dimension, power in dimensions.items()),
-        names=(("K" if name in CELSIUS else name, Fraction(1)),),
+        _collect(dimensions.items()),
+        names=(("K" if name in CELSIUS else name, 1),),
         kinds=frozenset([kind] if kind else []),
     )
 

@@ -125,7 +125,7 @@ def _message(fault: str, where: str, context: dict[str, Any]) -> str:
     if where == "samples":
         return _("This version does not evaluate samples. Remove them from the document.")
     if context.get("tag") in _TOP_DOWN_KINDS:
-        return _("This version does not evaluate sources of the kind “%s”.") % context["tag"]
+        return _("This version does not evaluate sources of the kind “%s”.") % str(context["tag"])
     if field == "probability" and fault != "extra_forbidden":
         return _("Give the probability as a fraction from 0.5 to 0.999999, such as 0.95.")
     if fault == "missing" and field == "averaged":

@@ -131,6 +131,7 @@ def result_working(evaluation: FirstOrder) -> Working:
         factor = f"k = {k}"
     else:
         factor = f"k = t({percent(probability, 6)}, ν = {figure(truncated(evaluation.dof))}) = {k}"
+    expanded = with_unit(figure(evaluation.U), document.unit)
     ratio = terms and f"{operand(evaluation.u, 4)}⁴ / ({terms})"
     return Working(
         u=_equalities(
@@ -138,5 +139,5 @@ def result_working(evaluation: FirstOrder) -> Working:
         ),
         dof=_equalities("ν_eff", "u_c⁴ / Σ(u_j⁴/ν_j)", ratio, figure(evaluation.dof)),
         k=factor,
-        U=f"U = k × u_c = {k} × {operand(evaluation.u, 4)} = {with_unit(figure(evaluation.U), document.unit)}",
+        U=f"U = k × u_c = {k} × {operand(evaluation.u, 4)} = {expanded}",
     )
