@@ -65,7 +65,7 @@ def _fraction_of(names: Powers) -> Unit:
     """A small mass in a larger one is a content; anything else without dimension is a factor."""
     masses = {power: name for name, power in names if parse_unit(name).kinds == {"mass"}}
     if masses.keys() == {1, -1}:
-        content = parse_unit(f"{masses[1]}/{masses[-1]}")
+        content = parse_unit(spell(((masses[1], 1), (masses[-1], -1))))
         if content.scale < 1:
             return content
     return PURE

@@ -152,7 +152,9 @@ class _Parser:
         token = self.tokens[-1]
         message = _("“%(text)s” at character %(position)s is not expected here.")
         message %= {"text": token.text[:60], "position": token.start + 1}
-        if token.kind != "operator" or token.text == "(":
+        if token.text[0] in ",，":
+            message += " " + _("Write a decimal with a point, as in 0.5.")
+        elif token.kind != "operator" or token.text == "(":
             message += " " + _("Write * for every multiplication.")
         return Invalid(message)
 

@@ -127,7 +127,9 @@ def _link(inputs: list[Input], problems: Problems) -> list[Input]:
     """Put shared and paired sources on common errors."""
     shared: dict[str, list[Component]] = {}
     paired: dict[str, list[tuple[Component, Replicates]]] = {}
-    for component in (component for item in inputs for component in item.components):
+    # By symbol, so that the order of the quantities does not change Monte Carlo's trials.
+    ordered = sorted(inputs, key=lambda item: item.symbol)
+    for component in (component for item in ordered for component in item.components):
         source = component.source
         if source.shared:
             shared.setdefault(source.shared, []).append(component)

@@ -24,7 +24,7 @@ _MOST_SUMMED = 12
 
 
 def student_t(random: Generator, dof: float, count: int) -> Array:
-    """Bailey's polar method (Math. Comp. 62, 1994), which takes a third less time than NumPy's."""
+    """Bailey's polar method (1994), which on arrays is faster than NumPy's own."""
     radius = np.sqrt(dof * np.expm1(np.log(1 - random.random(count)) * (-2 / dof)))
     return np.asarray(radius * np.sin((random.random(count) - 0.5) * math.pi))
 

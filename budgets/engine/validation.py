@@ -167,8 +167,8 @@ def _faults_of_meaning(
         name = re.split(r"[.\[]", problem.where)[0]
         if match := _PART.match(problem.where):
             excused |= _put_stand_in(patched, name, int(match[1]), match[2])
-        elif difflib.get_close_matches(name, ("equations", "curves", "unit"), 1):
-            return []  # all else may rest on it, also where its name is misspelt
+        elif _is_foundation(name):
+            return []
         else:
             patched.pop(name, None)
     try:
@@ -183,6 +183,14 @@ def _faults_of_meaning(
             and not (excused and problem.where.endswith(_RESTING_ON_OTHER_PARTS))
         ]
     return []
+
+
+def _is_foundation(field: str) -> bool:
+    """Whether all else may rest on this field, or on the one that it is a misspelling of."""
+    foundations = ("equations", "curves", "unit")
+    if field in Document.model_fields:
+        return field in foundations
+    return bool(difflib.get_close_matches(field, foundations, 1))
 
 
 def _put_stand_in(raw: dict[str, Any], name: str, index: int, source: str | None) -> set[str]:

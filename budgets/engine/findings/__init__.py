@@ -12,6 +12,7 @@ CHECKS = (
     completeness.unused_quantity,
     completeness.conversion_factor,
     completeness.kelvin_beside_celsius,
+    completeness.curve_without_unit,
     completeness.relative_of_zero,
     calibration.outside_curve,
     calibration.below_quantification_limit,

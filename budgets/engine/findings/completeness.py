@@ -65,6 +65,19 @@ def kelvin_beside_celsius(review: Review) -> Iterator[Finding]:
                 yield warning("conversion-factor", item.where, message % item.symbol, item.symbol)
 
 
+def curve_without_unit(review: Review) -> Iterator[Finding]:
+    """Standards without a unit are pure numbers, so 1.2 read into mg/kg is 1 200 000 mg/kg."""
+    for item in review.budget.used_inputs:
+        if item.reading and not item.reading.fit.curve.unit and abs(item.reading.scale) != 1:
+            message = _(
+                "The curve of %(symbol)s has no unit, so its standards count as pure numbers and "
+                "are converted into %(unit)s. If they are in %(unit)s already, give the curve that "
+                "unit: the result is wrong without it."
+            )
+            message %= {"symbol": item.symbol, "unit": item.unit}
+            yield warning("conversion-factor", f"{item.where}.reading", message, item.symbol)
+
+
 def _has_power_of_ten(expression: Node) -> bool:
     for node in walk(expression):
         operands = (

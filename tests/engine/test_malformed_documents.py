@@ -1,0 +1,98 @@
+"""Whatever comes in, a result or errors come out, and either can be sent as JSON."""
+
+import copy
+import json
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from budgets.engine import evaluate, evaluate_json
+from tests.engine.documents import budget, quantity, standard
+from tests.engine.published import load_cases
+from tests.engine.test_findings import EXAMPLES, SOUND
+
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=1200)
+ORIGINALS = [case["document"] for name, case in load_cases().items() if "large-offset" not in name]
+ORIGINALS += [SOUND, *(faulty for _expected, faulty, _sound in EXAMPLES.values())]
+DOCUMENTS = [document | {"monte_carlo": {"trials": 1000}} for document in ORIGINALS]
+EXTREMES = st.sampled_from([0, -1, 1, 2, 0.5, 1e-100, -1e100, 1e100, 1e-60, 1e60, 1e-15, 1e9])
+WORDS = ["", "\ud800", "\0", "%", "%s", "°C", "y", "x", "1/s2", "blank", "quadratic", "origin"]
+WORDS += ["sources", "weights", "quantities[0]", "curves[9]", "samples", "kind", "adaptive"]
+WORDS += ["shared", "paired", "relative", "dof", "times", "unit", "value", "fit", "at", "u_y"]
+TEXT = st.sampled_from(WORDS) | st.text(max_size=8)
+ANYTHING = st.recursive(
+    st.none() | st.booleans() | EXTREMES | st.floats() | st.just(10**400) | TEXT,
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(TEXT, inner, max_size=3),
+    max_leaves=4,
+)
+
+
+def assert_sendable(outcome):
+    plain = outcome.to_dict()
+    json.dumps(plain, allow_nan=False, ensure_ascii=False).encode()
+    if "errors" in plain:
+        assert plain["errors"]
+        assert all(error["message"] and error["where"] for error in plain["errors"])
+    else:
+        assert plain["U"] >= 0
+
+
+def places_in(part):
+    for key in list(part) if isinstance(part, dict) else range(len(part)):
+        yield part, key
+        if isinstance(part[key], dict | list):
+            yield from places_in(part[key])
+
+
+@seeded
+@given(st.integers(0, len(DOCUMENTS) - 1), st.integers(1, 3), st.data())
+def test_a_document_with_parts_replaced_removed_or_added(index, changes, data):
+    document = copy.deepcopy(DOCUMENTS[index])
+    for _change in range(changes):
+        places = list(places_in(document))
+        part, key = places[data.draw(st.integers(0, len(places) - 1))]
+        action = data.draw(st.sampled_from(["replace", "remove", "add"]))
+        if action == "replace":
+            part[key] = data.draw(ANYTHING)
+        elif action == "remove":
+            del part[key]
+        elif isinstance(part, dict):
+            part[data.draw(TEXT)] = data.draw(ANYTHING)
+        else:
+            part.append(copy.deepcopy(part[key]))
+    assert_sendable(evaluate(document))
+
+
+@seeded
+@given(st.integers(0, len(DOCUMENTS) - 1), st.integers(1, 4), st.data())
+def test_a_well_formed_document_with_extreme_figures(index, changes, data):
+    document = copy.deepcopy(DOCUMENTS[index])
+    figures = [
+        (part, key)
+        for part, key in places_in(document)
+        if type(part[key]) in (int, float) and key not in ("format", "trials")
+    ]
+    for _change in range(changes):
+        part, key = figures[data.draw(st.integers(0, len(figures) - 1))]
+        part[key] = data.draw(EXTREMES)
+    assert_sendable(evaluate(document))
+
+
+def pieced_from(*pieces):
+    return st.lists(st.sampled_from(pieces), max_size=9).map("".join)
+
+
+@settings(seeded, max_examples=600)
+@given(
+    pieced_from("x", "x", "(x)", *"+-*/^()", "^99", "^-0.5", "1e100", "0", "sqrt(x)", "ln", "é"),
+    pieced_from("g", "fg", "L", "°C", "%", "/", "·", "(", ")", "99", "-1", "10^99", "^0.5", " "),
+)
+def test_an_equation_and_a_unit_pieced_together_at_random(expression, unit):
+    x = quantity("x", 2, standard(0.1), unit=unit)
+    assert_sendable(evaluate(budget([f"z = {expression}", "y = 1"], x)))
+
+
+@settings(seeded, max_examples=200)
+@given(st.binary() | st.text() | ANYTHING.map(json.dumps))
+def test_any_bytes_or_text(data):
+    assert_sendable(evaluate_json(data))
