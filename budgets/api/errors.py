@@ -1,0 +1,25 @@
+"""One shape for every error: {"errors": [{"where": ..., "message": ...}]}."""
+
+from typing import Any
+
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+from budgets.engine import Problem, Refusal
+from budgets.engine.problems import Refused
+from budgets.services.storage import NotAllowed
+
+
+def error_response(problems: list[Problem], status: int) -> Response:
+    return Response(Refusal(problems).to_dict(), status)
+
+
+def handle_exception(exception: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(exception, Refused):
+        return error_response(exception.problems, 409)
+    if isinstance(exception, NotAllowed):
+        return error_response([Problem("request", str(exception))], 409)
+    response = exception_handler(exception, context)
+    if response is not None:
+        response.data = Refusal([Problem("request", str(response.data["detail"]))]).to_dict()
+    return response

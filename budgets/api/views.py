@@ -1,0 +1,65 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django.utils.http import content_disposition_header
+from rest_framework import generics, serializers
+from rest_framework.exceptions import NotFound
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from budgets import engine
+from budgets.api.errors import error_response
+from budgets.engine import limits
+from budgets.models import Budget
+from budgets.services.evaluation import evaluate_budget
+from budgets.services.reporting import draft_report
+
+
+class Evaluate(APIView):
+    def post(self, request: Request) -> Response:
+        # The engine reads the JSON itself: it refuses repeated keys and names a fault's place.
+        body = request.stream.read(limits.JSON_BYTES + 1) if request.stream else b""
+        outcome = engine.evaluate_json(body)
+        if isinstance(outcome, engine.Refusal):
+            return error_response(outcome.errors, 413 if len(body) > limits.JSON_BYTES else 400)
+        return Response(outcome.to_dict())
+
+
+class BudgetSerializer(serializers.ModelSerializer[Budget]):
+    report = serializers.HyperlinkedIdentityField("api-report")
+
+    class Meta:
+        model = Budget
+        fields = ["id", "number", "title", "method", "measurand", "unit", "updated_at", "report"]
+
+
+class BudgetList(generics.ListAPIView[Budget]):
+    queryset = Budget.objects.order_by("id")
+    serializer_class = BudgetSerializer
+
+
+class ErrorsAsJson(DefaultContentNegotiation):
+    """A client that asks for a PDF must not be refused because errors are JSON."""
+
+    def select_renderer(
+        self, request: Request, renderers: Any, format_suffix: str | None = None
+    ) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+class Report(APIView):
+    content_negotiation_class = ErrorsAsJson
+
+    def get(self, request: Request, pk: int) -> HttpResponse:
+        budget = generics.get_object_or_404(Budget.objects.all(), pk=pk)
+        disposition = content_disposition_header(True, f"{budget.number}.pdf")
+        pdf = draft_report(evaluate_budget(pk, monte_carlo=True))
+        return HttpResponse(pdf, "application/pdf", headers={"Content-Disposition": disposition})
+
+
+class Unknown(APIView):
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        raise NotFound

@@ -1,0 +1,21 @@
+"""Four published budgets, built from records through the same services as the pages."""
+
+from django.db import transaction
+
+from budgets.examples import gold, lead, nickel, selenium
+from budgets.examples.builder import Builder
+from budgets.models import Budget, User
+
+_EXAMPLES = {
+    "gold": gold.build,
+    "nickel": nickel.build,
+    "selenium": selenium.build,
+    "lead": lead.build,
+}
+
+
+@transaction.atomic
+def load_examples(*, user: User | None) -> list[Budget]:
+    """Those that were not there yet."""
+    present = set(Budget.objects.values_list("example", flat=True))
+    return [build(Builder(key, user)) for key, build in _EXAMPLES.items() if key not in present]

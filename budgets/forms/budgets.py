@@ -1,0 +1,180 @@
+"""Forms for a budget as a whole."""
+
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from budgets.engine import limits
+from budgets.engine.expressions import parse_equation
+from budgets.engine.problems import Invalid
+from budgets.engine.validation import load_json
+from budgets.forms.base import Condition, Form, RowForm, Section
+from budgets.forms.fields import RecordField, UnitField, field_for
+from budgets.models import Answer, Budget, ChecklistItem, Correlation, Method
+from budgets.models.quantity import validate_symbol
+from budgets.reference.method_templates import METHOD_TEMPLATES, OPTIONS, STANDARDS
+
+
+def _method_field() -> RecordField:
+    return RecordField(Method.objects.all(), records="methods", label=_("Method"), required=False)
+
+
+class StartForm(Form):
+    title = forms.CharField(
+        label=_("Title"), max_length=500, help_text=_("Such as: Lead in soil by ICP-MS.")
+    )
+    method = _method_field()
+    template = forms.ChoiceField(label=_("Start from"), widget=forms.RadioSelect, initial="solid")
+    standards = forms.ChoiceField(label=_("The calibration standards are"))
+    unit = UnitField(
+        label=_("Unit of the result"),
+        help_text=_("Such as mg/kg, % or µg/L. It can be changed later."),
+    )
+
+    def prepare(self) -> None:
+        self.templates = METHOD_TEMPLATES
+        self.offer("template", [(key, gettext(t.name)) for key, t in METHOD_TEMPLATES.items()])
+        self.offer("standards", [(key, gettext(text)) for key, text in STANDARDS.items()])
+        calibrated = tuple(
+            key for key, template in METHOD_TEMPLATES.items() if template.has_standards
+        )
+        self.conditions = {"standards": Condition("template", calibrated)}
+        for option, label in OPTIONS.items():
+            self.fields[option] = forms.BooleanField(label=gettext(label), required=False)
+            offering = tuple(
+                key for key, template in METHOD_TEMPLATES.items() if option in template.options
+            )
+            self.conditions[option] = Condition("template", offering)
+        self.sections = [
+            Section("", ["title", "method", "template"]),
+            Section("", ["standards unit", *OPTIONS]),
+        ]
+
+    def budget(self) -> Budget:
+        data = self.cleaned_data
+        unit = data["unit"] or METHOD_TEMPLATES[data["template"]].unit
+        return Budget(title=data["title"], method=data["method"], unit=unit)
+
+    def options(self) -> set[str]:
+        return {option for option in OPTIONS if self.cleaned_data[option]} | {
+            self.cleaned_data["standards"]
+        }
+
+
+class DescriptionForm(RowForm[Budget]):
+    method = _method_field()
+    sections = [Section("", ["title", "method", "analyte matrix", "notes"])]
+
+    class Meta:
+        model = Budget
+        fields = ["title", "method", "analyte", "matrix", "notes"]
+        formfield_callback = field_for
+
+
+class CopyForm(Form):
+    title = forms.CharField(label=_("Title of the copy"), max_length=500)
+    analyte = forms.CharField(
+        label=_("Analyte"), max_length=500, required=False, help_text=_("If not the method's.")
+    )
+    matrix = forms.CharField(
+        label=_("Matrix"), max_length=500, required=False, help_text=_("If not the method's.")
+    )
+    sections = [Section("", ["title", "analyte matrix"])]
+
+
+class ImportForm(Form):
+    file = forms.FileField(
+        label=_("Budget document"), widget=forms.FileInput(attrs={"accept": ".json"})
+    )
+
+    def document(self) -> Any:
+        """Raises `Refused`."""
+        return load_json(self.cleaned_data["file"].read(limits.JSON_BYTES + 1))
+
+
+class ModelForm(RowForm[Budget]):
+    text = forms.CharField(
+        label=_("Equations, one to a line"),
+        required=False,
+        max_length=limits.EQUATION_CHARACTERS,
+        widget=forms.Textarea(attrs={"rows": 5, "spellcheck": "false", "class": "numbers"}),
+        help_text=_(
+            "Such as w = (rho - rho_0) * V / m. Leave out 100, 1000 and 10⁻⁶: units are converted "
+            "for you. You can use + - * / ^, brackets, pi, sqrt, exp, "
+            "ln, log10, abs, sin, cos and tan."
+        ),
+    )
+    sections = [Section("", ["text", "measurand unit"])]
+
+    class Meta:
+        model = Budget
+        fields = ["measurand", "unit"]
+
+    def prepare(self) -> None:
+        self.initial["text"] = "\n".join(" ".join(text.split()) for text in self.instance.equations)
+        self.fields["measurand"].validators.append(validate_symbol)
+        self.fields["measurand"].widget.attrs["class"] = "short"
+
+    def clean_text(self) -> str:
+        text: str = self.cleaned_data["text"]
+        faults = []
+        for number, line in enumerate(text.splitlines(), 1):
+            try:
+                if line.strip():
+                    parse_equation(line)
+            except Invalid as fault:
+                faults.append(
+                    _("Line %(line)s: %(fault)s") % {"line": number, "fault": fault.message}
+                )
+        if faults:
+            raise forms.ValidationError(faults[:20])
+        self.instance.equations = [line.strip() for line in text.splitlines() if line.strip()]
+        return text
+
+
+class CorrelationForm(RowForm[Correlation]):
+    sections = [Section("", ["first second r"])]
+
+    class Meta:
+        model = Correlation
+        fields = ["first", "second", "r"]
+        formfield_callback = field_for
+
+    def prepare(self) -> None:
+        for name in ("first", "second"):
+            self.fields[name].queryset = self.instance.budget.quantities.exclude(role="dilution")  # type: ignore[attr-defined]
+
+    def clean(self) -> None:
+        super().clean()
+        pair = [self.cleaned_data.get(name) for name in ("first", "second")]
+        others = self.instance.budget.correlations.exclude(pk=self.instance.pk)
+        if pair[0] and pair[0] == pair[1]:
+            self.add_error("second", _("Name two different input quantities of this budget."))
+        elif all(pair) and others.filter(first__in=pair, second__in=pair).exists():
+            self.add_error("second", _("The correlation of these two is given twice."))
+
+
+class DismissalForm(RowForm[ChecklistItem]):
+    class Meta:
+        model = ChecklistItem
+        fields = ["label", "reason"]
+        formfield_callback = field_for
+
+    def prepare(self) -> None:
+        self.fields["reason"].required = True
+        self.fields["reason"].help_text = _("The report prints this reason for the assessor.")
+        if self.instance.key:
+            del self.fields["label"]
+
+
+class AnswerForm(RowForm[Answer]):
+    class Meta:
+        model = Answer
+        fields = ["text"]
+        formfield_callback = field_for
+
+    def prepare(self) -> None:
+        self.fields["text"].help_text = _("The report prints it beside the finding.")
+        self.fields["text"].required = not self.instance.pk

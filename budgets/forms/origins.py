@@ -1,0 +1,51 @@
+"""A quantity's form together with the one that says where it comes from."""
+
+from django.http import QueryDict
+
+from budgets.engine.problems import Invalid
+from budgets.forms.base import Sectioned
+from budgets.forms.picks import PICK_FORMS, PickForm
+from budgets.forms.quantities import DilutionForm, QuantityForm, ReadingForm
+from budgets.models import Quantity, Source
+from budgets.services.quantities import Origin
+
+
+class OriginForms:
+    def __init__(self, data: QueryDict | None, quantity: Quantity) -> None:
+        self.quantity = QuantityForm(data, instance=quantity)
+        self.detail: PickForm | ReadingForm | DilutionForm | None = None
+        if kind := Source.KIND_OF_ROLE.get(quantity.role):
+            source = quantity.main_source or Source(kind=kind)
+            self.detail = PICK_FORMS[kind](
+                data, prefix="origin", instance=source, quantity=quantity
+            )
+        elif quantity.role == Quantity.Role.READING:
+            self.detail = ReadingForm(data, prefix="origin", quantity=quantity)
+        elif quantity.role == Quantity.Role.DILUTION:
+            self.detail = DilutionForm(data, prefix="origin", quantity=quantity)
+
+    @property
+    def all(self) -> list[Sectioned]:
+        return [self.quantity, self.detail] if self.detail else [self.quantity]
+
+    @property
+    def operator(self) -> str:
+        return str(self.quantity.cleaned_data.get("operator", ""))
+
+    def agree(self) -> bool:
+        """Call once both are valid. Completes the quantity, or says why the two do not fit."""
+        try:
+            if self.detail:
+                self.detail.suit(self.quantity.instance)
+        except Invalid as fault:
+            self.quantity.add_error(
+                fault.field if fault.field in self.quantity.fields else None, fault.message
+            )
+        return not self.quantity.errors
+
+    def origin(self) -> Origin:
+        if isinstance(self.detail, PickForm):
+            return Origin(source=self.detail.row(), certified_values=self.detail.certified_values())
+        if isinstance(self.detail, ReadingForm):
+            return Origin(run=self.detail.cleaned_data["run"])
+        return Origin(steps=self.detail.steps) if self.detail else Origin()

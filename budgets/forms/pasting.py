@@ -1,0 +1,177 @@
+"""A box for numbers pasted from a spreadsheet, with a table of what was understood."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from budgets.engine import statistics
+from budgets.forms.base import Condition, Form, Sectioned
+from budgets.imports.numbers import Unreadable
+from budgets.imports.readings import Reading, as_text, layout_of, read_pasted
+
+LAYOUTS = {
+    "responses": [("series", _("One series"))],
+    "replicates": [
+        ("series", _("One series")),
+        ("groups", _("Each row is a group, such as a pair of duplicates")),
+    ],
+    "calibration": [
+        ("columns", _("Each row: concentration, then its responses")),
+        ("rows", _("First row: concentrations; responses below")),
+        ("weights", _("Each row: concentration, response, weight")),
+        ("u_y", _("Each row: x, y, u(y)")),
+        ("u_xy", _("Each row: x, y, u(x), u(y)")),
+    ],
+}
+_DECIMAL_MARKS = [
+    ("", _("As the numbers show")),
+    (".", _("Point: 1,234.5")),
+    (",", _("Comma: 1.234,5")),
+]
+_MOST_SHOWN = 300
+
+
+class Line(NamedTuple):
+    number: int
+    reading: Reading
+    name: str  # of the input that holds the reason for excluding it
+
+
+class Understood(NamedTuple):
+    readings: list[Reading]
+    headings: list[str]
+    fault: str = ""
+
+
+class PasteForm(Form):
+    text = forms.CharField(
+        label=_("Readings"),
+        strip=False,
+        required=False,
+        widget=forms.Textarea(attrs={"rows": 8, "spellcheck": "false", "class": "numbers"}),
+        help_text=_("Paste from a spreadsheet, or type. A heading row is fine."),
+    )
+    layout = forms.ChoiceField(label=_("Layout"), required=False)
+    decimal = forms.ChoiceField(label=_("Decimal mark"), required=False, choices=_DECIMAL_MARKS)
+
+    def __init__(
+        self, *args: Any, purpose: str, readings: list[Reading] | None = None, **kwargs: Any
+    ) -> None:
+        self.purpose, self.stored = purpose, readings or []
+        super().__init__(*args, **kwargs)
+
+    def prepare(self) -> None:
+        self.offer("layout", LAYOUTS[self.purpose])
+        if self.purpose == "responses":
+            self.fields["text"].label = _("Responses of the solution")
+            self.fields["text"].widget.attrs["rows"] = 4
+        if self.stored:
+            self.initial |= {"text": as_text(self.stored), "layout": layout_of(self.stored)}
+
+    @property
+    def can_exclude(self) -> bool:
+        return self.purpose != "responses"
+
+    @cached_property
+    def understood(self) -> Understood:
+        if not self.is_bound:
+            return Understood(self.stored, [])
+        text, layouts = self["text"].data or "", dict(LAYOUTS[self.purpose])
+        if not text.strip():
+            return Understood([], [])
+        layout = self["layout"].data if self["layout"].data in layouts else next(iter(layouts))
+        decimal = self["decimal"].data if self["decimal"].data in (".", ",") else None
+        try:
+            readings, headings = read_pasted(text, layout, decimal)
+        except Unreadable as error:
+            return Understood([], [], str(error))
+        stored = {line.name: line.reading.get("excluded", "") for line in self._named(self.stored)}
+        for _number, reading, name in self._named(readings):
+            if self.can_exclude and (reason := self.data.get(name, stored.get(name, "")).strip()):
+                reading["excluded"] = reason.replace("\0", "")[:500]
+        return Understood(readings, headings)
+
+    def _named(self, readings: list[Reading]) -> Iterator[Line]:
+        """By value, not position, so that a reason stays with its reading when lines move."""
+        seen: Counter[str] = Counter()
+        for number, reading in enumerate(readings, 1):
+            key = f"{float(reading.get('x', 0))!r}_{float(reading['value'])!r}"
+            seen[key] += 1
+            yield Line(number, reading, self.add_prefix(f"out-{key}_{seen[key]}"))
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        lines = self._named(self.understood.readings)
+        return [line for line in lines if line.number <= _MOST_SHOWN or "excluded" in line.reading]
+
+    @property
+    def reasons_in_waiting(self) -> list[tuple[str, str]]:
+        """Typed for readings that the text does not show just now."""
+        shown = {line.name for line in self.lines}
+        start = self.add_prefix("out-")
+        return [
+            (n, str(r))
+            for n, r in self.data.items()
+            if n.startswith(start) and r and n not in shown
+        ]
+
+    @cached_property
+    def summary(self) -> dict[str, float | None]:
+        kept = [r for r in self.understood.readings if "excluded" not in r]
+        values = [reading["value"] for reading in kept]
+        is_series = len(kept) > 1 and layout_of(kept) == "series"
+        return {
+            "count": len(kept),
+            "levels": len({reading["x"] for reading in kept if "x" in reading}),
+            "mean": statistics.mean(values) if is_series else None,
+            "s": statistics.standard_deviation(values) if is_series else None,
+        }
+
+    def clean(self) -> None:
+        if not self.understood.readings:
+            self.add_error("text", self.understood.fault or _("Paste or type the readings."))
+
+
+class WithPaste(Sectioned):
+    """A form with a paste box at the place of "paste" in its sections."""
+
+    paste_form: PasteForm | None = None
+
+    def embed_paste(
+        self, purpose: str, readings: list[Reading], shown: Condition | None = None
+    ) -> None:
+        self.paste_form = PasteForm(
+            self.data if self.is_bound else None,
+            prefix=self.add_prefix("paste"),
+            auto_id=self.auto_id,
+            purpose=purpose,
+            readings=readings,
+        )
+        # Stands for the box in sections and conditions, and carries its failure.
+        self.fields["paste"] = forms.Field(required=False)
+        self.conditions = self.conditions | ({"paste": shown} if shown else {})
+
+    @property
+    def paste_condition(self) -> Condition:
+        field, values = self.conditions["paste"]
+        return Condition(self.add_prefix(field), values)
+
+    def pasted(self) -> list[Reading]:
+        """Call from `clean`. Empty, with the form made invalid, if the box cannot be read."""
+        assert self.paste_form
+        if not self.paste_form.is_valid():
+            self.add_error(
+                "paste",
+                [str(fault) for faults in self.paste_form.errors.values() for fault in faults],
+            )
+            return []
+        return self.paste_form.understood.readings
+
+    def differences(self) -> Iterator[tuple[str, str]]:
+        yield from super().differences()
+        if self.paste_form and self.paste_form.stored != self.paste_form.understood.readings:
+            yield str(self.paste_form["text"].label), self.paste_form.initial.get("text", "–")

@@ -1,0 +1,295 @@
+"""Forms for a quantity, and for the readings or dilution steps that it comes from."""
+
+from typing import Any
+
+from django import forms
+from django.core.validators import MinValueValidator
+from django.utils.translation import gettext_lazy as _
+
+from budgets.engine.document import Reading
+from budgets.engine.problems import Invalid
+from budgets.engine.units import convert, parse_unit
+from budgets.forms.base import Condition, Form, RowForm, Section, filled
+from budgets.forms.fields import CountField, NumberField, RecordField, field_for
+from budgets.forms.pasting import WithPaste
+from budgets.forms.picks import VolumeChoices, certified_value_field
+from budgets.imports.numbers import shift_decimal
+from budgets.models import DilutionStep, Glassware, Quantity, Run
+from budgets.models.base import validate_positive
+from budgets.services import equations
+
+MOST_STEPS = 6
+
+
+class ClaimFields(forms.Form):
+    claimed_U = NumberField(label=_("Claimed U"), required=False, validators=[MinValueValidator(0)])
+    claimed_u = NumberField(label=_("Claimed u"), required=False, validators=[MinValueValidator(0)])
+    claimed_relative_u = NumberField(
+        label=_("Claimed relative u, %"), required=False, validators=[MinValueValidator(0)]
+    )
+
+    CLAIM_LINE = "claimed_U claimed_u claimed_relative_u"
+
+    def prepare_claims(self, claimed: dict[str, float]) -> None:
+        for name, number in claimed.items():
+            self.initial[f"claimed_{name}"] = shift_decimal(
+                number, 2 if name == "relative_u" else 0
+            )
+
+    def claims(self) -> dict[str, float]:
+        claimed = filled(
+            **{name: self.cleaned_data.get(f"claimed_{name}") for name in ("U", "u", "relative_u")}
+        )
+        return {
+            name: shift_decimal(n, -2 if name == "relative_u" else 0) for name, n in claimed.items()
+        }
+
+
+class QuantityForm(ClaimFields, RowForm[Quantity]):
+    operator = forms.ChoiceField(
+        label=_("How does it enter the result?"),
+        required=False,
+        choices=[
+            ("*", _("The result is multiplied by it")),
+            ("/", _("The result is divided by it")),
+            ("", _("I will write it into the model myself")),
+        ],
+    )
+
+    class Meta:
+        model = Quantity
+        fields = ["symbol", "label", "value", "unit"]
+        formfield_callback = field_for
+
+    def prepare(self) -> None:
+        quantity, fields = self.instance, self.fields
+        self.prepare_claims(quantity.claimed)
+        self.initial["operator"] = "/" if quantity.role == "weighing" else "*"
+        fields["symbol"].widget.attrs["class"] = "short"
+        budget = quantity.budget
+        if quantity.pk or quantity.symbol in [
+            *equations.used_symbols(budget.equations),
+            budget.measurand,
+        ]:
+            del fields["operator"]
+        value_hints = {
+            "volume": _("Empty: the item's mark."),
+            "reference": _("Empty: the certified value. 1 carries its relative uncertainty alone."),
+            "replicates": _("1 for a factor."),
+            "reading": _("Empty: as read from the curve."),
+        }
+        fields["value"].help_text = value_hints.get(quantity.role, "")
+        if quantity.role == "weighing":
+            fields["value"].label = _("Mass")
+        if quantity.role == "reading":
+            fields["unit"].help_text = _("Empty: the curve's.")
+            if quantity.value is None:
+                del fields["value"]
+        if quantity.role == "dilution":
+            for name in ("value", "unit", *self.CLAIM_LINE.split()):
+                del fields[name]
+        self.sections = [Section("", ["symbol label", "value unit", "operator"])]
+        self.closing_sections = [
+            Section(_("Compare with an old budget"), [self.CLAIM_LINE], folded=True)
+        ]
+
+    def clean_symbol(self) -> str:
+        symbol: str = self.cleaned_data["symbol"]
+        budget = self.instance.budget
+        others = budget.quantities.exclude(pk=self.instance.pk).filter(symbol=symbol)
+        if others.exists() or symbol in equations.defined_symbols(budget.equations):
+            raise forms.ValidationError(_("“%s” is defined twice.") % symbol)
+        return symbol
+
+    def clean(self) -> None:
+        super().clean()
+        self.instance.claimed = self.claims()
+
+
+class OriginForm(Form):
+    def __init__(self, *args: Any, quantity: Quantity, **kwargs: Any) -> None:
+        self.quantity = quantity
+        super().__init__(*args, **kwargs)
+
+
+class ReadingForm(WithPaste, OriginForm):
+    run = RecordField(
+        Run.objects.filter(kind="calibration"),
+        records="runs",
+        presets="kind=calibration",
+        label=_("Calibration run"),
+    )
+    way = forms.ChoiceField(
+        label=_("What do you have?"),
+        choices=[
+            ("responses", _("The responses of the solution")),
+            ("value", _("Only its concentration and the number of readings")),
+            ("standard_addition", _("Standard addition: the run is the spiked sample")),
+            ("at", _("I need the curve's own value at a given x")),
+        ],
+    )
+    value = NumberField(label=_("Concentration, in the curve's unit"))
+    count = CountField(label=_("How many readings does it average?"))
+    at = NumberField(label=_("At x ="))
+    is_blank = forms.BooleanField(
+        label=_("This is a blank, so it is expected to read low"), required=False
+    )
+    weight = NumberField(label=_("Weight of one reading"), required=False)
+    u_response = NumberField(label=_("u of the mean response"), required=False)
+
+    sections = [
+        Section("", ["run", "way", "paste", "value count", "at", "is_blank"]),
+        Section(
+            _("For a curve with listed weights or known u(y)"), ["weight u_response"], folded=True
+        ),
+    ]
+    conditions = {
+        "value": Condition("way", ("value",)),
+        "count": Condition("way", ("value",)),
+        "at": Condition("way", ("at",)),
+        **dict.fromkeys(
+            ("is_blank", "weight", "u_response"), Condition("way", ("responses", "value"))
+        ),
+    }
+
+    def prepare(self) -> None:
+        stored = self.quantity.settings
+        ways = [way for way in ("value", "at") if way in stored] + ["standard_addition"] * bool(
+            stored.get("standard_addition")
+        )
+        self.initial |= stored | {"way": ways[0] if ways else "responses"}
+        curve = self.quantity.curve or self.quantity.budget.curves.first()
+        if curve and (self.quantity.curve or self.initial["way"] != "standard_addition"):
+            self.initial["run"] = curve.run_id
+        responses = [{"value": response} for response in stored.get("responses", [])]
+        self.embed_paste("responses", responses, Condition("way", ("responses",)))  # type: ignore[arg-type]
+
+    def clean(self) -> None:
+        data = self.cleaned_data
+        names = ("value", "count", "at", "is_blank", "weight", "u_response")
+        self.settings = filled(
+            **{n: data.get(n) for n in names},
+            standard_addition=data.get("way") == "standard_addition",
+        )
+        if self.is_shown("paste"):
+            self.settings["responses"] = [reading["value"] for reading in self.pasted()]
+        if data.get("run") and self.is_shown("weight"):
+            listed = data["run"].readings[0] if data["run"].readings else {}
+            for name, column in (("weight", "weight"), ("u_response", "u_y")):
+                if column in listed and data.get(name, "") is None:
+                    self.add_error(
+                        name,
+                        _("This run lists that for its standards, so the reading needs it too."),
+                    )
+        self.check_as_document(Reading, {"curve": "curve", **self.settings})
+
+    def suit(self, quantity: Quantity) -> None:
+        quantity.settings, run = self.settings, self.cleaned_data["run"]
+        if "at" not in self.settings:
+            quantity.unit = quantity.unit or run.unit
+            try:
+                convert(1.0, parse_unit(run.unit), parse_unit(quantity.unit))
+            except Invalid as fault:
+                raise Invalid(fault.message, "unit") from None
+
+
+class DilutionForm(VolumeChoices, OriginForm):
+    purpose = forms.ChoiceField(
+        label=_("What is diluted?"),
+        choices=[
+            ("standard", _("A stock, to make the calibration standards (a factor of 1)")),
+            ("concentration", _("A stock, and the model needs the concentration reached")),
+            ("sample", _("The sample or solution (the dilution factor)")),
+        ],
+    )
+    stock = certified_value_field(_("Stock solution"))
+
+    def prepare(self) -> None:
+        quantity = self.quantity
+        self.initial |= quantity.settings | {"stock": quantity.stock_id}
+        self.prepare_volume_choices()
+        self.conditions = self.conditions | {
+            "stock": Condition("purpose", ("standard", "concentration"))
+        }
+        steps = list(quantity.steps.all()) if quantity.pk else []
+        lines = []
+        for number in range(1, MOST_STEPS + 1):
+            self._add_step(number, steps[number - 1] if number <= len(steps) else None)
+            lines.append(f"pipette_{number} volume_{number} flask_{number}")
+        self.sections = [
+            Section("", ["purpose", "stock"]),
+            Section(_("Steps"), lines),
+            self.VOLUME_SECTION,
+        ]
+
+    def _add_step(self, number: int, step: DilutionStep | None) -> None:
+        pipettes = Glassware.objects.exclude(
+            kind__in=(Glassware.Kind.FLASK, Glassware.Kind.WIDE_FLASK)
+        )
+        flasks = Glassware.objects.filter(kind__in=Glassware.CONTAINERS)
+        fields = {
+            f"pipette_{number}": RecordField(
+                pipettes,
+                records="glassware",
+                presets="kind=one_mark_pipette",
+                label=_("Pipette %s") % number,
+                required=False,
+            ),
+            f"volume_{number}": NumberField(
+                label=_("mL taken in step %s") % number,
+                required=False,
+                validators=[validate_positive],
+            ),
+            f"flask_{number}": RecordField(
+                flasks,
+                records="glassware",
+                presets="kind=flask",
+                label=_("Flask %s") % number,
+                required=False,
+            ),
+        }
+        fields[f"volume_{number}"].widget.attrs["placeholder"] = _("to the mark")
+        self.fields |= fields
+        if step:
+            self.initial |= dict(
+                zip(fields, (step.pipette_id, step.volume_ml, step.flask_id), strict=True)
+            )
+        elif number > 1:
+            self.conditions |= dict.fromkeys(fields, Condition(f"flask_{number - 1}", ("*",)))
+
+    def clean(self) -> None:
+        self.steps = []
+        for number in range(1, MOST_STEPS + 1):
+            names = f"pipette_{number}", f"volume_{number}", f"flask_{number}"
+            pipette, volume, flask = (self.cleaned_data.get(name) for name in names)
+            if pipette and flask:
+                self._check_step(names[1], pipette, volume, flask)
+                self.steps.append(DilutionStep(pipette=pipette, volume_ml=volume, flask=flask))
+            elif (
+                pipette
+                or flask
+                or volume
+                or (number == 1 and self.cleaned_data.get("purpose") != "standard")
+            ):
+                self.add_error(
+                    names[2] if pipette else names[0], _("A step needs its pipette and its flask.")
+                )
+
+    def _check_step(
+        self, name: str, pipette: Glassware, volume: float | None, flask: Glassware
+    ) -> None:
+        if name in self.errors:
+            return
+        if volume is None and pipette.kind not in Glassware.ONE_MARK:
+            self.add_error(
+                name, _("%s is graduated: enter the volume that it measures.") % pipette.code
+            )
+        elif fault := pipette.volume_fault(volume or pipette.nominal_ml):
+            self.add_error(name, fault)
+        elif (volume or pipette.nominal_ml) > flask.nominal_ml:
+            self.add_error(name, _("That is more than the flask holds."))
+
+    def suit(self, quantity: Quantity) -> None:
+        quantity.settings = {"purpose": self.cleaned_data["purpose"], **self.volume_choices()}
+        quantity.stock = self.cleaned_data["stock"]
+        quantity.value, quantity.unit = None, ""

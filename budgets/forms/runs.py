@@ -1,0 +1,91 @@
+"""Forms for replicate runs and calibration runs."""
+
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from budgets.engine.document import Curve, CurveSummary
+from budgets.engine.sources import Replicates
+from budgets.forms.base import Condition, RowForm, Section
+from budgets.forms.fields import CountField, NumberField, RecordField, field_for
+from budgets.forms.pasting import WithPaste
+from budgets.imports.readings import document_fields
+from budgets.models import Instrument, Run
+
+_SUMMARY = ("slope", "intercept", "s", "n", "x_mean", "sxx")
+
+
+class RunForm(WithPaste, RowForm[Run]):
+    instrument = RecordField(
+        Instrument.objects.all(), records="instruments", label=_("Instrument"), required=False
+    )
+    printed = forms.BooleanField(
+        label=_("Only a printout of the straight line survives"), required=False
+    )
+    slope = NumberField(label=_("Slope"))
+    intercept = NumberField(label=_("Intercept"))
+    s = NumberField(label=_("Residual standard deviation"))
+    n = CountField(label=_("Number of points"), min_value=3)
+    x_mean = NumberField(label=_("Mean concentration of the standards"))
+    sxx = NumberField(label=_("Sxx, their sum of squares about that mean"))
+
+    sections = [
+        Section(
+            "",
+            [
+                "title",
+                "unit response_label",
+                "paste",
+                "printed",
+                "slope intercept s",
+                "n x_mean sxx",
+            ],
+        ),
+        Section(
+            _("When, who and how"),
+            ["measured_on analyst analyte", "instrument conditions", "notes"],
+        ),
+    ]
+
+    class Meta:
+        model = Run
+        fields = [
+            "title",
+            "unit",
+            "response_label",
+            "measured_on",
+            "analyst",
+            "analyte",
+            "instrument",
+            "conditions",
+            "notes",
+        ]
+        formfield_callback = field_for
+
+    def prepare(self) -> None:
+        run = self.instance
+        if run.kind == Run.Kind.CALIBRATION:
+            self.fields["unit"].label = _("Unit of the standards")
+            self.conditions = dict.fromkeys(_SUMMARY, Condition("printed", ("on",)))
+            self.initial |= {"printed": bool(run.summary), **(run.summary or {})}
+            self.embed_paste(run.kind, run.readings, Condition("printed", ("",)))
+        else:
+            self.fields["unit"].label = _("Unit of the readings")
+            for name in ("response_label", "printed", *_SUMMARY):
+                del self.fields[name]
+            self.embed_paste(run.kind, run.readings)
+
+    def clean(self) -> None:
+        super().clean()
+        run = self.instance
+        if self.cleaned_data.get("printed"):
+            run.readings, run.summary = [], {name: self.cleaned_data.get(name) for name in _SUMMARY}
+            self.check_as_document(CurveSummary, run.summary)
+        elif readings := self.pasted():
+            run.readings, run.summary = readings, None
+            fields: dict[str, Any] = document_fields(readings)
+            if run.kind == Run.Kind.CALIBRATION:
+                self.check_as_document(Curve, fields | {"name": "run"})
+            else:
+                self.check_as_document(Replicates, fields | {"kind": "replicates", "averaged": 1})

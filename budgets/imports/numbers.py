@@ -1,0 +1,95 @@
+"""Numbers as people type and paste them. What can be read in two ways is asked about."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+
+from budgets.engine import limits
+from budgets.engine.translation import gettext as _
+
+_SIGNS = str.maketrans({"−": "-", "–": "-", "。": ".", "’": "'", "\u200b": None, "\ufeff": None})
+# NFKC would turn 10² into 102.
+_SCRIPTS = re.compile("([⁰¹²³⁴-⁹⁺⁻₀-₉]+)")
+_POWER_OF_TEN = re.compile(r"\s*[×x*]\s*10(?:\^([+-]?[0-9]+)|([⁺⁻]?[⁰¹²³⁴-⁹]+))$")
+_EXPONENT = r"(?:[eE][+-]?[0-9]{1,3})?"
+
+
+def _pattern(decimal: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9][0-9]{{0,2}}(?P<mark>[{group} '])[0-9]{{3}}(?:(?P=mark)[0-9]{{3}})*"
+    fraction = rf"[{decimal}][0-9]+"
+    return re.compile(rf"[+-]?(?:(?:{grouped}|[0-9]+)(?:{fraction})?|{fraction}){_EXPONENT}")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+class Unreadable(ValueError):
+    """Text that is not a number, or not one for certain."""
+
+
+def normalise(text: str) -> str:
+    """Full-width digits, the Unicode minus and the like into their plain forms."""
+    pieces = _SCRIPTS.split(text)
+    pieces[::2] = [unicodedata.normalize("NFKC", piece) for piece in pieces[::2]]
+    return "".join(pieces).translate(_SIGNS).strip()
+
+
+def readings_of(text: str) -> dict[str, float]:
+    """The number that `text` is under each decimal mark that fits it."""
+    text = normalise(text)
+    if power := _POWER_OF_TEN.search(text[-40:]):
+        exponent = unicodedata.normalize("NFKC", power[1] or power[2]).translate(_SIGNS)
+        text = f"{text.removesuffix(power[0])}e{exponent}"
+    readings = {}
+    for decimal, pattern in _PATTERNS.items():
+        if match := pattern.fullmatch(text):
+            exact = Decimal(text.replace(match["mark"] or " ", "").replace(",", "."))
+            if not exact or limits.SMALLEST <= abs(float(exact)) <= limits.LARGEST:
+                readings[decimal] = float(exact) + 0.0
+    return readings
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that these cells settle between them, or None if someone must say."""
+    proven: set[str] = set()
+    doubtful: set[str] = set()
+    groups_by_comma = False
+    for cell in cells:
+        readings = readings_of(cell)
+        if len(readings) == 1:
+            proven |= readings.keys()
+            groups_by_comma |= "." in readings and "," in normalise(cell)
+        elif len(set(readings.values())) == 2:
+            doubtful.add("," if "," in normalise(cell) else ".")
+    # A point is a decimal point unless something speaks against it. A comma needs proof.
+    marks = proven | (doubtful & {"."})
+    if len(marks) > 1 or (doubtful - marks and not groups_by_comma):
+        return None
+    return marks.pop() if marks else "."
+
+
+def read_number(text: str, decimal: str | None = None) -> float:
+    readings = readings_of(text)
+    shown = text.strip()[:40]
+    if not readings:
+        raise Unreadable(_("“%s” is not a number.") % shown)
+    decimal = decimal or decimal_mark([text])
+    if decimal is None:
+        one, other = (write_number(number) for number in sorted(readings.values(), key=abs))
+        message = _("Is “%(text)s” %(one)s or %(other)s?")
+        raise Unreadable(message % {"text": shown, "one": one, "other": other})
+    if decimal not in readings:
+        raise Unreadable(_("“%s” does not use the chosen decimal mark.") % shown)
+    return readings[decimal]
+
+
+def write_number(number: float) -> str:
+    """Text that `read_number` reads back as the very same number."""
+    exact = Decimal(repr(number)).normalize()
+    return f"{exact:f}" if -10 < exact.adjusted() < 15 else repr(float(number))
+
+
+def shift_decimal(number: float, places: int) -> float:
+    """0.7 % as 0.007, where dividing by 100 gives 0.006999999999999999."""
+    return float(Decimal(repr(number)).scaleb(places))

@@ -1,0 +1,163 @@
+"""A run's readings: from a pasted block, back to text, and into a document's fields."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any, NotRequired, TypedDict, cast
+
+from budgets.engine import limits
+from budgets.engine.translation import gettext as _
+from budgets.imports.numbers import Unreadable, write_number
+from budgets.imports.paste import Block, Row, read_block
+
+
+class Reading(TypedDict):
+    value: float
+    x: NotRequired[float]
+    group: NotRequired[int]
+    weight: NotRequired[float]
+    u_x: NotRequired[float]
+    u_y: NotRequired[float]
+    excluded: NotRequired[str]  # the reason
+
+
+# Layouts in which every row is one point, with these columns.
+_COLUMNS = {
+    "weights": ("x", "value", "weight"),
+    "u_y": ("x", "value", "u_y"),
+    "u_xy": ("x", "value", "u_x", "u_y"),
+}
+_CURVE_FIELDS = {"x": "x", "y": "value", "weights": "weight", "u_x": "u_x", "u_y": "u_y"}
+
+
+def read_pasted(text: str, layout: str, decimal: str | None) -> tuple[list[Reading], list[str]]:
+    """The readings, and the headings that were passed over."""
+    for_a_curve = layout not in ("series", "groups")
+    block = read_block(
+        text, decimal, least_columns=1 + (layout != "series"), transposed=layout == "rows"
+    )
+    if not for_a_curve:
+        _refuse_row_numbers(block)
+        readings = list(_replicates(block, grouped=layout == "groups"))
+    elif layout in _COLUMNS:
+        readings = [cast(Reading, named_columns(row, _COLUMNS[layout])) for row in block.rows]
+    else:
+        readings = list(_standards(block, ask_if_sideways=layout == "columns"))
+    if len(readings) > limits.OBSERVATIONS:
+        raise Unreadable(_("The limit is %s numbers.") % limits.OBSERVATIONS)
+    return readings, block.headings
+
+
+def _filled(row: Row) -> list[float]:
+    return [number for number in row.numbers if number is not None]
+
+
+def _refuse_row_numbers(block: Block) -> None:
+    table = [_filled(row) for row in block.rows]
+    for lines in (table, [list(column) for column in zip(*table, strict=False)]):
+        counts_up = [line[0] for line in lines] == list(range(1, len(lines) + 1))
+        if counts_up and len(lines) > 2 and len(lines[0]) > 1:
+            raise Unreadable(_("1, 2, 3… look like row numbers. Paste the readings alone."))
+
+
+def _replicates(block: Block, grouped: bool) -> Iterator[Reading]:
+    for group, row in enumerate(block.rows, 1):
+        for value in _filled(row):
+            yield {"value": value, "group": group} if grouped else {"value": value}
+
+
+def _standards(block: Block, ask_if_sideways: bool) -> Iterator[Reading]:
+    if ask_if_sideways and len(block.rows) == 2 and len(_filled(block.rows[0])) > 3:
+        raise Unreadable(
+            _(
+                "Do the standards run across the first row? Then choose that layout. "
+                "If there are just two standards, put each reading on a line of its own."
+            )
+        )
+    for row in block.rows:
+        if row.numbers[0] is None or len(_filled(row)) < 2:
+            message = _("Line %s: each standard needs its concentration and at least one response.")
+            raise Unreadable(message % row.line)
+        x, *responses = _filled(row)
+        for value in responses:
+            yield {"x": x, "value": value}
+
+
+def named_columns(row: Row, names: tuple[str, ...]) -> dict[str, float]:
+    numbers = _filled(row)
+    if len(numbers) != len(names) or numbers != row.numbers[: len(names)]:
+        message = _("Line %(line)s: this layout needs %(count)s numbers in each row.")
+        raise Unreadable(message % {"line": row.line, "count": len(names)})
+    return dict(zip(names, numbers, strict=True))
+
+
+def layout_of(readings: list[Reading]) -> str:
+    keys = readings[0].keys() - {"excluded"}
+    listed = [layout for layout, columns in _COLUMNS.items() if keys == set(columns)]
+    return (
+        listed[0]
+        if listed
+        else "columns"
+        if "x" in keys
+        else "groups"
+        if "group" in keys
+        else "series"
+    )
+
+
+def as_text(readings: list[Reading]) -> str:
+    """What `read_pasted` reads back as the same readings, in `layout_of` them."""
+    layout = layout_of(readings)
+    rows: list[list[Any]]
+    if layout == "groups":
+        rows = _grouped(readings)
+    else:
+        columns = _COLUMNS.get(layout, ("x", "value") if layout == "columns" else ("value",))
+        rows = [[reading.get(name) for name in columns] for reading in readings]
+    return "\n".join("\t".join(map(write_number, row)) for row in rows)
+
+
+def _grouped(readings: list[Reading]) -> list[list[float]]:
+    groups = groupby(readings, lambda reading: reading["group"])
+    return [[reading["value"] for reading in group] for _number, group in groups]
+
+
+def document_fields(readings: list[Reading]) -> dict[str, Any]:
+    """As the fields of a curve or of a `replicates` source."""
+    layout = layout_of(readings)
+    fields: dict[str, Any]
+    if layout == "groups":
+        fields = {"groups": _grouped(readings)}
+    elif layout == "series":
+        fields = {"observations": [reading["value"] for reading in readings]}
+    else:
+        fields = {
+            name: [reading.get(key) for reading in readings]
+            for name, key in _CURVE_FIELDS.items()
+            if key in readings[0]
+        }
+    excluded = [
+        {"index": index, "reason": reading["excluded"]}
+        for index, reading in enumerate(readings)
+        if "excluded" in reading
+    ]
+    return fields | ({"excluded": excluded} if excluded else {})
+
+
+def from_document_fields(fields: dict[str, Any]) -> list[Reading]:
+    rows: list[dict[str, Any]]
+    if fields.get("x") is not None:
+        columns = {
+            key: fields[name]
+            for name, key in _CURVE_FIELDS.items()
+            if isinstance(fields.get(name), list)
+        }
+        rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    elif fields.get("groups") is not None:
+        rows = [
+            {"value": v, "group": n} for n, group in enumerate(fields["groups"], 1) for v in group
+        ]
+    else:
+        rows = [{"value": value} for value in fields.get("observations") or []]
+    for exclusion in fields.get("excluded", []):
+        rows[int(exclusion["index"])]["excluded"] = exclusion["reason"]
+    return cast(list[Reading], rows)

@@ -1,0 +1,34 @@
+from budgets.models.base import Record, Versioned
+from budgets.models.budget import Answer, Budget, ChecklistItem, Correlation
+from budgets.models.equipment import Certificate, Equipment, Glassware, Instrument
+from budgets.models.laboratory import Laboratory
+from budgets.models.method import Method
+from budgets.models.quantity import Curve, DilutionStep, Quantity, Source, SourceValue
+from budgets.models.reference_material import CertifiedValue, ReferenceMaterial
+from budgets.models.run import Run
+from budgets.models.user import ApiToken, User
+
+__all__ = [
+    "Answer",
+    "ApiToken",
+    "Budget",
+    "Certificate",
+    "CertifiedValue",
+    "ChecklistItem",
+    "Correlation",
+    "Curve",
+    "DilutionStep",
+    "Equipment",
+    "Glassware",
+    "Instrument",
+    "Laboratory",
+    "Method",
+    "Quantity",
+    "Record",
+    "ReferenceMaterial",
+    "Run",
+    "Source",
+    "SourceValue",
+    "User",
+    "Versioned",
+]

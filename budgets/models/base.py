@@ -1,0 +1,51 @@
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from budgets.engine.problems import Invalid
+from budgets.engine.units import parse_unit
+from budgets.models.user import User
+
+
+class Versioned(models.Model):
+    """`version` counts the saves, so that one made from a stale copy can be refused."""
+
+    version = models.PositiveIntegerField(default=0, editable=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+    updated_at = models.DateTimeField(_("changed"), auto_now=True)
+    updated_by = models.ForeignKey(
+        User, models.PROTECT, null=True, editable=False, related_name="+"
+    )
+
+    class Meta:
+        abstract = True
+
+
+class Record(Versioned):
+    """Something that budgets rest on. Once in use it can be retired, but not deleted."""
+
+    retired = models.BooleanField(_("retired"), default=False, editable=False)
+    notes = models.TextField(_("notes"), blank=True, max_length=5000)
+
+    class Meta:
+        abstract = True
+
+
+class WithScan(models.Model):
+    scan = models.FileField(_("scanned certificate"), blank=True, editable=False)
+    scan_name = models.CharField(max_length=255, blank=True, editable=False)
+
+    class Meta:
+        abstract = True
+
+
+def validate_unit(text: str) -> None:
+    try:
+        parse_unit(text)
+    except Invalid as fault:
+        raise ValidationError(fault.message) from None
+
+
+def validate_positive(number: float) -> None:
+    if not number > 0:
+        raise ValidationError(_("This must be more than 0."))

@@ -1,0 +1,116 @@
+"""A draft budget. It is live: its rows point at records, and nothing computed is stored."""
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from budgets.models.base import Versioned, validate_unit
+from budgets.models.method import Method
+from budgets.models.user import User
+
+
+class Budget(Versioned):
+    title = models.CharField(_("title"), max_length=500)
+    method = models.ForeignKey(
+        Method,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="budgets",
+        verbose_name=_("method"),
+    )
+    analyte = models.CharField(
+        _("analyte"), max_length=500, blank=True, help_text=_("If not the method's.")
+    )
+    matrix = models.CharField(
+        _("matrix"), max_length=500, blank=True, help_text=_("If not the method's.")
+    )
+    notes = models.TextField(
+        _("notes"), max_length=20_000, blank=True, help_text=_("Reports print them.")
+    )
+    measurand = models.CharField(_("symbol of the result"), max_length=100)
+    unit = models.CharField(
+        _("unit of the result"), max_length=100, blank=True, validators=[validate_unit]
+    )
+    equations = models.JSONField(_("equations"), default=list, blank=True, editable=False)
+    # Top-level parts of the budget document, under their names there: coverage, rounding, …
+    settings = models.JSONField(_("settings"), default=dict, blank=True, editable=False)
+    author = models.ForeignKey(
+        User, models.PROTECT, null=True, editable=False, related_name="budgets"
+    )
+    example = models.CharField(max_length=20, blank=True, editable=False)
+
+    class Meta:
+        verbose_name = _("budget")
+        verbose_name_plural = _("budgets")
+        ordering = ["-updated_at", "-id"]
+
+    def __str__(self) -> str:
+        return self.title
+
+    @property
+    def number(self) -> str:
+        return f"MU-{self.pk:04}"
+
+
+class Correlation(Versioned):
+    budget = models.ForeignKey(Budget, models.CASCADE, editable=False, related_name="correlations")
+    first = models.ForeignKey(
+        "Quantity", models.CASCADE, related_name="+", verbose_name=_("between")
+    )
+    second = models.ForeignKey("Quantity", models.CASCADE, related_name="+", verbose_name=_("and"))
+    r = models.FloatField(
+        _("correlation coefficient r"), validators=[MinValueValidator(-1), MaxValueValidator(1)]
+    )
+
+    class Meta:
+        verbose_name = _("correlation")
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"r({self.first.symbol}, {self.second.symbol})"
+
+
+class ChecklistItem(Versioned):
+    """A usual source: included as a quantity, dismissed with a reason, or still open."""
+
+    budget = models.ForeignKey(Budget, models.CASCADE, editable=False, related_name="checklist")
+    key = models.CharField(max_length=40, blank=True, editable=False)  # in USUAL_SOURCES
+    label = models.CharField(_("source"), max_length=500)
+    covers = models.CharField(max_length=20, blank=True, editable=False)
+    quantity = models.ForeignKey(
+        "Quantity", models.SET_NULL, null=True, editable=False, related_name="checklist"
+    )
+    reason = models.TextField(_("why can it be left out?"), max_length=20_000, blank=True)
+
+    class Meta:
+        verbose_name = _("checklist entry")
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.label
+
+    @property
+    def is_open(self) -> bool:
+        return self.quantity_id is None and not self.reason
+
+
+class Answer(Versioned):
+    """To the finding with this code and subject."""
+
+    budget = models.ForeignKey(Budget, models.CASCADE, editable=False, related_name="answers")
+    code = models.CharField(max_length=100, editable=False)
+    subject = models.CharField(max_length=500, blank=True, editable=False)
+    text = models.TextField(_("your answer"), max_length=20_000)
+
+    class Meta:
+        verbose_name = _("answer")
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_answer_per_finding", fields=["budget", "code", "subject"]
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.code} {self.subject}".strip()

@@ -1,0 +1,250 @@
+"""Instruments, glassware and their certificates (ISO/IEC 17025, 6.4.13)."""
+
+from datetime import date
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MinValueValidator
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from budgets.engine.problems import Invalid
+from budgets.engine.rounding import as_given
+from budgets.engine.units import conversion, parse_unit
+from budgets.models.base import Record, WithScan, validate_positive, validate_unit
+
+if TYPE_CHECKING:
+    from django.db.models.fields.related_descriptors import RelatedManager
+
+
+class Equipment(Record):
+    code = models.CharField(_("code"), max_length=60, unique=True, help_text=_("As on its label."))
+    maker = models.CharField(_("maker and model"), max_length=200, blank=True)
+    serial_number = models.CharField(_("serial number"), max_length=100, blank=True)
+    location = models.CharField(_("location"), max_length=200, blank=True)
+
+    certificates: "RelatedManager[Certificate]"
+
+    class Meta:
+        abstract = True
+
+    @cached_property
+    def certificate(self) -> "Certificate | None":
+        """The latest that has been issued and is not retired."""
+        today = timezone.localdate()
+        issued = [c for c in self.certificates.all() if not c.retired and c.start <= today]
+        return max(
+            issued, key=lambda certificate: (certificate.start, certificate.pk), default=None
+        )
+
+
+class Instrument(Equipment):
+    class Kind(models.TextChoices):
+        BALANCE = "balance", _("Balance")
+        SPECTROMETER = "spectrometer", _("Spectrometer")
+        OTHER = "other", _("Other instrument")
+
+    kind = models.CharField(_("kind"), max_length=20, choices=Kind)
+    name = models.CharField(_("name"), max_length=200)
+    readability_mg = models.FloatField(
+        _("readability, mg"),
+        null=True,
+        blank=True,
+        validators=[validate_positive],
+        help_text=_("The display's last step. Leave it empty if the certificate's U covers it."),
+    )
+
+    class Meta:
+        verbose_name = _("instrument")
+        verbose_name_plural = _("instruments and balances")
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return f"{self.code} · {self.name}"
+
+
+class Glassware(Equipment):
+    class Kind(models.TextChoices):
+        FLASK = "flask", _("Volumetric flask")
+        WIDE_FLASK = "flask_wide_neck", _("Wide-necked flask")
+        ONE_MARK_PIPETTE = "one_mark_pipette", _("One-mark pipette")
+        GRADUATED_PIPETTE = "graduated_pipette", _("Graduated pipette")
+        BLOW_OUT_PIPETTE = "graduated_pipette_blow_out", _("Blow-out pipette")
+        PISTON_PIPETTE = "piston_pipette", _("Piston pipette")
+        BURETTE = "burette", _("Burette")
+        FINE_BURETTE = "burette_fine_scale", _("Fine-scale burette")
+        CYLINDER = "cylinder", _("Measuring cylinder")
+        TUBE = "tube", _("Graduated tube")
+
+    ONE_MARK = (Kind.FLASK, Kind.WIDE_FLASK, Kind.ONE_MARK_PIPETTE)
+    CONTAINERS = (Kind.FLASK, Kind.WIDE_FLASK, Kind.CYLINDER, Kind.TUBE)
+    CLASSES = [("A", "A"), ("B", "B"), ("In", _("In (to contain)")), ("Ex", _("Ex (to deliver)"))]
+
+    kind = models.CharField(_("kind"), max_length=40, choices=Kind)
+    nominal_ml = models.FloatField(_("size, mL"), validators=[validate_positive])
+    standard = models.CharField(_("standard"), max_length=100, blank=True)
+    accuracy_class = models.CharField(_("class"), max_length=10, blank=True, choices=CLASSES)
+    tolerance_ml = models.FloatField(_("tolerance, ± mL"), validators=[validate_positive])
+    tolerance_confirmed = models.BooleanField(
+        _("tolerance checked against the marking or the standard"), default=False
+    )
+    filling_s_ml = models.FloatField(
+        _("standard deviation of filling, mL"),
+        null=True,
+        blank=True,
+        validators=[validate_positive],
+    )
+    filling_count = models.PositiveIntegerField(
+        _("from how many fillings?"), null=True, blank=True, validators=[MinValueValidator(2)]
+    )
+    filling_limit_ml = models.FloatField(
+        _("or a limit of filling, ± mL"), null=True, blank=True, validators=[validate_positive]
+    )
+
+    class Meta:
+        verbose_name = _("item of glassware")
+        verbose_name_plural = _("glassware")
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return f"{self.code} · {self.description}"
+
+    @property
+    def description(self) -> str:
+        return f"{self.get_kind_display()}, {as_given(self.nominal_ml)} mL"
+
+    def clean(self) -> None:
+        if self.filling_s_ml and self.filling_limit_ml:
+            raise ValidationError(
+                {"filling_limit_ml": _("Give a standard deviation or a limit, not both.")}
+            )
+        if self.filling_count and not self.filling_s_ml:
+            raise ValidationError(
+                {"filling_s_ml": _("Give the standard deviation of those fillings.")}
+            )
+        if self.tolerance_ml and self.nominal_ml and self.tolerance_ml >= self.nominal_ml:
+            raise ValidationError(
+                {"tolerance_ml": _("The tolerance is as large as the item. Is it in mL?")}
+            )
+
+    def volume_fault(self, volume_ml: float) -> str | None:
+        """Why this item cannot measure that volume, if it cannot."""
+        names = {
+            "item": self.code,
+            "size": as_given(self.nominal_ml),
+            "volume": as_given(volume_ml),
+        }
+        if self.kind in self.ONE_MARK and abs(volume_ml / self.nominal_ml - 1) > 1e-9:
+            return (
+                _("%(item)s has one mark, at %(size)s mL, and cannot measure %(volume)s mL.")
+                % names
+            )
+        if not 0 <= volume_ml <= self.nominal_ml * (1 + 1e-9):
+            return _("%(item)s holds %(size)s mL and cannot measure %(volume)s mL.") % names
+        return None
+
+
+class Certificate(Record, WithScan):
+    """The figures as printed. Each one that is filled in becomes a source in budgets."""
+
+    instrument = models.ForeignKey(
+        Instrument, models.CASCADE, null=True, editable=False, related_name="certificates"
+    )
+    glassware = models.ForeignKey(
+        Glassware, models.CASCADE, null=True, editable=False, related_name="certificates"
+    )
+    number = models.CharField(_("certificate number"), max_length=100)
+    issuer = models.CharField(_("issuer"), max_length=200, blank=True)
+    issued_on = models.DateField(_("date of issue"), null=True, blank=True)
+    valid_until = models.DateField(_("valid until"), null=True, blank=True)
+    unit = models.CharField(
+        _("unit of the figures"),
+        max_length=100,
+        blank=True,
+        validators=[validate_unit],
+        help_text=_("Such as mg or mL. Write % if they are percentages of the reading."),
+    )
+    expanded_u = models.FloatField(
+        _("expanded uncertainty U"), null=True, blank=True, validators=[validate_positive]
+    )
+    k = models.FloatField(
+        _("coverage factor k"), null=True, blank=True, validators=[MinValueValidator(1)]
+    )
+    dof = models.FloatField(
+        _("degrees of freedom, if printed"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1)],
+    )
+    max_error = models.FloatField(
+        _("maximum permissible error or linearity, ±"),
+        null=True,
+        blank=True,
+        validators=[validate_positive],
+    )
+    deviation = models.FloatField(
+        _("error found"),
+        null=True,
+        blank=True,
+        help_text=_("Only if you do not correct results for it: it then counts as an uncertainty."),
+    )
+    repeatability = models.FloatField(
+        _("repeatability s"), null=True, blank=True, validators=[validate_positive]
+    )
+
+    class Meta:
+        verbose_name = _("certificate")
+        verbose_name_plural = _("certificates")
+        ordering = [models.F("issued_on").desc(nulls_last=True), "-id"]
+        constraints = [
+            models.CheckConstraint(
+                name="certificate_of_one_item",
+                condition=models.Q(instrument__isnull=True, glassware__isnull=False)
+                | models.Q(instrument__isnull=False, glassware__isnull=True),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def item(self) -> Instrument | Glassware:
+        item = self.instrument or self.glassware
+        assert item
+        return item
+
+    @property
+    def start(self) -> date:
+        return self.issued_on or date.min
+
+    @property
+    def is_relative(self) -> bool:
+        return self.unit in ("%", "％")
+
+    def clean(self) -> None:
+        faults: dict[str, Any] = {}
+        if self.expanded_u and not self.k:
+            faults["k"] = _("Give k as the certificate prints it. It is never assumed.")
+        if (self.k or self.dof) and not self.expanded_u:
+            faults["expanded_u"] = _("Give the U that goes with this k.")
+        if not self.unit and (
+            self.expanded_u or self.max_error or self.deviation or self.repeatability
+        ):
+            faults["unit"] = _("Give the unit that the certificate prints, or % for percentages.")
+        elif self.unit and not self.is_relative and (fault := self._unit_fault()):
+            faults["unit"] = fault
+        if self.valid_until and self.valid_until < self.start:
+            faults["valid_until"] = _("This is before the date of issue.")
+        if faults:
+            raise ValidationError(faults)
+
+    def _unit_fault(self) -> str | None:
+        is_balance = self.instrument and self.instrument.kind == Instrument.Kind.BALANCE
+        try:
+            if self.glassware or is_balance:
+                conversion(parse_unit(self.unit), parse_unit("g" if is_balance else "mL"))
+        except Invalid as fault:
+            return fault.message
+        return None

@@ -1,0 +1,93 @@
+from django.core.exceptions import ValidationError
+from django.core.validators import MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from budgets.engine.rounding import as_given, with_unit
+from budgets.models.base import Record, Versioned, WithScan, validate_positive, validate_unit
+
+
+class ReferenceMaterial(Record, WithScan):
+    """One lot. A new lot is a new record."""
+
+    code = models.CharField(_("code"), max_length=60, help_text=_("Such as GBW07242."))
+    name = models.CharField(_("name"), max_length=200)
+    producer = models.CharField(_("producer"), max_length=200, blank=True)
+    lot = models.CharField(_("lot"), max_length=100, blank=True)
+    certificate_number = models.CharField(_("certificate number"), max_length=100, blank=True)
+    expires_on = models.DateField(_("expiry date"), null=True, blank=True)
+
+    class Meta:
+        verbose_name = _("reference material")
+        verbose_name_plural = _("reference materials")
+        ordering = ["code", "lot"]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_record_per_lot",
+                fields=["code", "lot"],
+                violation_error_message=_("This lot of this material is already recorded."),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.code_and_lot} · {self.name}"
+
+    @property
+    def code_and_lot(self) -> str:
+        return f"{self.code} ({self.lot})" if self.lot else self.code
+
+
+class CertifiedValue(Versioned):
+    class Statement(models.TextChoices):
+        EXPANDED = "expanded", _("U and k")
+        DEVIATION = "deviation", _("s and n")
+        LIMITS = "limits", _("± limits, with no k")
+        PURITY = "purity", _("A purity alone")
+
+    material = models.ForeignKey(
+        ReferenceMaterial, models.CASCADE, editable=False, related_name="values"
+    )
+    analyte = models.CharField(_("analyte"), max_length=100)
+    value = models.FloatField(_("certified value"), validators=[validate_positive])
+    unit = models.CharField(_("unit"), max_length=100, blank=True, validators=[validate_unit])
+    stated_as = models.CharField(
+        _("what does the certificate print?"),
+        max_length=20,
+        choices=Statement,
+        default=Statement.EXPANDED,
+    )
+    spread = models.FloatField(
+        _("U, s or limit, as printed"), null=True, blank=True, validators=[validate_positive]
+    )
+    spread_is_percent = models.BooleanField(
+        _("this figure is a percentage of the value"), default=False
+    )
+    k = models.FloatField(
+        _("coverage factor k"), null=True, blank=True, validators=[MinValueValidator(1)]
+    )
+    n = models.PositiveIntegerField(
+        _("number of results n"), null=True, blank=True, validators=[MinValueValidator(2)]
+    )
+
+    class Meta:
+        verbose_name = _("certified value")
+        verbose_name_plural = _("certified values")
+        ordering = ["material__code", "analyte", "id"]
+
+    def __str__(self) -> str:
+        value = with_unit(as_given(self.value), self.unit)
+        return f"{self.material.code_and_lot} · {self.analyte} {value}"
+
+    def clean(self) -> None:
+        faults = {}
+        if self.stated_as == self.Statement.PURITY:
+            if self.unit != "%" or (self.value and self.value >= 100):
+                faults["value"] = _("Give a purity below 100, with the unit %.")
+        elif self.spread is None:
+            faults["spread"] = _("Give the figure that the certificate prints.")
+        if self.stated_as == self.Statement.EXPANDED and self.k is None:
+            faults["k"] = _("Give k as the certificate prints it. It is never assumed.")
+        if self.stated_as == self.Statement.DEVIATION and self.n is None:
+            faults["n"] = _("Give the number of results that the value is the mean of.")
+        if faults:
+            raise ValidationError(faults)

@@ -1,0 +1,57 @@
+from typing import Any
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from budgets.imports.readings import document_fields
+from budgets.models.base import Record, validate_unit
+from budgets.models.equipment import Instrument
+
+
+class Run(Record):
+    """Readings taken together: replicates of one thing, or the standards of a curve."""
+
+    class Kind(models.TextChoices):
+        REPLICATES = "replicates", _("Replicate run")
+        CALIBRATION = "calibration", _("Calibration run")
+
+    class Conditions(models.TextChoices):
+        REPEATABILITY = "repeatability", _("Repeatability: one day, one analyst")
+        INTERMEDIATE = "intermediate", _("Intermediate precision: several days or analysts")
+
+    kind = models.CharField(_("kind"), max_length=20, choices=Kind, editable=False)
+    title = models.CharField(_("title"), max_length=200)
+    analyte = models.CharField(_("analyte"), max_length=100, blank=True)
+    measured_on = models.DateField(_("date"), null=True, blank=True)
+    analyst = models.CharField(_("analyst"), max_length=200, blank=True)
+    instrument = models.ForeignKey(
+        Instrument,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="runs",
+        verbose_name=_("instrument"),
+    )
+    conditions = models.CharField(_("conditions"), max_length=20, blank=True, choices=Conditions)
+    unit = models.CharField(_("unit"), max_length=100, blank=True, validators=[validate_unit])
+    response_label = models.CharField(
+        _("response"),
+        max_length=500,
+        blank=True,
+        help_text=_("Such as absorbance or counts per second."),
+    )
+    # A list of budgets.imports.readings.Reading.
+    readings = models.JSONField(_("readings"), default=list, blank=True, editable=False)
+    # Of a straight line, where only a printout survives.
+    summary = models.JSONField(_("printed line"), null=True, blank=True, editable=False)
+
+    class Meta:
+        verbose_name = _("run")
+        verbose_name_plural = _("runs")
+        ordering = [models.F("measured_on").desc(nulls_last=True), "-id"]
+
+    def __str__(self) -> str:
+        return f"{self.title} · {self.measured_on}" if self.measured_on else self.title
+
+    def document_fields(self) -> dict[str, Any]:
+        return {"summary": self.summary} if self.summary else document_fields(self.readings)

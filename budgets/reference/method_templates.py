@@ -1,0 +1,245 @@
+"""Starting points for a budget: a model, its quantities and a checklist of usual sources.
+
+Labels are kept in English and translated when they are shown.
+"""
+
+from collections.abc import Callable, Set
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from django.utils.translation import gettext_noop as _
+
+
+class Placeholder(NamedTuple):
+    symbol: str
+    label: str
+    role: str
+    unit: str = ""
+    value: float | None = None
+    # What its form starts from.
+    presets: tuple[tuple[str, object], ...] = ()
+
+
+class UsualSource(NamedTuple):
+    label: str
+    factor: Placeholder  # what including it adds, unless the model has that already
+    covers: str = ""
+
+
+class Model(NamedTuple):
+    equations: list[str]
+    quantities: list[Placeholder]
+
+
+@dataclass(frozen=True)
+class MethodTemplate:
+    name: str
+    description: str
+    measurand: str
+    unit: str
+    options: tuple[str, ...]
+    checklist: tuple[str, ...]
+    build: Callable[[Set[str]], Model]
+    has_standards: bool = False
+
+
+OPTIONS = {
+    "blank": _("Subtract a reagent blank"),
+    "dilution": _("The solution is diluted further"),
+    "recovery": _("Correct for recovery"),
+    "dry_matter": _("Report on a dry-matter basis"),
+}
+STANDARDS = {
+    "stock": _("Diluted from a certified stock solution"),
+    "pure": _("Made from a weighed pure substance"),
+    "materials": _("A set of reference materials"),
+}
+
+
+def _factor(symbol: str, label: str, role: str = "factor") -> Placeholder:
+    return Placeholder(symbol, label, role, value=1)
+
+
+_PRECISION = _factor("f_rep", _("Precision of the method"), "replicates")
+_RECOVERY = Placeholder("R", _("Recovery"), "factor")
+_DILUTION = Placeholder("D", _("Dilution factor"), "dilution", presets=(("purpose", "sample"),))
+_PURITY = Placeholder("P", _("Purity"), "reference")
+
+USUAL_SOURCES = {
+    "precision": UsualSource(_("Precision of the whole method"), _PRECISION, "precision"),
+    "bias": UsualSource(_("Bias or recovery"), _factor("f_bias", _("Bias")), "bias"),
+    "instrument": UsualSource(
+        _("Drift or stability of the instrument"),
+        _factor("f_instrument", _("Stability of the instrument"), "instrument"),
+    ),
+    "matrix": UsualSource(
+        _("Matrix effects and interferences"), _factor("f_matrix", _("Matrix effects"))
+    ),
+    "digestion": UsualSource(
+        _("Incomplete digestion or losses"), _factor("f_digestion", _("Digestion"))
+    ),
+    "homogeneity": UsualSource(
+        _("Inhomogeneity of the sample"), _factor("f_hom", _("Inhomogeneity"))
+    ),
+    "end_point": UsualSource(_("Detection of the end point"), _factor("f_end", _("End point"))),
+    "storage": UsualSource(_("Change during storage"), _factor("f_storage", _("Storage"))),
+}
+
+
+def _standards(options: Set[str]) -> Model:
+    """The first quantity or equation is the factor that the result is multiplied by."""
+    if "materials" in options:
+        return Model([], [_factor("f_std", _("Reference materials of the curve"), "reference_set")])
+    if "pure" in options:
+        return Model(
+            ["f_std = m_std * P / V_std / c_std"],
+            [
+                Placeholder("m_std", _("Pure substance for the stock"), "weighing", "g"),
+                _PURITY,
+                Placeholder("V_std", _("Volume of the stock"), "volume", "mL"),
+                Placeholder("c_std", _("Nominal concentration of the stock"), "other", "mg/mL"),
+            ],
+        )
+    return Model([], [Placeholder("f_std", _("Calibration standards"), "dilution")])
+
+
+def _corrected(start: str, quantities: list[Placeholder], options: Set[str]) -> Model:
+    """The corrections that were asked for, and the method's precision."""
+    if "dilution" in options:
+        start, quantities = f"{start} * D", [*quantities, _DILUTION]
+    if "dry_matter" in options:
+        dry = Placeholder("w_dry", _("Dry matter"), "factor", "%")
+        start, quantities = f"{start} / w_dry", [*quantities, dry]
+    if "recovery" in options:
+        start, quantities = f"{start} / R", [*quantities, _RECOVERY._replace(unit="%")]
+    return Model([f"{start} * f_rep"], [*quantities, _PRECISION])
+
+
+def _calibrated(start: str, quantities: list[Placeholder], options: Set[str]) -> Model:
+    standards = _standards(options)
+    model = _corrected(f"{start} * f_std", quantities + standards.quantities, options)
+    return Model(model.equations + standards.equations, model.quantities)
+
+
+def _read_from_curve(options: Set[str]) -> tuple[str, list[Placeholder]]:
+    sample = Placeholder("rho", _("Analyte in the test solution"), "reading")
+    if "blank" not in options:
+        return "rho", [sample]
+    blank = Placeholder(
+        "rho_0", _("Analyte in the reagent blank"), "reading", presets=(("is_blank", True),)
+    )
+    return "(rho - rho_0)", [sample, blank]
+
+
+def _solid(options: Set[str]) -> Model:
+    read, quantities = _read_from_curve(options)
+    quantities += [
+        Placeholder("V", _("Final volume"), "volume", "mL"),
+        Placeholder("m", _("Test portion"), "weighing", "g"),
+    ]
+    return _calibrated(f"w = {read} * V / m", quantities, options)
+
+
+def _water(options: Set[str]) -> Model:
+    read, quantities = _read_from_curve(options)
+    return _calibrated(f"c = {read}", quantities, options)
+
+
+def _standard_addition(options: Set[str]) -> Model:
+    presets = (("standard_addition", True),)
+    quantities = [
+        Placeholder("rho", _("Analyte in the unspiked solution"), "reading", presets=presets),
+        Placeholder("V", _("Final volume"), "volume", "mL"),
+        Placeholder("V_s", _("Sample taken"), "volume", "mL"),
+    ]
+    if "blank" not in options:
+        return _calibrated("c = rho * V / V_s", quantities, options)
+    quantities.insert(
+        1, Placeholder("rho_0", _("Analyte in the reagent blank"), "reading", presets=presets)
+    )
+    return _calibrated("c = (rho - rho_0) * V / V_s", quantities, options)
+
+
+def _titration(options: Set[str]) -> Model:
+    blank = [Placeholder("V_0", _("Titrant used by the blank"), "volume", "mL")]
+    quantities = [
+        Placeholder("c_T", _("Concentration of the titrant"), "reference", "mol/L"),
+        Placeholder("V_T", _("Titrant used"), "volume", "mL"),
+        *(blank if "blank" in options else []),
+        Placeholder("z", _("Moles of analyte per mole of titrant"), "other"),
+        Placeholder("V_s", _("Sample taken"), "volume", "mL"),
+    ]
+    used = "(V_T - V_0)" if "blank" in options else "V_T"
+    return _corrected(f"c = c_T * {used} * z / V_s", quantities, options)
+
+
+def _standard_solution(options: Set[str]) -> Model:
+    quantities = [
+        Placeholder("m", _("Pure substance"), "weighing", "g"),
+        _PURITY,
+        Placeholder("V", _("Final volume"), "volume", "mL"),
+    ]
+    if "dilution" in options:
+        return Model(["c = m * P / V / D"], [*quantities, _DILUTION])
+    return Model(["c = m * P / V"], quantities)
+
+
+METHOD_TEMPLATES = {
+    "solid": MethodTemplate(
+        _("Solid sample by digestion and curve"),
+        _("AAS, ICP-OES or ICP-MS: weigh, digest, make up to volume and read from a curve."),
+        "w",
+        "mg/kg",
+        ("blank", "dilution", "recovery", "dry_matter"),
+        ("precision", "bias", "instrument", "digestion", "matrix", "homogeneity"),
+        _solid,
+        has_standards=True,
+    ),
+    "water": MethodTemplate(
+        _("Water read directly"),
+        _("AFS or ICP-MS: the sample itself is read from a curve."),
+        "c",
+        "µg/L",
+        ("blank", "dilution", "recovery"),
+        ("precision", "bias", "instrument", "matrix", "storage"),
+        _water,
+        has_standards=True,
+    ),
+    "addition": MethodTemplate(
+        _("Standard addition"),
+        _("Portions of the sample are spiked, and the line is extended to zero response."),
+        "c",
+        "µg/L",
+        ("blank", "dilution", "recovery"),
+        ("precision", "bias", "instrument"),
+        _standard_addition,
+        has_standards=True,
+    ),
+    "titration": MethodTemplate(
+        _("Titration"),
+        _("A measured portion is titrated with a standardised solution."),
+        "c",
+        "mol/L",
+        ("blank", "dilution", "recovery"),
+        ("precision", "bias", "end_point"),
+        _titration,
+    ),
+    "solution": MethodTemplate(
+        _("Preparation of a standard solution"),
+        _("A pure substance is weighed, dissolved and made up to volume."),
+        "c",
+        "mg/L",
+        ("dilution",),
+        ("precision", "bias", "storage"),
+        _standard_solution,
+    ),
+    "blank": MethodTemplate(
+        _("Your own equation"),
+        _("Write the model, then say where each quantity comes from."),
+        "y",
+        "",
+        (),
+        ("precision", "bias"),
+        lambda options: Model([], []),
+    ),
+}

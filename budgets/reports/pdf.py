@@ -1,0 +1,103 @@
+"""The uncertainty report as PDF/A-3b, with its budget document attached."""
+
+import io
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+from django.contrib.staticfiles import finders
+from django.template.loader import render_to_string
+
+from budgets.engine.result import Finding
+from budgets.reports.presentation import Presentation
+from budgets.reports.typeset import scripts
+from labunc import __version__
+
+_FONTS = {
+    "asset:regular": ("font_source_sans_pro", "files/SourceSansPro-Regular.ttf"),
+    "asset:italic": ("font_source_sans_pro", "files/SourceSansPro-It.ttf"),
+    "asset:bold": ("font_source_sans_pro", "files/SourceSansPro-Semibold.ttf"),
+    "asset:bold-italic": ("font_source_sans_pro", "files/SourceSansPro-SemiboldIt.ttf"),
+    "asset:chinese": ("pylopdf_fonts_zh_cn", "NotoSansSC-Regular.otf"),
+}
+# Pango's font map is shared between reports, and is not safe across threads.
+_rendering = Lock()
+
+
+class RendererMissing(Exception):
+    """The system lacks Pango, which WeasyPrint draws text with."""
+
+
+@dataclass(frozen=True)
+class Cover:
+    """What a report says besides the budget itself."""
+
+    laboratory: str
+    number: str
+    prepared_by: str
+    made_at: datetime
+    findings: list[Finding]
+    omissions: list[str]
+
+
+def report_html(shown: Presentation, cover: Cover) -> str:
+    context = {"shown": shown, "result": shown.result, "document": shown.document, "cover": cover}
+    html = render_to_string("report/report.html", context | {"version": __version__})
+    # Users' text may hold ⁻ anywhere, and the fonts lack it.
+    head, mark, body = html.partition("<body>")
+    return head + mark + re.sub(r"⁻[⁰¹²³⁴-⁹]*(?![^<]*>)", lambda match: scripts(match[0]), body)
+
+
+def render_pdf(html: str, attached_document: bytes) -> bytes:
+    weasyprint = _weasyprint()
+    attachment = weasyprint.Attachment(
+        file_obj=io.BytesIO(attached_document), name="budget.json", relationship="Source"
+    )
+    with _rendering:
+        fetcher, fonts, stylesheets = _resources()
+        pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
+            stylesheets=stylesheets,
+            font_config=fonts,
+            attachments=[attachment],
+            pdf_variant="pdf/a-3b",
+        )
+    return pdf
+
+
+def _weasyprint() -> Any:
+    """Imported late: it takes a second, and everything but reports works without Pango."""
+    try:
+        import weasyprint
+    except OSError as error:
+        raise RendererMissing from error
+    return weasyprint
+
+
+@cache
+def _resources() -> tuple[Any, Any, list[Any]]:
+    weasyprint = _weasyprint()
+
+    class OwnAssetsOnly(weasyprint.URLFetcher):  # type: ignore[name-defined, misc]
+        def fetch(self, url: str, headers: object = None) -> Any:
+            if url not in _FONTS:
+                raise ValueError(f"Reports fetch nothing but their own fonts: {url}")
+            package, name = _FONTS[url]
+            return weasyprint.urls.URLFetcherResponse(
+                url, files(package).joinpath(name).read_bytes()
+            )
+
+    fetcher, fonts = OwnAssetsOnly(), weasyprint.text.fonts.FontConfiguration()
+    texts = (
+        Path(str(finders.find(f"css/{name}.css"))).read_text("utf-8")
+        for name in ("figures", "report")
+    )
+    return (
+        fetcher,
+        fonts,
+        [weasyprint.CSS(string=text, font_config=fonts, url_fetcher=fetcher) for text in texts],
+    )

@@ -1,0 +1,235 @@
+"""A result beside its document, arranged for templates. Nothing is calculated here."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+
+from budgets.engine.document import Curve, Document, Quantity
+from budgets.engine.result import CurveResult, Level, QuantityResult, Result, SourceResult
+from budgets.engine.rounding import as_given, with_unit
+from budgets.engine.schema import Evidence
+from budgets.engine.sources import ReferenceSet, Replicates, Source
+from budgets.reports.charts.cause_and_effect import cause_and_effect
+from budgets.reports.charts.plots import curve_plot, histogram_plot, range_plot
+
+_MOST_BARS = 12
+# Beyond this many, a report leaves raw data to the document that is attached to it.
+_MOST_LISTED = 300
+
+
+class Bar(NamedTuple):
+    symbol: str
+    label: str
+    share: float
+    length: str  # as a percentage of the longest
+
+
+class Component(NamedTuple):
+    row: SourceResult
+    data: list[str]  # the raw data, in lines
+    shared: bool = False
+
+
+class Input(NamedTuple):
+    row: QuantityResult
+    components: list[Component]
+
+
+class Point(NamedTuple):
+    x: float
+    y: float
+    residual: float
+    readback: float | None
+    excluded: str
+    extra: list[float]  # weight, u(x), u(y): those that the curve lists
+
+
+@dataclass(frozen=True)
+class PresentedCurve:
+    curve: Curve
+    row: CurveResult
+    result: Result | None = None
+
+    @cached_property
+    def plot(self) -> SafeString:
+        quantities = self.result.quantities if self.result else []
+        readings = [
+            q.reading for q in quantities if q.reading and q.reading.curve == self.curve.name
+        ]
+        return curve_plot(self.curve, self.row, readings)
+
+    @property
+    def fit(self) -> str:
+        fits = {
+            "line": _("Straight line"),
+            "origin": _("Line through the origin"),
+            "quadratic": _("Quadratic"),
+            "blank": _("Line through the blank"),
+        }
+        if self.curve.u_y is not None:
+            weights = _("known u(x) and u(y)") if self.curve.u_x else _("known u(y)")
+        elif isinstance(self.curve.weights, str):
+            weights = _("weights %s") % self.curve.weights.replace("2", "²")
+        else:
+            weights = _("listed weights") if self.curve.weights else _("unweighted")
+        return f"{fits[self.curve.fit]}, {weights}"
+
+    @property
+    def coefficients(self) -> list[tuple[str, float, float]]:
+        names = "b" if self.curve.fit == "origin" else "abc"
+        return list(zip(names, self.row.coefficients, self.row.standard_errors, strict=False))
+
+    @cached_property
+    def extra_columns(self) -> dict[str, list[float]]:
+        columns = {_("Weight"): self.curve.weights, "u(x)": self.curve.u_x, "u(y)": self.curve.u_y}
+        return {name: column for name, column in columns.items() if isinstance(column, list)}
+
+    @cached_property
+    def points(self) -> list[Point]:
+        reasons = {exclusion.index: exclusion.reason for exclusion in self.curve.excluded}
+        rows = zip(
+            self.curve.x or [],
+            self.curve.y or [],
+            self.row.residuals,
+            self.row.readback,
+            strict=True,
+        )
+        return [
+            Point(
+                *row,
+                reasons.get(index, ""),
+                [column[index] for column in self.extra_columns.values()],
+            )
+            for index, row in enumerate(rows)
+            if index < _MOST_LISTED or index in reasons
+        ]
+
+    @property
+    def unlisted_points(self) -> int:
+        return len(self.curve.x or []) - len(self.points)
+
+
+class Presentation:
+    def __init__(self, document: dict[str, Any], result: Result) -> None:
+        self.raw_document, self.result = document, result
+
+    @cached_property
+    def document(self) -> Document:
+        return Document.model_validate(self.raw_document)
+
+    @cached_property
+    def bars(self) -> list[Bar]:
+        ranked = sorted((q for q in self.result.quantities if q.share), key=lambda q: -abs(q.share))
+        rows = [(q.symbol, q.label, q.share) for q in ranked]
+        if len(rows) > _MOST_BARS:
+            rest = rows[_MOST_BARS - 1 :]
+            rows[_MOST_BARS - 1 :] = [("", _("%s others") % len(rest), sum(row[2] for row in rest))]
+        longest = max((abs(row[2]) for row in rows), default=1)
+        return [Bar(*row, f"{max(100 * abs(row[2]) / longest, 0.4):.1f}") for row in rows]
+
+    @cached_property
+    def inputs(self) -> list[Input]:
+        pairs = zip(self.document.quantities, self.result.quantities, strict=True)
+        uses = Counter(
+            source.shared for quantity in self.document.quantities for source in quantity.sources
+        )
+        shared = {name for name, count in uses.items() if name and count > 1}
+        return [Input(row, list(_components(given, row, shared))) for given, row in pairs]
+
+    @cached_property
+    def curves(self) -> list[PresentedCurve]:
+        pairs = zip(self.document.curves, self.result.curves, strict=True)
+        return [PresentedCurve(curve, row, self.result) for curve, row in pairs]
+
+    @cached_property
+    def evidence(self) -> list[Evidence]:
+        parts: list[Source | Curve | Document] = [*self.document.curves, self.document]
+        parts[:0] = [source for quantity in self.document.quantities for source in quantity.sources]
+        return list(dict.fromkeys(entry for part in parts for entry in part.evidence))
+
+    @property
+    def covered(self) -> set[str | None]:
+        return {source.covers for quantity in self.result.quantities for source in quantity.sources}
+
+    @property
+    def rounding_rule(self) -> str:
+        digits = {
+            1: _("U is given to one significant digit"),
+            2: _("U is given to two significant digits"),
+            "auto": _("U is given to two significant digits if it starts with 1 or 2, else to one"),
+        }
+        modes = {
+            "nearest": _("rounded to the nearest, with ties to the even digit"),
+            "up": _("always rounded up"),
+            "five_percent": _(
+                "rounded to the nearest, but up if that would lose over five per cent"
+            ),
+        }
+        rule = _("%(digits)s, %(mode)s. The value is rounded at the last digit of U.")
+        rounding = self.document.rounding
+        return rule % {"digits": digits[rounding.digits], "mode": modes[rounding.mode]}
+
+    @property
+    def cause_and_effect(self) -> list[SafeString]:
+        return cause_and_effect(self.result)
+
+    @property
+    def histogram(self) -> SafeString | None:
+        simulation = self.result.monte_carlo
+        return histogram_plot(self.result, simulation) if simulation else None
+
+    @property
+    def range_plot(self) -> SafeString | None:
+        profile = self.result.across_range
+        return range_plot(self.result, profile) if profile else None
+
+    @property
+    def range_levels(self) -> list[Level]:
+        return self.result.across_range.levels[::5] if self.result.across_range else []
+
+
+def _components(quantity: Quantity, row: QuantityResult, shared: set[str]) -> Iterator[Component]:
+    if row.reading and quantity.reading:
+        curve, *scatter = row.reading.parts
+        yield Component(curve, [_("Curve: %s") % row.reading.curve])
+        responses = quantity.reading.responses
+        data = (
+            _("Responses: %s") % _listed(responses)
+            if responses
+            else _("Readings averaged: %s") % row.reading.count
+        )
+        yield from (Component(part, [data]) for part in scatter)
+    for source, source_row in zip(quantity.sources, row.sources, strict=True):
+        yield Component(source_row, list(_raw_data(source, quantity)), source.shared in shared)
+
+
+def _listed(numbers: list[float]) -> str:
+    return ", ".join(
+        [*map(as_given, numbers[:_MOST_LISTED]), *["…"] * (len(numbers) > _MOST_LISTED)]
+    )
+
+
+def _raw_data(source: Source, quantity: Quantity) -> Iterator[str]:
+    if isinstance(source, Replicates):
+        unit = source.unit or ("" if source.relative else quantity.unit)
+        if source.groups:
+            groups = "; ".join(map(_listed, source.groups[:_MOST_LISTED]))
+            yield _("Groups: %s") % with_unit(groups, unit)
+        elif source.observations:
+            yield _("Observations: %s") % with_unit(_listed(source.observations), unit)
+        values = source.observations or [value for group in source.groups or [] for value in group]
+        for exclusion in source.excluded:
+            names = {"value": as_given(values[exclusion.index]), "reason": exclusion.reason}
+            yield _("Excluded: %(value)s (%(reason)s)") % names
+        if source.paired:
+            yield _("Observed together with the others of “%s”.") % source.paired
+    elif isinstance(source, ReferenceSet):
+        for material in source.materials[:_MOST_LISTED]:
+            figures = material.model_dump(exclude={"label", "value"}, exclude_none=True)
+            stated = ", ".join(f"{name} = {as_given(number)}" for name, number in figures.items())
+            yield f"{material.label}: ".removeprefix(": ") + f"{as_given(material.value)}, {stated}"

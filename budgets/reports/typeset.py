@@ -1,0 +1,118 @@
+"""Symbols, formulas and equations as HTML. WeasyPrint cannot set MathML, so CSS does the work."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from django.utils.html import escape, format_html
+from django.utils.safestring import SafeString, mark_safe
+
+from budgets.engine.expressions import Call, Chain, Constant, Node, Power, Symbol, parse_equation
+from budgets.engine.problems import Invalid
+
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi chi "
+    "psi omega Gamma Delta Theta Lambda Sigma Phi Psi Omega"
+)
+_GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεζηθκλμνξρστφχψωΓΔΘΛΣΦΨΩ", strict=True))
+_RAISED, _LOWERED = re.compile("[⁰¹²³⁴-⁹⁺⁻ᵀ]+"), re.compile("[₀-₉]+")
+_IN_FORMULA = re.compile(r"([^\W\d_][^\W_]*(?:_[^\W_⁰¹²³⁴-⁹]+)+|\brho\b)")
+
+
+def scripts(text: str) -> SafeString:
+    """⁻¹ and ₂ as real super- and subscripts, which every font can show."""
+
+    def plain(match: re.Match[str]) -> str:
+        return unicodedata.normalize("NFKC", match[0])
+
+    html = _RAISED.sub(lambda match: f"<sup>{plain(match)}</sup>", escape(text))
+    return mark_safe(_LOWERED.sub(lambda match: f"<sub>{plain(match)}</sub>", html))
+
+
+def symbol_parts(name: str) -> tuple[str, str]:
+    """`rho_0` as ρ and 0."""
+    base, _mark, index = name.partition("_")
+    if not base or not index:
+        base, index = name, ""
+    return _GREEK.get(base, base), index.replace("_", ",")
+
+
+def symbol(name: str) -> SafeString:
+    base, index = symbol_parts(name)
+    html = format_html("<i>{}</i>", base) if base.isascii() else scripts(base)
+    return format_html("{}<sub>{}</sub>", html, index) if index else html
+
+
+def formula(text: str) -> SafeString:
+    """The engine's working or one of its messages, with the symbols in it typeset."""
+    pieces = _IN_FORMULA.split(str(text))
+    return _joined("", (symbol(p) if i % 2 else scripts(p) for i, p in enumerate(pieces)))
+
+
+def equation(text: str) -> SafeString:
+    try:
+        parsed = parse_equation(text)
+    except Invalid:
+        return format_html("<code>{}</code>", text)
+    return format_html("{} = {}", symbol(parsed.symbol), _node(parsed.expression))
+
+
+def _joined(separator: str, parts: Iterable[SafeString]) -> SafeString:
+    return mark_safe(separator.join(parts))
+
+
+def _is_loose(node: Node) -> bool:
+    """Whether it needs brackets as a factor or a term."""
+    return (isinstance(node, Chain) and node.is_sum) or (
+        isinstance(node, Call) and node.function == "-"
+    )
+
+
+def _bracketed(node: Node, needed: bool) -> SafeString:
+    return format_html("({})", _node(node)) if needed else _node(node)
+
+
+def _node(node: Node) -> SafeString:
+    match node:
+        case Constant(text=text):
+            return scripts(text)
+        case Symbol(name):
+            return symbol(name)
+        case Power(base, exponent):
+            bare = isinstance(base, Symbol | Constant)
+            return format_html("{}<sup>{}</sup>", _bracketed(base, not bare), _node(exponent))
+        case Call("-", argument):
+            return format_html("−{}", _bracketed(argument, _is_loose(argument)))
+        case Call("abs", argument):
+            return format_html("|{}|", _node(argument))
+        case Call("sqrt", argument):
+            return format_html('√<span class="radicand">{}</span>', _node(argument))
+        case Call(function, argument):
+            name = mark_safe("log<sub>10</sub>") if function == "log10" else function
+            return format_html("{}({})", name, _node(argument))
+        case Chain():
+            return _sum(node) if node.is_sum else _product(node)
+
+
+def _sum(chain: Chain) -> SafeString:
+    terms = (
+        format_html("{} {}", operator.replace("-", "−"), _bracketed(term, _is_loose(term)))
+        for operator, term in chain.rest
+    )
+    return _joined(" ", [_node(chain.first), *terms])
+
+
+def _product(chain: Chain) -> SafeString:
+    def factors(nodes: list[Node]) -> SafeString:
+        return _joined(
+            " · ", (_bracketed(node, len(nodes) > 1 and _is_loose(node)) for node in nodes)
+        )
+
+    above = [chain.first, *(node for operator, node in chain.rest if operator == "*")]
+    below = [node for operator, node in chain.rest if operator == "/"]
+    if not below:
+        return factors(above)
+    fraction = (
+        '<span class="fraction"><span class="above">{}</span><span class="below">{}</span></span>'
+    )
+    return format_html(fraction, factors(above), factors(below))

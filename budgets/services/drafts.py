@@ -1,0 +1,137 @@
+"""Starting, changing, copying and deleting a draft budget as a whole."""
+
+from collections.abc import Set
+from typing import Any, TypeVar
+
+from django.db import transaction
+from django.db.models import Model
+from django.utils import timezone
+
+from budgets.models import Answer, Budget, ChecklistItem, Correlation, Curve, Quantity, Source, User
+from budgets.reference.method_templates import METHOD_TEMPLATES, USUAL_SOURCES, Placeholder
+from budgets.services.storage import Conflict, remove, store
+
+Part = Quantity | Source | Curve | Correlation | ChecklistItem | Answer
+Copied = TypeVar("Copied", bound=Model)
+
+
+def begin_change(budget: Budget, *, user: User | None) -> None:
+    """Call first in a transaction. Changes to one budget then happen one after another."""
+    if not Budget.objects.filter(pk=budget.pk).update(updated_at=timezone.now(), updated_by=user):
+        raise Conflict(None)
+
+
+@transaction.atomic
+def save_part(*, part: Part, user: User | None) -> None:
+    begin_change(part.budget, user=user)
+    store(part, user=user)
+
+
+@transaction.atomic
+def remove_part(*, part: Part, user: User) -> None:
+    begin_change(part.budget, user=user)
+    remove(part, user=user)
+
+
+@transaction.atomic
+def save_budget(*, budget: Budget, user: User | None) -> None:
+    store(budget, user=user)
+
+
+@transaction.atomic
+def delete_budget(*, budget: Budget, user: User) -> None:
+    remove(budget, user=user)
+
+
+@transaction.atomic
+def start_budget(*, budget: Budget, template: str, options: Set[str], user: User | None) -> Budget:
+    chosen = METHOD_TEMPLATES[template]
+    model = chosen.build(options)
+    budget.measurand, budget.equations, budget.author = chosen.measurand, model.equations, user
+    store(budget, user=user)
+    quantities = {p.symbol: store(from_placeholder(budget, p), user=user) for p in model.quantities}
+    for key in chosen.checklist:
+        usual = USUAL_SOURCES[key]
+        symbol = "R" if key == "bias" else usual.factor.symbol
+        item = ChecklistItem(
+            budget=budget,
+            key=key,
+            label=usual.label,
+            covers=usual.covers,
+            quantity=quantities.get(symbol),
+        )
+        store(item, user=user)
+    return budget
+
+
+def from_placeholder(budget: Budget, placeholder: Placeholder) -> Quantity:
+    symbol, label, role, unit, value, presets = placeholder
+    return Quantity(
+        budget=budget,
+        symbol=symbol,
+        label=label,
+        role=role,
+        unit=unit,
+        value=value,
+        settings=dict(presets),
+    )
+
+
+@transaction.atomic
+def copy_budget(*, original: Budget, title: str, analyte: str, matrix: str, user: User) -> Budget:
+    """The copy points at the same records. Answers and claims belong to the original's data."""
+    settings = {name: part for name, part in original.settings.items() if name != "claimed"}
+    budget = _copy(
+        original,
+        title=title,
+        analyte=analyte,
+        matrix=matrix,
+        settings=settings,
+        author=user,
+        example="",
+    )
+    store(budget, user=user)
+    curves = {
+        curve.pk: store(_copy(curve, budget=budget), user=user) for curve in original.curves.all()
+    }
+    quantities: dict[int | None, Quantity] = {}
+    for old in original.quantities.all():
+        new = store(
+            _copy(old, budget=budget, curve=curves.get(old.curve_id or 0), claimed={}), user=user
+        )
+        quantities[old.pk] = new
+        for source in old.sources.all():
+            store(_copy(source, quantity=new), user=user).certified_values.set(
+                source.certified_values.all()
+            )
+        for step in old.steps.all():
+            _copy(step, quantity=new).save()
+    for pair in original.correlations.all():
+        first, second = quantities[pair.first_id], quantities[pair.second_id]
+        store(_copy(pair, budget=budget, first=first, second=second), user=user)
+    for item in original.checklist.all():
+        store(_copy(item, budget=budget, quantity=quantities.get(item.quantity_id)), user=user)
+    return budget
+
+
+def _copy(row: Copied, **changes: Any) -> Copied:
+    kept = {
+        field.attname: getattr(row, field.attname)
+        for field in row._meta.fields
+        if field.name not in {"id", "version", *changes}
+    }
+    return type(row)(**kept, **changes)
+
+
+@transaction.atomic
+def save_answer(*, answer: Answer, user: User | None) -> None:
+    """An empty answer withdraws the one that was given."""
+    begin_change(answer.budget, user=user)
+    if not answer.pk and (
+        other := answer.budget.answers.filter(code=answer.code, subject=answer.subject).first()
+    ):
+        raise Conflict(other)
+    if answer.text:
+        store(answer, user=user)
+    elif answer.pk:
+        remove(answer, user=user)

@@ -1,0 +1,173 @@
+"""A draft evaluated on demand: its result if it has one, and what it still lacks."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from threading import Lock
+from typing import Any, NamedTuple
+
+from django.core.cache import cache
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from budgets import engine
+from budgets.engine.document import FORMAT
+from budgets.engine.result import Finding
+from budgets.models import Budget, Quantity, Run, Source, Versioned
+from budgets.reports.presentation import Presentation
+from budgets.services import equations
+from budgets.services.assembly import Assembly, Gap, assemble
+from budgets.services.evidence import notices_about
+from budgets.services.record_sources import Fields
+
+_simulating = Lock()
+
+
+class Remark(NamedTuple):
+    """A finding of the engine or a notice about a record, with the row to change."""
+
+    finding: Finding
+    row: Versioned | None
+
+
+@dataclass
+class Evaluation:
+    assembly: Assembly
+    result: engine.Result | None
+    gaps: list[Gap]
+    undefined: list[str]  # symbols in the equations that are nothing yet
+
+    @property
+    def budget(self) -> Budget:
+        return self.assembly.budget
+
+    @property
+    def document(self) -> Fields:
+        return self.assembly.document
+
+    @cached_property
+    def omissions(self) -> list[str]:
+        """What a result that exists already does not yet account for."""
+        missing = [f"{describe(gap.row)}: {gap.message}" for gap in self.gaps if not gap.blocks]
+        return missing + [
+            _("%s: not yet included or left out.") % label for label in self.undecided
+        ]
+
+    @cached_property
+    def undecided(self) -> list[str]:
+        return [item.label for item in self.budget.checklist.all() if item.is_open]
+
+    @cached_property
+    def remarks(self) -> list[Remark]:
+        findings = self.result.findings if self.result else []
+        remarks = [Remark(finding, self.assembly.row_at(finding.where)) for finding in findings]
+        answers = {
+            (answer.code, answer.subject): answer.text for answer in self.budget.answers.all()
+        }
+        for record in self.assembly.records:
+            for code, severity, subject, message in notices_about(record):
+                finding = Finding(
+                    code, severity, "", message, subject, answers.get((code, subject))
+                )
+                remarks.append(Remark(finding, record))
+        return sorted(
+            remarks, key=lambda r: (bool(r.finding.answer), r.finding.severity != "warning")
+        )
+
+    @property
+    def open_warnings(self) -> int:
+        return sum(r.finding.severity == "warning" and not r.finding.answer for r in self.remarks)
+
+    @cached_property
+    def shown(self) -> Presentation | None:
+        return Presentation(self.document, self.result) if self.result else None
+
+    @cached_property
+    def ready_inputs(self) -> Presentation | None:
+        """Holds the rows of every input that is ready, even while others are not."""
+        if self.shown:
+            return self.shown
+        unready = {_owner(gap.row) for gap in self.gaps if gap.blocks}
+        unready |= {q for q in self.budget.quantities.all() if q.curve in unready and q.curve}
+
+        def ready(name: str) -> list[Fields]:
+            rows = (self.assembly.rows.get(f"{name}[{i}]") for i in range(len(self.document[name])))
+            return [
+                entry
+                for entry, row in zip(self.document[name], rows, strict=True)
+                if row and row not in unready
+            ]
+
+        parts = {name: ready(name) for name in ("quantities", "curves", "equations")}
+        document = _without_a_model(**parts)
+        outcome = engine.evaluate(document)
+        return Presentation(document, outcome) if isinstance(outcome, engine.Result) else None
+
+
+def _owner(row: Versioned | None) -> Versioned | None:
+    return row.quantity if isinstance(row, Source) else row
+
+
+def describe(row: Versioned | None) -> str:
+    owner = _owner(row)
+    if isinstance(owner, Quantity):
+        return f"{owner.label} ({owner.symbol})" if owner.label else owner.symbol
+    return str(owner) if owner else _("Model")
+
+
+def evaluate_budget(budget_id: int, *, monte_carlo: bool = False) -> Evaluation:
+    assembly = assemble(budget_id)
+    document, gaps = assembly.document, list(assembly.gaps)
+    known = {quantity["symbol"] for quantity in document["quantities"]}
+    known |= set(equations.defined_symbols(document["equations"]))
+    undefined = [
+        symbol for symbol in equations.used_symbols(document["equations"]) if symbol not in known
+    ]
+    if not document["equations"] and document["measurand"] not in known:
+        gaps.insert(0, Gap(None, _("Write the equation for the result.")))
+    if undefined or any(gap.blocks for gap in gaps):
+        # The engine would only say the same in other words, or stumble over what is missing.
+        unready = {_owner(gap.row) for gap in gaps} | {None}
+        outcome = engine.evaluate(document, monte_carlo=False)
+        problems = outcome.errors if isinstance(outcome, engine.Refusal) else []
+        found = (Gap(assembly.row_at(problem.where), problem.message) for problem in problems)
+        gaps += [gap for gap in found if _owner(gap.row) not in unready]
+        return Evaluation(assembly, None, gaps, undefined)
+    outcome = _simulated(document) if monte_carlo else engine.evaluate(document, monte_carlo=False)
+    if isinstance(outcome, engine.Result):
+        return Evaluation(assembly, outcome, gaps, [])
+    gaps += [Gap(assembly.row_at(problem.where), problem.message) for problem in outcome.errors]
+    return Evaluation(assembly, None, gaps, [])
+
+
+def _simulated(document: Fields) -> engine.Result | engine.Refusal:
+    """Monte Carlo is seeded, so one document always has one outcome, which is worth keeping."""
+    if not document.get("monte_carlo"):
+        return engine.evaluate(document)
+    digest = hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()
+    key = f"simulation:{get_language()}:{digest}"
+    outcome: engine.Result | engine.Refusal | None = cache.get(key)
+    if outcome is None:
+        with _simulating:  # one at a time and on one core, so that pages keep the others
+            outcome = cache.get(key) or engine.evaluate(document, threads=1)
+            cache.set(key, outcome, 3600)
+    return outcome
+
+
+def is_simulating() -> bool:
+    return _simulating.locked()
+
+
+def fit_run(run: Run) -> Presentation | None:
+    """A calibration run under a straight line, for looking at it outside any budget."""
+    curve = {"name": run.title[:100], "unit": run.unit, "response_label": run.response_label}
+    document = _without_a_model(curves=[curve | run.document_fields()])
+    outcome = engine.evaluate(document)
+    return Presentation(document, outcome) if isinstance(outcome, engine.Result) else None
+
+
+def _without_a_model(**parts: list[Any]) -> Fields:
+    """A document that evaluates its parts and reports nothing."""
+    quantities = [*parts.get("quantities", []), {"symbol": "__", "value": 1}]
+    return {"format": FORMAT, "measurand": "__", **parts, "quantities": quantities}

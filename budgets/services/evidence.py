@@ -1,0 +1,88 @@
+"""What a record contributes besides its figures: its traceability, and doubts about it."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from budgets.models import Glassware, Instrument, Record, ReferenceMaterial, Run
+from budgets.services.records import NOTICE_DAYS
+
+
+class Notice(NamedTuple):
+    code: str
+    severity: str
+    subject: str
+    message: str
+
+
+def evidence_of(record: Record) -> dict[str, Any]:
+    """As the document's `evidence`."""
+    fields: dict[str, Any]
+    if isinstance(record, Instrument | Glassware):
+        fields = {"record": record.code, "description": _describe(record)}
+        if certificate := record.certificate:
+            fields |= {
+                "certificate": certificate.number,
+                "issuer": certificate.issuer,
+                "date": certificate.issued_on,
+                "valid_until": certificate.valid_until,
+            }
+    elif isinstance(record, ReferenceMaterial):
+        fields = {
+            "record": record.code_and_lot,
+            "description": record.name,
+            "certificate": record.certificate_number,
+            "issuer": record.producer,
+            "valid_until": record.expires_on,
+        }
+    else:
+        assert isinstance(record, Run)
+        about = [record.get_kind_display(), record.get_conditions_display(), record.analyst]
+        fields = {"record": record.title, "description": _listed(about), "date": record.measured_on}
+    return {name: str(value)[:500] for name, value in fields.items() if value}
+
+
+def _describe(item: Instrument | Glassware) -> str:
+    if isinstance(item, Instrument):
+        return _listed([item.name, item.maker, item.serial_number])
+    accuracy_class = item.accuracy_class and _("class %s") % item.accuracy_class
+    return _listed([item.description, accuracy_class, item.standard, item.serial_number])
+
+
+def _listed(parts: list[str]) -> str:
+    return ", ".join(str(part) for part in parts if part)
+
+
+def notices_about(record: Record) -> Iterator[Notice]:
+    name = evidence_of(record)["record"]
+    if record.retired:
+        message = _("%s is retired. Pick the one that replaces it.")
+        yield Notice("record-retired", "warning", name, message % name)
+    if isinstance(record, ReferenceMaterial):
+        yield from _validity(name, record.expires_on)
+    elif isinstance(record, Instrument | Glassware) and record.certificate:
+        yield from _validity(name, record.certificate.valid_until)
+    if isinstance(record, Glassware) and uses_tolerance(record) and not record.tolerance_confirmed:
+        message = _("The tolerance of %s is not confirmed. Check it against the marking.")
+        yield Notice("tolerance-unconfirmed", "note", name, message % name)
+
+
+def uses_tolerance(item: Glassware) -> bool:
+    """Until a certificate gives a figure for the item's own calibration."""
+    return not (item.certificate and (item.certificate.expanded_u or item.certificate.max_error))
+
+
+def _validity(name: str, until: date | None) -> Iterator[Notice]:
+    if until is None:
+        return
+    names = {"record": name, "date": until.isoformat()}
+    days_left = (until - timezone.localdate()).days
+    if days_left < 0:
+        message = _("The certificate of %(record)s ended on %(date)s. Record its renewal.")
+        yield Notice("certificate-expired", "warning", name, message % names)
+    elif days_left <= NOTICE_DAYS:
+        message = _("The certificate of %(record)s ends on %(date)s.")
+        yield Notice("certificate-ending", "note", name, message % names)

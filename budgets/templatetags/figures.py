@@ -1,0 +1,91 @@
+"""Formatting for templates. Numbers pass through here, so no locale ever changes a decimal mark."""
+
+import math
+
+from django import template
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+
+from budgets.engine import rounding
+from budgets.engine.result import Result
+from budgets.reports import typeset
+
+register = template.Library()
+for typesetter in (typeset.symbol, typeset.formula, typeset.equation, typeset.scripts):
+    register.filter(typesetter)
+
+
+@register.filter
+def figure(number: float | None, digits: int = 3) -> SafeString:
+    """Uncertainties keep their trailing zeros; values, given more digits, drop them."""
+    text = "–" if number is None else rounding.figure(number, digits, keep_zeros=digits <= 3)
+    return typeset.scripts(text)
+
+
+@register.filter
+def value(number: float, u: float | None) -> SafeString:
+    """With enough digits to go with its uncertainty."""
+    digits = math.floor(math.log10(abs(number)) - math.log10(u)) + 4 if number and u else 12
+    return typeset.scripts(rounding.figure(number, max(4, min(digits, 12))))
+
+
+@register.filter
+def given(number: float | None) -> SafeString:
+    return typeset.scripts("–" if number is None else rounding.as_given(number))
+
+
+@register.filter
+def dof(number: float | None) -> str:
+    return "∞" if number is None else rounding.figure(number) if number <= 9999 else ">\xa09999"
+
+
+@register.filter
+def percent(fraction: float | None, digits: int = 2) -> SafeString:
+    if fraction is None:
+        return typeset.scripts("–")
+    return typeset.scripts(
+        rounding.figure(100 * fraction, digits, keep_zeros=digits <= 2) + "\xa0%"
+    )
+
+
+@register.filter
+def share(fraction: float) -> str:
+    if 0 < fraction < 0.0005:
+        return "<\xa00.1\xa0%"
+    return f"{100 * fraction:z.1f}\xa0%".replace("-", "−")
+
+
+@register.filter
+def statement(result: Result) -> SafeString:
+    interval, _comma, coverage = result.statement.removeprefix(result.measurand).rpartition(
+        ", k = "
+    )
+    return format_html(
+        '<span class="interval">{}{},</span> <span class="coverage"><i>k</i> = {}</span>',
+        typeset.symbol(result.measurand),
+        typeset.scripts(interval),
+        coverage,
+    )
+
+
+@register.filter
+def term(code: str) -> str:
+    """The words for the result's distributions, verdicts, rules and severities."""
+    words = {
+        "normal": _("normal"),
+        "rectangular": _("rectangular"),
+        "triangular": _("triangular"),
+        "arcsine": _("arcsine"),
+        "pass": _("pass"),
+        "conditional_pass": _("conditional pass"),
+        "conditional_fail": _("conditional fail"),
+        "fail": _("fail"),
+        "simple": _("simple acceptance"),
+        "guarded": _("guarded acceptance"),
+        "non_binary": _("non-binary statement"),
+        "warning": _("Warning"),
+        "note": _("Note"),
+        "relative_u": _("relative u"),
+    }
+    return words.get(code, code)

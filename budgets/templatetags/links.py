@@ -1,0 +1,103 @@
+"""Where each record is shown, and where each part of a budget is edited."""
+
+from django import template
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from budgets.models import (
+    Certificate,
+    Correlation,
+    Curve,
+    Glassware,
+    Instrument,
+    Method,
+    Quantity,
+    ReferenceMaterial,
+    Run,
+    Source,
+    Versioned,
+)
+from budgets.services.evaluation import Remark, describe
+
+register = template.Library()
+
+SLUGS: dict[type[Versioned], str] = {
+    Method: "methods",
+    Instrument: "instruments",
+    Glassware: "glassware",
+    Certificate: "certificates",
+    ReferenceMaterial: "reference-materials",
+    Run: "runs",
+}
+_EDITORS: dict[type[Versioned], str] = {
+    Quantity: "quantity-edit",
+    Source: "source-edit",
+    Curve: "curve-edit",
+    Correlation: "correlation-edit",
+}
+_FIELD_OF_FINDING = {
+    "outside-curve": "origin-way",
+    "below-quantification-limit": "origin-way",
+    "value-differs-from-reading": "value",
+    "lack-of-fit": "fit",
+    "poor-readback": "weights",
+    "unequal-scatter": "weights",
+    "weights-from-few-replicates": "weights",
+    "few-degrees-of-freedom": "coverage",
+    "nonlinear": "simulation",
+    "nothing-acceptable": "rule",
+}
+
+
+@register.filter
+def link(row: Versioned) -> str:
+    if type(row) in SLUGS:
+        return reverse("record", args=[SLUGS[type(row)], row.pk])
+    if isinstance(row, Source) and row == row.quantity.main_source:
+        row = row.quantity
+    return reverse(_EDITORS[type(row)], args=[row.pk])
+
+
+@register.simple_tag
+def remark_link(remark: Remark, budget_id: int) -> str:
+    """To the field that the finding is about."""
+    finding, row = remark
+    field = _FIELD_OF_FINDING.get(finding.code)
+    if finding.code == "claim-differs":
+        field = "claimed_" + finding.where.rpartition(".")[2]
+    anchor = f"#id_{field}" if field else ""
+    if finding.code in ("outlier", "zero-scatter") and isinstance(row, Source) and row.run_id:
+        return reverse("record-edit", args=["runs", row.run_id]) + "#id_paste-text"
+    if row:
+        return link(row) + anchor
+    if finding.code in ("no-precision", "no-bias"):
+        return reverse("budget", args=[budget_id]) + "#checklist"
+    if finding.code == "correlated-dof":
+        return reverse("budget", args=[budget_id]) + "#correlations"
+    editors = {"claim-differs": "budget-claim", "conversion-factor": "budget-model"}
+    return reverse(editors.get(finding.code, "budget-reporting"), args=[budget_id]) + anchor
+
+
+@register.simple_tag(takes_context=True)
+def main_menu(context: template.Context) -> list[tuple[str, str, bool]]:
+    names = {
+        "budgets": _("Budgets"),
+        "methods": _("Methods"),
+        "instruments": _("Instruments"),
+        "glassware": _("Glassware"),
+        "certificates": _("Certificates"),
+        "reference-materials": _("Reference materials"),
+        "runs": _("Runs"),
+    }
+    current = "budgets" if "budget" in context else context["request"].path.split("/")[1]
+    return [
+        (
+            reverse("records", args=[slug]) if slug != "budgets" else reverse(slug),
+            name,
+            slug == current,
+        )
+        for slug, name in names.items()
+    ]
+
+
+register.filter("described", describe)

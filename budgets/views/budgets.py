@@ -1,0 +1,126 @@
+"""The list of budgets, and starting, importing, copying and deleting one."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from budgets.engine.problems import Refused
+from budgets.forms.budgets import CopyForm, ImportForm, StartForm
+from budgets.models import Budget, Method
+from budgets.services import drafts
+from budgets.services.exchange import import_document
+from budgets.views.editing import confirm, posted, submit, user_of
+from budgets.views.listing import searched_page
+
+_SEARCHED = [
+    "title",
+    "analyte",
+    "matrix",
+    "method__name",
+    "method__analyte",
+    "method__matrix",
+    "method__standard",
+]
+
+
+def budget_list(request: HttpRequest) -> HttpResponse:
+    budgets = Budget.objects.select_related("method", "author")
+    method = request.GET.get("method", "")
+    if method.isdecimal() and len(method) < 10:
+        budgets = budgets.filter(method=int(method))
+    if request.GET.get("author") == "me":
+        budgets = budgets.filter(author=user_of(request))
+    context = {
+        "page": searched_page(request, budgets, _SEARCHED),
+        "methods": Method.objects.filter(budgets__isnull=False).distinct(),
+        "has_examples": Budget.objects.exclude(example="").exists(),
+    }
+    return render(request, "budgets/list.html", context)
+
+
+def budget_new(request: HttpRequest) -> HttpResponse:
+    form = StartForm(posted(request))
+    budget = submit(
+        [form],
+        lambda: drafts.start_budget(
+            budget=form.budget(),
+            template=form.cleaned_data["template"],
+            options=form.options(),
+            user=user_of(request),
+        ),
+    )
+    if budget:
+        return redirect("budget" if budget.equations else "budget-model", budget.pk)
+    context = {
+        "title": _("New budget"),
+        "forms": [form],
+        "action": _("Start"),
+        "back": reverse("budgets"),
+    }
+    return render(request, "form_page.html", context)
+
+
+def budget_import(request: HttpRequest) -> HttpResponse:
+    form = ImportForm(posted(request), request.FILES or None)
+    try:
+        if budget := submit(
+            [form], lambda: import_document(document=form.document(), user=user_of(request))
+        ):
+            return redirect("budget", budget.pk)
+    except Refused as refusal:
+        form.add_error(
+            "file", [f"{problem.where}: {problem.message}" for problem in refusal.problems[:50]]
+        )
+    context = {
+        "title": _("Import a budget"),
+        "intro": _(
+            "A budget document, as exported here or attached to a report, "
+            "becomes a draft that you can edit."
+        ),
+        "forms": [form],
+        "action": _("Import"),
+        "back": reverse("budgets"),
+    }
+    return render(request, "form_page.html", context)
+
+
+def budget_copy(request: HttpRequest, pk: int) -> HttpResponse:
+    original = get_object_or_404(Budget, pk=pk)
+    initial = {
+        "title": _("Copy of %s") % original.title[:480],
+        "analyte": original.analyte,
+        "matrix": original.matrix,
+    }
+    form = CopyForm(posted(request), initial=initial)
+    if copy := submit(
+        [form],
+        lambda: drafts.copy_budget(original=original, user=user_of(request), **form.cleaned_data),
+    ):
+        message = _(
+            "The copy still rests on the original's runs and materials. Pick "
+            "those of the new analyte or matrix."
+        )
+        messages.warning(request, message)
+        return redirect("budget", copy.pk)
+    context = {
+        "title": _("Copy the budget"),
+        "forms": [form],
+        "action": _("Copy"),
+        "back": reverse("budget", args=[pk]),
+    }
+    return render(request, "form_page.html", context)
+
+
+def budget_delete(request: HttpRequest, pk: int) -> HttpResponse:
+    budget = get_object_or_404(Budget, pk=pk)
+    return confirm(
+        request,
+        budget,
+        question=_("Delete “%s”?") % budget,
+        detail=_("Its records and runs are kept."),
+        act=lambda: drafts.delete_budget(budget=budget, user=user_of(request)),
+        back=reverse("budget", args=[pk]),
+        then=reverse("budgets"),
+    )

@@ -1,0 +1,16 @@
+from collections.abc import Callable
+
+from django.http import HttpRequest, HttpResponse
+
+Handler = Callable[[HttpRequest], HttpResponse]
+
+
+def refuse_fragments_when_signed_out(get_response: Handler) -> Handler:
+    """A part of a page must not be replaced by the sign-in form, nor the page be left."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        is_redirected = response.status_code == 302 and "HX-Request" in request.headers
+        return HttpResponse(status=401) if is_redirected and request.user.is_anonymous else response
+
+    return middleware

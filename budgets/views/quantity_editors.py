@@ -1,0 +1,138 @@
+"""Editing a budget's quantities and their sources."""
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from budgets.forms.origins import OriginForms
+from budgets.forms.picks import PICK_FORMS, SOURCE_FORMS
+from budgets.forms.sources import TYPED_SOURCE_FORMS
+from budgets.models import Budget, Quantity, Source
+from budgets.services import quantities
+from budgets.views.budget_editors import confirm_removal
+from budgets.views.editing import confirm, posted, user_of
+from budgets.views.workbench import editor
+
+
+def quantity_new(request: HttpRequest, pk: int) -> HttpResponse:
+    budget = get_object_or_404(Budget, pk=pk)
+    quantity = quantities.new_quantity(
+        budget, _role(request, "factor"), request.GET.get("symbol", "")
+    )
+    return _edit_quantity(request, quantity, _("New quantity"))
+
+
+def quantity_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    quantity = get_object_or_404(Quantity, pk=pk)
+    quantities.change_role(quantity, _role(request, quantity.role))
+    return _edit_quantity(request, quantity, _(quantity.label) or quantity.symbol)
+
+
+def _role(request: HttpRequest, default: str) -> str:
+    role = request.GET.get("role", default)
+    if role not in Quantity.Role.values:
+        raise Http404
+    return role
+
+
+def _edit_quantity(request: HttpRequest, quantity: Quantity, title: str) -> HttpResponse:
+    forms = OriginForms(posted(request), quantity)
+    removal = quantity.pk and reverse("quantity-remove", args=[quantity.pk])
+
+    def save() -> str | None:
+        if not forms.agree():
+            return None
+        quantities.save_quantity(
+            quantity=forms.quantity.row(),
+            origin=forms.origin(),
+            operator=forms.operator,
+            user=user_of(request),
+        )
+        if quantity.role == Quantity.Role.FACTOR and not quantity.sources.exists():
+            return reverse("source-kinds", args=[quantity.pk])
+        return f"#quantity-{quantity.pk}"
+
+    return editor(
+        request,
+        quantity.budget,
+        title,
+        forms.all,
+        save,
+        edited=quantity,
+        roles=Quantity.Role.choices,
+        removal=removal,
+    )
+
+
+def quantity_remove(request: HttpRequest, pk: int) -> HttpResponse:
+    quantity = get_object_or_404(Quantity, pk=pk)
+    return confirm(
+        request,
+        quantity,
+        question=_("Remove %s from the budget?") % quantity,
+        detail=_("Its sources go with it. Its records and runs are kept."),
+        act=lambda: quantities.remove_quantity(quantity=quantity, user=user_of(request)),
+        back=reverse("budget", args=[quantity.budget_id]),
+    )
+
+
+def _sourced_quantity(pk: int) -> Quantity:
+    return get_object_or_404(Quantity.objects.exclude(role=Quantity.Role.DILUTION), pk=pk)
+
+
+def source_kinds(request: HttpRequest, pk: int) -> HttpResponse:
+    quantity = _sourced_quantity(pk)
+    groups = [
+        (heading, [(kind, form.title, form.hint) for kind, form in forms.items()])
+        for heading, forms in (
+            (_("Typed in"), TYPED_SOURCE_FORMS),
+            (_("From the records"), PICK_FORMS),
+        )
+    ]
+    return render(
+        request,
+        "budgets/source_kinds.html",
+        {"quantity": quantity, "budget": quantity.budget, "groups": groups},
+    )
+
+
+def source_new(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
+    if kind not in SOURCE_FORMS:
+        raise Http404
+    return _edit_source(request, Source(quantity=_sourced_quantity(pk), kind=kind))
+
+
+def source_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    return _edit_source(request, get_object_or_404(Source, pk=pk))
+
+
+def _edit_source(request: HttpRequest, source: Source) -> HttpResponse:
+    quantity = source.quantity
+    form = SOURCE_FORMS[source.kind](posted(request), instance=source, quantity=quantity)
+    removal = source.pk and reverse("source-remove", args=[source.pk])
+
+    def save() -> str:
+        quantities.save_source(
+            source=form.row(), certified_values=form.certified_values(), user=user_of(request)
+        )
+        return f"#quantity-{quantity.pk}"
+
+    title = f"{_(quantity.label) or quantity.symbol}: {form.title}"
+    return editor(
+        request,
+        quantity.budget,
+        title,
+        [form],
+        save,
+        intro=form.hint,
+        edited=quantity,
+        removal=removal,
+    )
+
+
+def source_remove(request: HttpRequest, pk: int) -> HttpResponse:
+    source = get_object_or_404(Source, pk=pk)
+    return confirm_removal(
+        request, source, f"“{source.figures.get('label') or SOURCE_FORMS[source.kind].title}”"
+    )

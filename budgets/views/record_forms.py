@@ -1,0 +1,161 @@
+"""Adding and editing records, on a page or in a dialog over a budget's form."""
+
+import json
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from budgets.forms.base import RowForm
+from budgets.forms.pasting import LAYOUTS, PasteForm
+from budgets.forms.records import CertifiedValueForm, GlasswareForm
+from budgets.imports.numbers import write_number
+from budgets.models import CertifiedValue, Glassware, Run, Versioned
+from budgets.services import records
+from budgets.templatetags.links import link
+from budgets.views.editing import confirm, posted, submit, user_of
+from budgets.views.record_kinds import RecordKind, kind_of
+
+
+def record_new(request: HttpRequest, slug: str) -> HttpResponse:
+    kind = kind_of(slug)
+    if not kind.new_title:
+        raise Http404
+    record = _blank_record(request, kind)
+    # A dialog's fields share a page with the form under it.
+    auto_id = "new_%s" if "HX-Request" in request.headers else "id_%s"
+    form = kind.form(posted(request), request.FILES or None, instance=record, auto_id=auto_id)
+    forms: list[RowForm[Any]] = [form]
+    if kind.part_form and kind.model is not Glassware:
+        forms.append(_first_part(request, kind.part_form, record, auto_id))
+
+    def save() -> Versioned:
+        part = next((other.row() for other in forms[1:] if other.cleaned_data), None)
+        records.save_record(record=form.row(), first_part=part, user=user_of(request))
+        return part if isinstance(part, CertifiedValue) else record
+
+    saved = submit(forms, save)
+    title = record.get_kind_display() if isinstance(record, Run) else kind.new_title
+    if "HX-Request" in request.headers:
+        if saved:
+            event = {"record-added": {"value": saved.pk, "label": str(saved)}}
+            return HttpResponse(headers={"HX-Trigger": json.dumps(event)})
+        return render(request, "records/dialog.html", {"title": title, "forms": forms})
+    if saved:
+        return redirect(link(record))
+    return render(request, "form_page.html", {"title": title, "forms": forms, "kind": kind})
+
+
+def _blank_record(request: HttpRequest, kind: RecordKind) -> Any:
+    record, wanted = kind.model(), request.GET.get("kind", "")
+    if wanted in dict(kind.kinds):
+        record.kind = wanted
+    if isinstance(record, Run):
+        record.kind = record.kind or Run.Kind.REPLICATES
+        record.measured_on, record.analyst = timezone.localdate(), str(request.user)
+    return record
+
+
+def _first_part(
+    request: HttpRequest, form_class: type[RowForm[Any]], record: Versioned, auto_id: str
+) -> RowForm[Any]:
+    """A material needs a value. An instrument's certificate may come later."""
+    optional = form_class is not CertifiedValueForm
+    form = form_class(
+        posted(request),
+        request.FILES or None,
+        prefix="part",
+        auto_id=auto_id,
+        empty_permitted=optional,
+        use_required_attribute=False,
+    )
+    records.attach(form.instance, record)
+    return form
+
+
+def _edit(request: HttpRequest, form: RowForm[Any], title: str, back: Versioned) -> HttpResponse:
+    def save() -> bool:
+        records.save_record(record=form.row(), user=user_of(request))
+        return True
+
+    in_use = records.budgets_using(back).count()
+    if submit([form], save):
+        return redirect(link(back))
+    return render(
+        request,
+        "form_page.html",
+        {"title": title, "forms": [form], "back": link(back), "in_use": in_use},
+    )
+
+
+def record_edit(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
+    kind = kind_of(slug)
+    record = get_object_or_404(kind.model, pk=pk)
+    title = _("Edit %s") % record
+    form = kind.form(posted(request), request.FILES or None, instance=record)
+    return _edit(request, form, title, getattr(record, "item", record))
+
+
+def part_new(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
+    kind = kind_of(slug)
+    if kind.part_form is None:
+        raise Http404
+    owner = get_object_or_404(kind.model, pk=pk)
+    form = kind.part_form(posted(request), request.FILES or None)
+    records.attach(form.instance, owner)
+    title = (
+        _("New certified value of %s")
+        if kind.part_form is CertifiedValueForm
+        else _("New certificate of %s")
+    )
+    return _edit(request, form, title % owner, owner)
+
+
+def value_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    value = get_object_or_404(CertifiedValue, pk=pk)
+    title = _("Edit %s") % value
+    return _edit(
+        request, CertifiedValueForm(posted(request), instance=value), title, value.material
+    )
+
+
+def value_delete(request: HttpRequest, pk: int) -> HttpResponse:
+    value = get_object_or_404(CertifiedValue, pk=pk)
+    return confirm(
+        request,
+        value,
+        question=_("Delete “%s”?") % value,
+        act=lambda: records.delete_record(record=value, user=user_of(request)),
+        back=link(value.material),
+    )
+
+
+def tolerance(request: HttpRequest) -> JsonResponse:
+    form = GlasswareForm(request.GET)
+    form.is_valid()
+    found = form.tabulated()
+    if found is None:
+        return JsonResponse(
+            {"hint": _("The table has no such item. Give the tolerance marked on it.")}
+        )
+    limit = write_number(found.limit_ml)
+    hint = _("The table gives ± %s mL. Check that against the marking.") % limit
+    return JsonResponse(
+        {
+            "hint": hint,
+            "tolerance_ml": limit,
+            "filling_s_ml": found.random_ml and write_number(found.random_ml),
+        }
+    )
+
+
+@require_POST
+def paste_preview(request: HttpRequest) -> HttpResponse:
+    purpose = request.GET.get("purpose", "")
+    if purpose not in LAYOUTS:
+        raise Http404
+    paste = PasteForm(request.POST, prefix=request.GET.get("prefix"), purpose=purpose)
+    return render(request, "forms/understood.html", {"paste": paste})

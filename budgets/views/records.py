@@ -1,0 +1,102 @@
+"""Lists and pages of the laboratory's records."""
+
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import Any
+
+from django.db import models
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from budgets.engine.rounding import as_given
+from budgets.forms.pasting import PasteForm
+from budgets.models import Record, Run
+from budgets.services import records
+from budgets.services.evaluation import fit_run
+from budgets.services.evidence import notices_about
+from budgets.templatetags.links import link
+from budgets.views.editing import act_on, confirm, user_of
+from budgets.views.listing import searched_page
+from budgets.views.record_kinds import kind_of
+
+
+def record_list(request: HttpRequest, slug: str) -> HttpResponse:
+    kind = kind_of(slug)
+    rows = kind.model.objects.prefetch_related(*kind.prefetch)
+    if request.GET.get("status") != "all":
+        rows = rows.filter(retired=request.GET.get("status") == "retired")
+    if request.GET.get("kind") in dict(kind.kinds):
+        rows = rows.filter(kind=request.GET["kind"])
+    page = searched_page(request, rows, kind.search)
+    table = [(record, [_shown(cell(record)) for _title, cell in kind.columns]) for record in page]
+    return render(request, "records/list.html", {"kind": kind, "page": page, "table": table})
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    return as_given(value) if isinstance(value, float) else "" if value is None else str(value)
+
+
+def record_page(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
+    kind = kind_of(slug)
+    record = get_object_or_404(kind.model, pk=pk)
+    context: dict[str, Any] = {
+        "kind": kind,
+        "record": record,
+        "facts": list(_facts(record)),
+        "budgets": records.budgets_using(record),
+        "in_use": records.is_in_use(record),
+        "notices": [] if slug in ("methods", "certificates") else list(notices_about(record)),
+    }
+    if isinstance(record, Run):
+        context["fitted"] = fit_run(record) if record.kind == Run.Kind.CALIBRATION else None
+        context["paste"] = PasteForm(purpose=record.kind, readings=record.readings)
+    return render(request, "records/record.html", context)
+
+
+def _facts(record: Record) -> Iterator[tuple[str, str]]:
+    fields = sorted(record._meta.fields, key=lambda field: isinstance(field, models.TextField))
+    for field in fields:
+        value = getattr(
+            record, f"get_{field.name}_display", lambda f=field: getattr(record, f.name)
+        )()
+        if field.editable and not field.primary_key and value not in (None, ""):
+            yield str(capfirst(field.verbose_name)), _shown(value)
+
+
+def record_scan(request: HttpRequest, slug: str, pk: int) -> FileResponse:
+    record = get_object_or_404(kind_of(slug).model, pk=pk)
+    if not getattr(record, "scan", None) or not record.scan.storage.exists(record.scan.name):
+        raise Http404
+    # Named for what it was found to be, whatever its own name claimed.
+    name = PurePath(record.scan_name).stem + PurePath(record.scan.name).suffix
+    return FileResponse(record.scan.open("rb"), as_attachment=True, filename=name)
+
+
+@require_POST
+def record_retire(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
+    record = get_object_or_404(kind_of(slug).model, pk=pk)
+    retired = not record.retired
+    return act_on(
+        request,
+        record,
+        lambda: records.set_retired(record=record, retired=retired, user=user_of(request)),
+        link(record),
+    )
+
+
+def record_delete(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
+    record = get_object_or_404(kind_of(slug).model, pk=pk)
+    return confirm(
+        request,
+        record,
+        question=_("Delete “%s”?") % record,
+        act=lambda: records.delete_record(record=record, user=user_of(request)),
+        back=link(record),
+        then=reverse("records", args=[slug]),
+    )

@@ -1,0 +1,141 @@
+"""A budget's pages and files. Each is evaluated from the records as they are now."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
+
+from budgets.engine.problems import Refused
+from budgets.forms.base import Sectioned
+from budgets.models import Budget, Quantity
+from budgets.services.assembly import assemble
+from budgets.services.evaluation import Evaluation, evaluate_budget, is_simulating
+from budgets.services.exchange import export_document
+from budgets.services.reporting import draft_report
+from budgets.services.storage import NotAllowed
+from budgets.templatetags.links import link
+from budgets.views.cards import curve_cards, quantity_cards
+from budgets.views.editing import submit
+
+
+def evaluated(pk: int, *, monte_carlo: bool = False) -> Evaluation:
+    try:
+        return evaluate_budget(pk, monte_carlo=monte_carlo)
+    except Budget.DoesNotExist:
+        raise Http404 from None
+
+
+def _context(evaluation: Evaluation) -> dict[str, Any]:
+    return {
+        "evaluation": evaluation,
+        "budget": evaluation.budget,
+        "result": evaluation.result,
+        "shown": evaluation.shown,
+    }
+
+
+def workbench(request: HttpRequest, pk: int) -> HttpResponse:
+    evaluation = evaluated(pk)
+    context = {
+        "cards": quantity_cards(evaluation),
+        "curves": curve_cards(evaluation),
+        "roles": Quantity.Role.choices,
+    }
+    return render(request, "budgets/workbench.html", _context(evaluation) | context)
+
+
+def results(request: HttpRequest, pk: int) -> HttpResponse:
+    return render(request, "budgets/results.html", _context(evaluated(pk)))
+
+
+def simulation(request: HttpRequest, pk: int) -> HttpResponse:
+    """Fetched after the page, so that Monte Carlo never holds up an edit."""
+    context: dict[str, Any] = {"in_full": "in_full" in request.GET, "pk": pk}
+    if is_simulating():
+        return render(request, "budgets/simulating.html", context | {"again": True})
+    return render(
+        request, "budgets/simulation.html", _context(evaluated(pk, monte_carlo=True)) | context
+    )
+
+
+def report(request: HttpRequest, pk: int) -> HttpResponse:
+    evaluation = evaluated(pk, monte_carlo=True)
+    return _download(request, evaluation, draft_report, "application/pdf", "pdf")
+
+
+def export(request: HttpRequest, pk: int) -> HttpResponse:
+    return _download(request, evaluated(pk), export_document, "application/json", "json")
+
+
+def _download(
+    request: HttpRequest,
+    evaluation: Evaluation,
+    make: Callable[[Evaluation], bytes],
+    content_type: str,
+    extension: str,
+) -> HttpResponse:
+    try:
+        content = make(evaluation)
+    except Refused as refusal:
+        messages.error(
+            request, _("There is no result to report yet. %s") % refusal.problems[0].message
+        )
+    except NotAllowed as refusal:
+        messages.error(request, str(refusal))
+    else:
+        disposition = content_disposition_header(True, f"{evaluation.budget.number}.{extension}")
+        return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})
+    return redirect("budget", evaluation.budget.pk)
+
+
+def editor(
+    request: HttpRequest,
+    budget: Budget,
+    title: str,
+    forms: Sequence[Sectioned],
+    save: Callable[[], str | None],
+    **context: Any,
+) -> HttpResponse:
+    """A form beside the live result. `save` returns where to go next: an address or a #place."""
+    if "preview" in request.POST:
+        with transaction.atomic():  # tried for real, then undone
+            is_preview = submit(forms, save) is not None
+            evaluation = evaluated(budget.pk)
+            context |= _context(evaluation) | _outcome(
+                evaluation, context.get("edited") if is_preview else None
+            )
+            response = render(request, "budgets/preview.html", context | {"is_preview": is_preview})
+            transaction.set_rollback(True)
+        return response
+    if destination := submit(forms, save):
+        if "next" in request.POST and destination.startswith("#"):
+            destination = _next_to_do(budget) or destination
+        return redirect(
+            reverse("budget", args=[budget.pk]) + destination
+            if destination[0] == "#"
+            else destination
+        )
+    evaluation = evaluated(budget.pk)
+    context |= _context(evaluation) | _outcome(evaluation, context.get("edited"))
+    return render(request, "budgets/editor.html", context | {"title": title, "forms": forms})
+
+
+def _outcome(evaluation: Evaluation, edited: object) -> dict[str, Any]:
+    """The cards of what is being edited."""
+    if edited is None:
+        return {}
+    curve = getattr(edited, "curve", edited)
+    return {
+        "cards": [card for card in quantity_cards(evaluation) if card.quantity == edited],
+        "curves": [card for card in curve_cards(evaluation) if card.curve == curve],
+    }
+
+
+def _next_to_do(budget: Budget) -> str | None:
+    return next((link(gap.row) for gap in assemble(budget.pk).gaps if gap.row), None)

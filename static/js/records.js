@@ -1,0 +1,58 @@
+// Adding a record without leaving the form that needs it, and looking up a glassware tolerance.
+"use strict";
+
+const dialog = document.getElementById("dialog");
+let opener = null;
+
+document.addEventListener("click", (event) => {
+  const button = event.target.closest("[data-add-record]");
+  if (event.target.closest("[data-close]")) dialog.close();
+  if (!button) return;
+  // A dialog closed by mistake opens again as it was left.
+  if (button === opener && dialog.firstElementChild) return dialog.showModal();
+  opener = button;
+  htmx.ajax("GET", button.dataset.addRecord, dialog);
+});
+
+dialog.addEventListener("htmx:afterSwap", (event) => {
+  if (event.target !== dialog || !dialog.firstElementChild) return;
+  if (!dialog.open) dialog.showModal();
+  ready(dialog);
+});
+
+document.addEventListener("record-added", (event) => {
+  const { value, label } = event.detail;
+  const target = document.getElementById(opener.dataset.for);
+  if (target.tagName === "SELECT") {
+    for (const select of document.querySelectorAll(`main select[data-records="${target.dataset.records}"]`)) {
+      select.add(new Option(label, value));
+    }
+    target.value = value;
+  } else {
+    const box = Object.assign(document.createElement("input"), { type: "checkbox", name: opener.dataset.name, value, checked: true });
+    const line = document.createElement("label");
+    line.append(box, " ", label);
+    target.append(line);
+  }
+  dialog.close();
+  target.dispatchEvent(new Event("input", { bubbles: true }));
+});
+
+document.addEventListener("input", async (event) => {
+  const names = ["standard", "kind", "accuracy_class", "nominal_ml"];
+  const form = event.target.form;
+  const tolerance = form?.querySelector("[data-look-up]");
+  if (!tolerance || !names.includes(event.target.name)) return;
+  const query = () => new URLSearchParams(names.map((name) => [name, form.elements[name].value])).toString();
+  const asked = query();
+  const found = await (await fetch(`${tolerance.dataset.lookUp}?${asked}`)).json();
+  if (asked !== query()) return;
+  document.getElementById(`${tolerance.id}_helptext`).textContent = found.hint;
+  // A figure that the analyst typed is never replaced.
+  for (const input of [tolerance, form.elements.filling_s_ml]) {
+    if (input.value === "" || input.value === input.dataset.offered) {
+      input.value = input.dataset.offered = found[input.name] ?? "";
+    }
+  }
+  form.elements.tolerance_confirmed.checked = false;
+});
