@@ -10,7 +10,7 @@ from typing import NamedTuple
 from budgets.engine.compiler import compile_expression
 from budgets.engine.document import Document
 from budgets.engine.expressions import Equation, Node, parse_equation, symbols_in
-from budgets.engine.problems import Invalid, Problems
+from budgets.engine.problems import MOST_PROBLEMS, Invalid, Problems
 from budgets.engine.programs import Program, differentiate, run
 from budgets.engine.statistics import Numeric
 from budgets.engine.translation import gettext as _
@@ -99,7 +99,7 @@ def build_model(document: Document, units: Mapping[str, Unit], problems: Problem
         where, equation = equations[symbol]
         operands = symbols_in(equation.expression)
         for operand in operands:
-            if operand not in defined:
+            if operand not in defined and len(problems) < MOST_PROBLEMS:
                 problems.add(where, _undefined(operand, defined))
         if all(operand in known for operand in operands):
             with problems.at(where):

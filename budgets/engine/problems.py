@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from typing import Any
 
+MOST_PROBLEMS = 1000
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -38,8 +40,8 @@ class Refused(Exception):
     """Ends an evaluation with every problem found so far."""
 
     def __init__(self, *problems: Problem) -> None:
-        super().__init__(*problems)
-        self.problems = list(problems)
+        self.problems = list(problems[:MOST_PROBLEMS])
+        super().__init__(*self.problems)
 
 
 class Problems(list[Problem]):

@@ -12,10 +12,9 @@ from pydantic_core import ErrorDetails
 
 from budgets.engine import limits
 from budgets.engine.document import FORMAT, Document
-from budgets.engine.problems import Invalid, Problem, Refused
+from budgets.engine.problems import MOST_PROBLEMS, Invalid, Problem, Refused
 from budgets.engine.translation import gettext as _
 
-_MOST_PROBLEMS = 1000
 _MOST_FAULTS_READ = 100_000
 _PART = re.compile(r"(?:quantities|curves)\[([0-9]+)\](?:\.sources\[([0-9]+)\])?")
 _RESTING_ON_OTHER_PARTS = ("correlations", ".paired", ".weight", ".u_response")
@@ -83,7 +82,7 @@ def problems_in(error: ValidationError) -> list[Problem]:
     if error.error_count() > _MOST_FAULTS_READ:
         message = _("There are %s faults, too many to list. Check that this is a budget document.")
         return [Problem("document", message % error.error_count())]
-    details = error.errors(include_url=False, include_input=False)[:_MOST_PROBLEMS]
+    details = error.errors(include_url=False, include_input=False)[:MOST_PROBLEMS]
     by_place: dict[str, Problem] = {}
     for problem in map(_problem, details):
         by_place.setdefault(problem.where, problem)

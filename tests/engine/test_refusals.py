@@ -44,6 +44,11 @@ def test_a_faulty_correlation_hides_no_other_fault():
     assert list(errors_of(document)) == ["correlations[0].r", "equations[0]"]
 
 
+def test_a_flood_of_faults_is_cut_short():
+    unknown = [{"between": ["a", "b"], "r": 0.1}] * 1500
+    assert len(errors_of(single(1, correlations=unknown))) == 1000
+
+
 def test_one_fault_is_not_reported_again_as_its_consequences():
     faulty = {"kind": "replicates", "observations": [1, 2]}
     document = budget("y = 2 * a", quantity("a", None, faulty))

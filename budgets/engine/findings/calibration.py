@@ -208,8 +208,8 @@ def weights_from_few_replicates(review: Review) -> Iterator[Finding]:
         else:
             finding, enough = note, _REPLICATES_FOR_GOOD_WEIGHTS
             message = _(
-                "The weights of curve %(name)s rest on %(count)s replicates, so a 95 %% interval "
-                "may cover 93 to 97 %%. Accept that, or take %(enough)s replicates."
+                "The weights of curve %(name)s rest on %(count)s replicates, so the interval's "
+                "coverage may be a point or two off. Accept that, or take %(enough)s replicates."
             )
         message %= {"name": fit.curve.name, "count": fewest, "enough": enough}
         yield finding("weights-from-few-replicates", f"{where}.weights", message, fit.curve.name)
