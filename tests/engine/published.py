@@ -7,9 +7,8 @@ figures were computed with GTC 1.5.2. The guides' examples were taken from publi
 """
 
 import json
+import math
 from pathlib import Path
-
-import pytest
 
 FOLDER = Path(__file__).parent / "cases"
 
@@ -38,12 +37,12 @@ def figure_at(result, path):
     return figure_at(part, rest) if rest else part
 
 
-def _acceptable(expected):
+def _agrees(found, expected):
+    if found is None or expected is None or isinstance(expected, str | bool):
+        return found == expected
     if isinstance(expected, dict):
-        return pytest.approx(expected["near"], rel=0, abs=expected["within"])
-    if type(expected) in (int, float):
-        return pytest.approx(expected, rel=1e-8, abs=0 if expected else 1e-12)
-    return expected
+        return abs(found - expected["near"]) <= expected["within"]
+    return math.isclose(found, expected, rel_tol=1e-8, abs_tol=0 if expected else 1e-12)
 
 
 def assert_as_expected(result, expect):
@@ -59,4 +58,4 @@ def assert_as_expected(result, expect):
     assert codes.isdisjoint(figures.pop("no_findings", [])), codes
     for path, expected in figures.items():
         found = figure_at(result, path)
-        assert found == _acceptable(expected), f"{path} is {found!r}, not {expected!r}"
+        assert _agrees(found, expected), f"{path} is {found!r}, not {expected!r}"
