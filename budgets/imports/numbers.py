@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from typing import Literal
 
 from budgets.engine import limits
 from budgets.engine.translation import gettext as _
@@ -23,6 +24,15 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
+State = Literal["ok", "missing", "below", "over"]
+# What instruments and analysts write in place of a result.
+_NO_RESULT: dict[State, str] = {
+    "below": r"[<≤].*|n\.? ?[dn]\.?|n/d|b?[dq]l|b?lo[dq]|not detected|未检出|低于检出限",
+    "over": r"[>≥].*|over(?: ?range|flow)?|or|s|sat(?:urated)?\.?|超量程|超出量程",
+    "missing": r"|#.*|n\.? ?[ab]\.?|n/a|nan|-?inf|null|none|-+|—+|/|未测",
+}
+_STATES = re.compile("|".join(f"(?P<{s}>{p})" for s, p in _NO_RESULT.items()), re.IGNORECASE)
+
 
 class Unreadable(ValueError):
     """Text that is not a number, or not one for certain."""
@@ -30,9 +40,17 @@ class Unreadable(ValueError):
 
 def normalise(text: str) -> str:
     """Full-width digits, the Unicode minus and the like into their plain forms."""
+    if text.isascii():
+        return text.strip()
     pieces = _SCRIPTS.split(text)
     pieces[::2] = [unicodedata.normalize("NFKC", piece) for piece in pieces[::2]]
     return "".join(pieces).translate(_SIGNS).strip()
+
+
+def state_of(text: str) -> State | None:
+    """What `text` says in place of a result, if that is what it does."""
+    match = _STATES.fullmatch(normalise(text))
+    return next(state for state in _NO_RESULT if match[state] is not None) if match else None
 
 
 def readings_of(text: str) -> dict[str, float]:

@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from budgets.engine import limits
 from budgets.engine.translation import gettext as _
-from budgets.imports.numbers import Unreadable, decimal_mark, normalise, read_number, readings_of
-
-# What instruments and analysts write in place of a result. Never a heading, and never 0.
-_NO_RESULT = re.compile(
-    r"[<>≤≥#].*|n\.?[da]\.?|n/a|nan|inf|over|or|b?[dq]l|lo[dq]|-+|—+|/|未检出|超量程", re.IGNORECASE
+from budgets.imports.numbers import (
+    Unreadable,
+    decimal_mark,
+    normalise,
+    read_number,
+    readings_of,
+    state_of,
 )
 
 
@@ -91,9 +93,10 @@ def _split(line: str, number: int, least_columns: int, tabbed: bool) -> list[str
 
 
 def _is_word(text: str) -> bool:
-    return bool(
-        re.match(r"[^0-9+\-.,]|[0-9]{1,3} ?[A-Z][a-z]?\b", text)
-    ) and not _NO_RESULT.fullmatch(text)
+    # At the head of a column, S is sulfur and not "saturated".
+    return bool(re.match(r"[^0-9+\-.,]|[0-9]{1,3} ?[A-Z][a-z]?\b", text)) and (
+        text == "S" or not state_of(text)
+    )
 
 
 def _is_heading(row: list[Cell]) -> bool:

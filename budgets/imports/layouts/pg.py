@@ -1,0 +1,78 @@
+"""PG Instruments: a block for each sample, with the lines across and the replicates down."""
+
+import re
+from dataclasses import dataclass, field
+
+from budgets.engine.translation import gettext as _
+from budgets.imports.layouts.base import HEADER_WITHIN, Layout, Source
+from budgets.imports.names import is_concentration_unit, role_of_name
+from budgets.imports.problems import Fault
+from budgets.imports.rows import Entry
+from budgets.imports.sheets import Line
+
+_CHANNEL = re.compile(r"[a-z]{1,2} ?\d{3}[.,]\d+(?:-\w+)?")
+_NAME_AND_TIME = re.compile(r"(.*?) ?(\d{1,4}[-/.]\d\d?[-/.]\d{1,4} \d\d?:\d\d.*)")
+
+
+@dataclass
+class _Block:
+    title: Line
+    name: str
+    time: str
+    replicates: list[Line] = field(default_factory=list)
+    mean: Line | None = None
+
+
+def read(source: Source) -> list[Entry] | None:
+    lines = source.sheet.lines
+    for index, header in enumerate(lines[:-2][:HEADER_WITHIN]):
+        units, title = lines[index + 1 : index + 3]
+        margin = min(header.texts()) - 1
+        headed = all(map(_CHANNEL.fullmatch, header.keys().values()))
+        if headed and _NAME_AND_TIME.fullmatch(title.text(margin)):
+            break
+    else:
+        return None
+    source.pass_over_above(header)
+    entries = []
+    for block in _blocks(source, lines[index + 2 :], margin):
+        for column, channel in header.texts().items():
+            entry = Entry(
+                block.mean or block.title,
+                block.name,
+                channel,
+                role_of_name(block.name),
+                replicates=[line[column] for line in block.replicates],
+                date=block.title[margin].holding(block.time),
+            )
+            mean = block.mean[column] if block.mean else None
+            if is_concentration_unit(units.text(column)):
+                entry.unit, entry.concentration = units.text(column), mean
+                entry.replicates_of = "concentration"
+            else:
+                entry.response = mean
+            entries.append(entry)
+    return entries
+
+
+def _blocks(source: Source, lines: list[Line], margin: int) -> list[_Block]:
+    blocks: list[_Block] = []
+    for line in lines:
+        label = line[margin].key
+        if title := _NAME_AND_TIME.fullmatch(line.text(margin)):
+            blocks.append(_Block(line, title[1], title[2]))
+        elif len(line.texts()) == 1 and not label.isdecimal():
+            source.pass_over(line)
+        elif label in ("σ", "rsd%"):
+            continue
+        elif blocks[-1].mean or not (label.isdecimal() or label == "χ"):
+            message = _("A sample's name and time, a replicate's number or χ is expected here.")
+            raise Fault(message, line[margin].place)
+        elif label == "χ":
+            blocks[-1].mean = line
+        else:
+            blocks[-1].replicates.append(line)
+    return blocks
+
+
+LAYOUT = Layout("pg", lambda: _("PG Instruments report blocks"), read)
