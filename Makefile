@@ -3,14 +3,14 @@ PORT ?= 8000
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 
-.PHONY: run test check bench
+.PHONY: run test check bench messages
 
 run: .venv/runs
 	@sh .ci/system-packages pango || true
 	$(BIN)/labunc serve --port $(PORT)
 
 test: .venv/tests
-	@sh .ci/system-packages pango browser
+	@sh .ci/system-packages pango browser gettext
 	$(BIN)/pytest -n 2
 
 check: .venv/tests
@@ -20,10 +20,16 @@ check: .venv/tests
 	$(BIN)/lint-imports
 	$(BIN)/labunc makemigrations --check --dry-run
 
+messages: .venv/runs
+	@sh .ci/system-packages gettext
+	$(BIN)/labunc makemessages --all --no-location --no-obsolete --ignore tests --ignore data
+	msgfmt --check -o budgets/locale/zh_Hans/LC_MESSAGES/django.mo budgets/locale/zh_Hans/LC_MESSAGES/django.po
+
 bench: .venv/runs
 	$(PIP) -r tests/benchmarks/requirements.txt
 	$(BIN)/python -m tests.benchmarks.engine
 	$(BIN)/python -m tests.benchmarks.pages
+	$(BIN)/python -m tests.benchmarks.imports
 
 .venv/runs: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "labunc needs Python 3.11 or later: make PYTHON=python3.11 run")'

@@ -6,7 +6,7 @@ import sys
 from labunc import __version__
 from labunc.data_folder import data_folder, prepare_data_folder
 
-_NEED_NO_DATA = {"evaluate", "help", "--help", "-h"}
+_NEED_NO_DATA = {"evaluate", "read", "validate", "help", "--help", "-h"}
 _SUMMARY = """\
 usage: labunc COMMAND [--help]
 
@@ -14,6 +14,9 @@ usage: labunc COMMAND [--help]
   load-examples              add four published budgets with their records
   create-token USER          print a new token for the API
   evaluate FILE... [--json]  evaluate budget documents; needs no database
+  read FILE [--json]         show what is understood of an instrument's export
+  validate [--pdf FILE]      rerun the published examples and write the validation report
+  verify                     check signatures, issued revisions and stored files
   help                       list Django's commands too, such as changepassword
 """
 

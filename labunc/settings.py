@@ -5,7 +5,7 @@ from importlib.resources import files
 
 import django_stubs_ext
 
-from labunc.data_folder import ASSETS, data_folder, read_secret_key
+from labunc.data_folder import ASSETS, PACKAGE, data_folder, read_secret_key
 
 django_stubs_ext.monkeypatch()
 
@@ -41,6 +41,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "budgets.views.middleware.refuse_fragments_when_signed_out",
+    "budgets.views.middleware.local_language_and_time",
 ]
 ROOT_URLCONF = "labunc.urls"
 WSGI_APPLICATION = "labunc.wsgi.application"
@@ -91,7 +92,8 @@ LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"
 
 LANGUAGE_CODE = "en"
-LANGUAGES = [("en", "English")]
+LANGUAGES = [("en", "English"), ("zh-hans", "简体中文")]
+LOCALE_PATHS = [PACKAGE.parent / "budgets" / "locale"]
 TIME_ZONE = "UTC"
 
 STATIC_URL = "/static/"

@@ -5,7 +5,7 @@ PASSWORD = "a long test phrase"
 
 @pytest.fixture
 def analyst(db, django_user_model):
-    return django_user_model.objects.create_user("analyst", password=PASSWORD)
+    return django_user_model.objects.create_user("analyst", password=PASSWORD, role="analyst")
 
 
 @pytest.fixture
@@ -36,3 +36,32 @@ def examples(analyst):
 @pytest.fixture
 def nickel(examples):
     return examples["nickel"]
+
+
+@pytest.fixture
+def user_with(db, django_user_model):
+    """The user of that role, who is also named after it."""
+
+    def find_or_create(role):
+        found = django_user_model.objects.filter(username=role).first()
+        return found or django_user_model.objects.create_user(role, password=PASSWORD, role=role)
+
+    return find_or_create
+
+
+@pytest.fixture
+def as_role(user_with, browser_of):
+    return lambda role: browser_of(user_with(role))
+
+
+@pytest.fixture
+def quick_reports(monkeypatch):
+    """For tests of the workflow alone: a report's bytes are its HTML, which is quicker."""
+    monkeypatch.setattr(
+        "budgets.services.reporting.render_pdf", lambda html, _document: html.encode()
+    )
+
+
+@pytest.fixture
+def selenium(examples):
+    return examples["selenium"]

@@ -32,7 +32,7 @@ def url(name, *rows):
 
 
 def start(web, template, **options):
-    save(web, url("budget-new"), title="A test budget", template=template, **options)
+    save(web, url("budget-new"), **{"title": "A test budget", "template": template} | options)
     return Budget.objects.latest("id")
 
 

@@ -7,7 +7,7 @@ from rest_framework.views import exception_handler
 
 from budgets.engine import Problem, Refusal
 from budgets.engine.problems import Refused
-from budgets.services.storage import NotAllowed
+from budgets.services.refusals import Forbidden, NotAllowed
 
 
 def error_response(problems: list[Problem], status: int) -> Response:
@@ -18,7 +18,8 @@ def handle_exception(exception: Exception, context: dict[str, Any]) -> Response 
     if isinstance(exception, Refused):
         return error_response(exception.problems, 409)
     if isinstance(exception, NotAllowed):
-        return error_response([Problem("request", str(exception))], 409)
+        status = 403 if isinstance(exception, Forbidden) else 400 if exception.field else 409
+        return error_response([Problem(exception.field or "request", str(exception))], status)
     response = exception_handler(exception, context)
     if response is not None:
         response.data = Refusal([Problem("request", str(response.data["detail"]))]).to_dict()

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.http import HttpResponse
-from django.utils.http import content_disposition_header
 from rest_framework import generics, serializers
 from rest_framework.exceptions import NotFound
 from rest_framework.negotiation import DefaultContentNegotiation
@@ -13,8 +12,7 @@ from budgets import engine
 from budgets.api.errors import error_response
 from budgets.engine import limits
 from budgets.models import Budget
-from budgets.services.evaluation import evaluate_budget
-from budgets.services.reporting import draft_report
+from budgets.services.reporting import budget_file, in_language
 
 
 class Evaluate(APIView):
@@ -54,9 +52,11 @@ class Report(APIView):
 
     def get(self, request: Request, pk: int) -> HttpResponse:
         budget = generics.get_object_or_404(Budget.objects.all(), pk=pk)
-        disposition = content_disposition_header(True, f"{budget.number}.pdf")
-        pdf = draft_report(evaluate_budget(pk, monte_carlo=True))
-        return HttpResponse(pdf, "application/pdf", headers={"Content-Disposition": disposition})
+        language = request.query_params.get("lang") or getattr(request.user, "language", "")
+        with in_language(language):
+            return budget_file(
+                budget, "pdf", draft=request.query_params.get("draft") == "1"
+            ).as_response()
 
 
 class Unknown(APIView):

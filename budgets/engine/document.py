@@ -204,6 +204,11 @@ class Negligible(Part):
     covers: Covers | None = None
 
 
+class Intermediate(Part):
+    symbol: Name
+    label: Label
+
+
 class Answer(Part):
     """To the finding with this code and subject: a symbol, a curve's name, or none."""
 
@@ -229,6 +234,9 @@ class Document(Part):
     specification: Specification | None = None
     method: Method | None = None
     notes: Prose = ""
+    corrected_for_recovery: bool | None = None
     evidence: list[Evidence] = []
     negligible: list[Negligible] = []
+    undecided: Annotated[list[Label], Field(max_length=1000)] = []
+    intermediates: Annotated[list[Intermediate], Field(max_length=limits.EQUATIONS)] = []
     answers: list[Answer] = []

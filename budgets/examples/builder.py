@@ -38,6 +38,7 @@ class Builder:
         self.budget = Budget(
             title=method.name, method=method, example=self.key, author=self.user, **fields
         )
+        self.budget.settings |= {"corrected_for_recovery": False}
         drafts.save_budget(budget=self.budget, user=self.user)
         return self.budget
 

@@ -13,8 +13,21 @@ from pydantic import ValidationError as DocumentError
 from budgets.engine.validation import problems_in
 from budgets.forms.fields import RecordField
 from budgets.models import CertifiedValue, Versioned
+from budgets.models.base import localised
 
 Row = TypeVar("Row", bound=Versioned)
+_PROSE = {
+    "title",
+    "label",
+    "name",
+    "notes",
+    "procedure",
+    "matrix",
+    "technique",
+    "text",
+    "number",
+    "response_label",
+}
 
 
 class Section(NamedTuple):
@@ -138,6 +151,13 @@ class Sectioned(forms.BaseForm):
             if fields:
                 yield RenderedSection(legend, [line for line in bound if line], folded, changed)
 
+    def faults_in_what_is_typed(self) -> list[str]:
+        """Not those of fields that are simply still empty."""
+        beside = [
+            f"{field.label}: {fault}" for field in self if field.data for fault in field.errors
+        ]
+        return [*map(str, self.non_field_errors()), *beside]
+
     def differences(self) -> Iterator[tuple[str, str]]:
         """Where the stored row differs from what was typed: each label with the stored value."""
         for field in self.visible_fields():
@@ -166,6 +186,17 @@ class RowForm(Sectioned, forms.ModelForm[Row]):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial["opened_version"] = self.instance.version
+        self._english = {
+            n: text for n, text in self.initial.items() if n in _PROSE and isinstance(text, str)
+        }
+        self.initial |= {name: localised(text) for name, text in self._english.items()}
+
+    def _clean_fields(self) -> None:
+        """A template's phrase that was shown translated and left alone stays as it was stored."""
+        super()._clean_fields()
+        for name, text in self._english.items():
+            if self.cleaned_data.get(name) == self.initial[name]:
+                self.cleaned_data[name] = text
 
     def _post_clean(self) -> None:
         for name in self.conditions:

@@ -54,7 +54,9 @@ class StartForm(Form):
 
     def budget(self) -> Budget:
         data = self.cleaned_data
-        unit = data["unit"] or METHOD_TEMPLATES[data["template"]].unit
+        unit = data["unit"] or (
+            "mg/L" if data["molar_mass"] else METHOD_TEMPLATES[data["template"]].unit
+        )
         return Budget(title=data["title"], method=data["method"], unit=unit)
 
     def options(self) -> set[str]:

@@ -82,6 +82,11 @@ def field_for(field: "models.Field[Any, Any]", **kwargs: Any) -> forms.Field | N
         return classes[type(field)](
             label=label[0].upper() + label[1:], required=not field.blank, help_text=field.help_text
         )
+    if field.choices and (field.blank or not field.has_default()):
+        kwargs["choices"] = lambda: [
+            ("", "–" if field.blank else _("Choose…")),
+            *field.get_choices(include_blank=False),
+        ]
     if isinstance(field, models.TextField):
         kwargs.setdefault("widget", forms.Textarea(attrs={"rows": 3}))
     return field.formfield(**kwargs)

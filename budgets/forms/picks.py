@@ -78,7 +78,12 @@ class PickForm(SourceForm):
     choices: tuple[str, ...] = ()
 
     def prepare(self) -> None:
-        self.initial |= self.instance.figures
+        # A template may have chosen for a source that is yet to be picked.
+        self.initial |= (
+            self.instance.figures
+            if self.instance.pk
+            else filled(independent=self.quantity.settings.get("independent"))
+        )
         if self.record_field in ("glassware", "instrument", "run"):
             self.initial[self.record_field] = getattr(self.instance, f"{self.record_field}_id")
 
@@ -171,8 +176,8 @@ class BalancePick(InstrumentPick):
     ]
 
     def suit(self, quantity: Quantity) -> None:
-        if quantity.value is None:
-            raise Invalid(str(_("Enter the mass.")), "value")
+        if quantity.value is None or quantity.value <= 0:
+            raise Invalid(str(_("Enter the mass, which is more than 0.")), "value")
         if parse_unit(quantity.unit).dimensions != parse_unit("g").dimensions:
             raise Invalid(str(_("Give a unit of mass, such as g or mg.")), "unit")
 

@@ -7,6 +7,7 @@ from django.core import signing
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from budgets.engine.rounding import as_given
 from budgets.forms.base import Condition, Row, RowForm, Section
 from budgets.forms.fields import field_for
 from budgets.models import (
@@ -14,27 +15,15 @@ from budgets.models import (
     CertifiedValue,
     Glassware,
     Instrument,
-    Laboratory,
     Method,
     ReferenceMaterial,
 )
 from budgets.reference.tables import Tolerance, glassware_standards, tabulated_tolerance
-from budgets.services.storage import NotAllowed
+from budgets.services.records import surprises_in_renewal
+from budgets.services.refusals import NotAllowed
 from budgets.services.uploads import keep_scan
 
 _IDENTITY = Section(_("Identity and notes"), ["maker serial_number location", "notes"], folded=True)
-
-
-class LaboratoryForm(RowForm[Laboratory]):
-    sections = [
-        Section("", ["name"]),
-        Section(_("Volumes"), ["temperature_half_range liquid", "tolerance_distribution"]),
-    ]
-
-    class Meta:
-        model = Laboratory
-        fields = ["name", "temperature_half_range", "liquid", "tolerance_distribution"]
-        formfield_callback = field_for
 
 
 class MethodForm(RowForm[Method]):
@@ -112,9 +101,31 @@ class GlasswareForm(RowForm[Glassware]):
         }
         return tabulated_tolerance(**given)  # type: ignore[arg-type]
 
+    def _question_a_kept_tolerance(self) -> None:
+        changed = set(self.changed_data)
+        is_another_item = self.instance.pk and changed & {
+            "standard",
+            "kind",
+            "accuracy_class",
+            "nominal_ml",
+        }
+        if (
+            is_another_item
+            and "tolerance_ml" not in changed
+            and not self.cleaned_data["tolerance_confirmed"]
+        ):
+            tabulated = self.tabulated()
+            if tabulated and tabulated.limit_ml != self.cleaned_data.get("tolerance_ml"):
+                message = _(
+                    "The table now gives ± %s mL. Enter that, or tick that "
+                    "you have checked this one."
+                )
+                self.add_error("tolerance_ml", message % as_given(tabulated.limit_ml))
+
     def clean(self) -> None:
         super().clean()
         if "tolerance_ml" in self.errors or self.cleaned_data["tolerance_ml"] is not None:
+            self._question_a_kept_tolerance()
             return
         if tolerance := self.tabulated():
             self.cleaned_data |= {"tolerance_ml": tolerance.limit_ml, "tolerance_confirmed": False}
@@ -165,11 +176,14 @@ class ScanForm(RowForm[Row]):
 
 
 class CertificateForm(ScanForm[Certificate]):
+    checked = forms.BooleanField(
+        label=_("I have checked this against the certificate"), required=False
+    )
     sections = [
         Section(_("Certificate"), ["number issuer", "issued_on valid_until", "upload"]),
         Section(
             _("Figures as the certificate prints them. Each one that you fill in counts."),
-            ["expanded_u k unit", "max_error repeatability", "deviation dof"],
+            ["expanded_u k unit", "max_error repeatability", "deviation dof", "checked"],
         ),
     ]
 
@@ -192,12 +206,23 @@ class CertificateForm(ScanForm[Certificate]):
 
     def clean(self) -> None:
         super().clean()
-        item = self.instance.instrument or self.instance.glassware
-        is_renewal = item and item.pk and not self.instance.pk and item.certificates.exists()
-        if is_renewal and self.cleaned_data.get("issued_on", "") is None:
+        if self.last and self.cleaned_data.get("issued_on", "") is None:
             self.add_error(
                 "issued_on", _("Give the date: the latest certificate is the one that counts.")
             )
+
+    def prepare(self) -> None:
+        super().prepare()
+        item = self.instance.instrument or self.instance.glassware
+        self.last = item.certificate if item and item.pk and not self.instance.pk else None
+        if not (self.last and self.is_bound):
+            del self.fields["checked"]
+
+    def _post_clean(self) -> None:
+        super()._post_clean()
+        if self.last and not self.errors and not self.cleaned_data["checked"]:
+            for surprise in surprises_in_renewal(self.last, self.instance):
+                self.add_error("checked", surprise)
 
 
 class ReferenceMaterialForm(ScanForm[ReferenceMaterial]):

@@ -79,6 +79,15 @@ class ReportingForm(SettingsForm):
         validators=[_validate_percentage],
         help_text=_("Empty: the coverage's, or 95."),
     )
+    corrected = forms.ChoiceField(
+        label=_("Are results corrected for recovery?"),
+        required=False,
+        choices=[
+            ("", _("Not stated yet")),
+            ("no", _("No")),
+            ("yes", _("Yes, the model corrects them")),
+        ],
+    )
     range_lower = NumberField(label=_("From (the quantification limit)"), required=False)
     range_upper = NumberField(label=_("Up to"), required=False)
     lower = NumberField(label=_("Lower limit"), required=False)
@@ -100,6 +109,7 @@ class ReportingForm(SettingsForm):
             [
                 "coverage k probability",
                 "digits mode",
+                "corrected",
                 "simulation",
                 "trials seed simulated_probability",
             ],
@@ -129,6 +139,9 @@ class ReportingForm(SettingsForm):
         coverage, simulation = stored.get("coverage", {"k": 2}), stored.get("monte_carlo")
         self.initial |= stored.get("rounding", {}) | stored.get("specification", {})
         self.initial |= {f"range_{end}": limit for end, limit in stored.get("range", {}).items()}
+        self.initial["corrected"] = {True: "yes", False: "no"}.get(
+            stored.get("corrected_for_recovery")
+        )
         if "k" in coverage:
             self.initial |= {"coverage": "k", "k": coverage["k"]}
         else:
@@ -165,6 +178,9 @@ class ReportingForm(SettingsForm):
         self.put(
             "coverage", document.Coverage, filled(k=data["k"], probability=fraction("probability"))
         )
+        self.put("corrected_for_recovery", None, {})
+        if data["corrected"]:
+            self.instance.settings["corrected_for_recovery"] = data["corrected"] == "yes"
         self.put("rounding", document.Rounding, {"digits": digits, "mode": data["mode"]})
         self.put("monte_carlo", document.MonteCarlo, simulation if data["simulation"] else {})
         self.put(

@@ -1,3 +1,5 @@
+from budgets.models.approval import Edition, Reliance, Revision, Seal, Signature, Submission
+from budgets.models.audit import AuditEntry
 from budgets.models.base import Record, Versioned
 from budgets.models.budget import Answer, Budget, ChecklistItem, Correlation
 from budgets.models.equipment import Certificate, Equipment, Glassware, Instrument
@@ -6,11 +8,12 @@ from budgets.models.method import Method
 from budgets.models.quantity import Curve, DilutionStep, Quantity, Source, SourceValue
 from budgets.models.reference_material import CertifiedValue, ReferenceMaterial
 from budgets.models.run import Run
-from budgets.models.user import ApiToken, User
+from budgets.models.user import ApiToken, Role, User
 
 __all__ = [
     "Answer",
     "ApiToken",
+    "AuditEntry",
     "Budget",
     "Certificate",
     "CertifiedValue",
@@ -18,6 +21,7 @@ __all__ = [
     "Correlation",
     "Curve",
     "DilutionStep",
+    "Edition",
     "Equipment",
     "Glassware",
     "Instrument",
@@ -26,9 +30,15 @@ __all__ = [
     "Quantity",
     "Record",
     "ReferenceMaterial",
+    "Reliance",
+    "Revision",
+    "Role",
     "Run",
+    "Seal",
+    "Signature",
     "Source",
     "SourceValue",
+    "Submission",
     "User",
     "Versioned",
 ]

@@ -1,10 +1,12 @@
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.problems import Invalid
 from budgets.engine.units import parse_unit
-from budgets.models.user import User
 
 
 class Versioned(models.Model):
@@ -14,7 +16,7 @@ class Versioned(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
     updated_at = models.DateTimeField(_("changed"), auto_now=True)
     updated_by = models.ForeignKey(
-        User, models.PROTECT, null=True, editable=False, related_name="+"
+        "budgets.User", models.PROTECT, null=True, editable=False, related_name="+"
     )
 
     class Meta:
@@ -33,10 +35,45 @@ class Record(Versioned):
 
 class WithScan(models.Model):
     scan = models.FileField(_("scanned certificate"), blank=True, editable=False)
-    scan_name = models.CharField(max_length=255, blank=True, editable=False)
+    scan_name = models.CharField(_("file name"), max_length=255, blank=True, editable=False)
 
     class Meta:
         abstract = True
+
+
+class FrozenError(TypeError):
+    def __init__(self) -> None:
+        super().__init__("Signatures, revisions and the audit trail are only ever added to.")
+
+
+class FrozenQuerySet(models.QuerySet[Any]):
+    def update(self, **changes: Any) -> int:
+        raise FrozenError
+
+    def delete(self) -> tuple[int, dict[str, int]]:
+        raise FrozenError
+
+
+class Frozen(models.Model):
+    """Written once. This guards against our own mistakes; `labunc verify` sees other changes."""
+
+    objects = FrozenQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise FrozenError
+        super().save(*args, **kwargs)
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        raise FrozenError
+
+
+def localised(text: str) -> str:
+    """Templates and examples store English. Their phrases are shown in the reader's language."""
+    return gettext(text) if text.isprintable() else text
 
 
 def validate_unit(text: str) -> None:

@@ -4,12 +4,19 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from budgets.models.base import Versioned, validate_unit
+from budgets.models.base import Versioned, localised, validate_unit
 from budgets.models.method import Method
 from budgets.models.user import User
 
 
 class Budget(Versioned):
+    class Status(models.TextChoices):
+        DRAFT = "draft", _("Draft")
+        SUBMITTED = "submitted", _("Submitted")
+        REVIEWED = "reviewed", _("Reviewed")
+        APPROVED = "approved", _("Approved")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
+
     title = models.CharField(_("title"), max_length=500)
     method = models.ForeignKey(
         Method,
@@ -46,11 +53,19 @@ class Budget(Versioned):
         ordering = ["-updated_at", "-id"]
 
     def __str__(self) -> str:
-        return self.title
+        return localised(self.title)
 
     @property
     def number(self) -> str:
         return f"MU-{self.pk:04}"
+
+    def current_status(self) -> "Budget.Status":
+        return Budget.status_after(self.submissions.values_list("state", flat=True).last())
+
+    @classmethod
+    def status_after(cls, submission_state: str | None) -> "Budget.Status":
+        """The latest submission decides: returned, voided or reopened, it leaves a draft."""
+        return cls.Status(submission_state if submission_state in cls.Status.values else "draft")
 
 
 class Correlation(Versioned):
@@ -88,7 +103,7 @@ class ChecklistItem(Versioned):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return self.label
+        return localised(self.label)
 
     @property
     def is_open(self) -> bool:

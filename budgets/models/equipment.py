@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from budgets.engine.problems import Invalid
 from budgets.engine.rounding import as_given
 from budgets.engine.units import conversion, parse_unit
-from budgets.models.base import Record, WithScan, validate_positive, validate_unit
+from budgets.models.base import Record, WithScan, localised, validate_positive, validate_unit
 
 if TYPE_CHECKING:
     from django.db.models.fields.related_descriptors import RelatedManager
@@ -62,7 +62,7 @@ class Instrument(Equipment):
         ordering = ["code"]
 
     def __str__(self) -> str:
-        return f"{self.code} · {self.name}"
+        return f"{self.code} · {localised(self.name)}"
 
 
 class Glassware(Equipment):
@@ -207,7 +207,7 @@ class Certificate(Record, WithScan):
         ]
 
     def __str__(self) -> str:
-        return self.number
+        return localised(self.number)
 
     @property
     def item(self) -> Instrument | Glassware:

@@ -1,5 +1,10 @@
+from functools import cache
+from zoneinfo import available_timezones
+
+from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from budgets.models.base import Versioned
@@ -9,12 +14,44 @@ TOLERANCE_DISTRIBUTIONS = [
     ("rectangular", _("Rectangular (÷ √3)")),
     ("triangular", _("Triangular (÷ √6)")),
 ]
+_USUAL_REFERENCES = (
+    "JCGM 100:2008 (GUM)\nJCGM 101:2008\nEurachem/CITAC QUAM:2012\nJJF 1059.1-2012\nCNAS-GL006"
+)
+
+
+@cache
+def time_zones() -> list[str]:
+    return sorted(name for name in available_timezones() if "/" in name or name == "UTC")
+
+
+def validate_time_zone(name: str) -> None:
+    if name not in time_zones():
+        raise ValidationError(_("Choose a time zone from the list."))
 
 
 class Laboratory(Versioned):
     """The one laboratory of this installation."""
 
     name = models.CharField(_("name of the laboratory"), max_length=200, blank=True)
+    name_in_chinese = models.CharField(
+        _("name in Chinese reports"), max_length=200, blank=True, help_text=_("If it is another.")
+    )
+    logo = models.FileField(_("logo"), blank=True, editable=False)
+    time_zone = models.CharField(
+        _("time zone"), max_length=60, default="UTC", validators=[validate_time_zone]
+    )
+    references = models.TextField(
+        _("references that reports list"),
+        max_length=5000,
+        blank=True,
+        default=_USUAL_REFERENCES,
+        help_text=_("One to a line."),
+    )
+    small_laboratory = models.BooleanField(
+        _("small laboratory: authors may review and approve their own work"),
+        default=False,
+        help_text=_("A report that was signed in this way says so."),
+    )
     temperature_half_range = models.FloatField(
         _("temperature range, ± °C"),
         default=4,
@@ -38,6 +75,16 @@ class Laboratory(Versioned):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def local_name(self) -> str:
+        return (get_language() == "zh-hans" and self.name_in_chinese) or self.name
+
+    def logo_bytes(self) -> bytes | None:
+        if not (self.logo and self.logo.storage.exists(self.logo.name)):
+            return None
+        with self.logo.open("rb") as file:
+            return bytes(file.read())
 
     @classmethod
     def current(cls) -> "Laboratory":

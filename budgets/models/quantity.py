@@ -157,4 +157,5 @@ class DilutionStep(models.Model):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return f"{self.pipette.code} → {self.flask.code}"
+        volume = self.volume_ml or self.pipette.nominal_ml
+        return f"{self.pipette.code} ({volume} mL) → {self.flask.code}"

@@ -4,7 +4,14 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.rounding import as_given, with_unit
-from budgets.models.base import Record, Versioned, WithScan, validate_positive, validate_unit
+from budgets.models.base import (
+    Record,
+    Versioned,
+    WithScan,
+    localised,
+    validate_positive,
+    validate_unit,
+)
 
 
 class ReferenceMaterial(Record, WithScan):
@@ -30,7 +37,7 @@ class ReferenceMaterial(Record, WithScan):
         ]
 
     def __str__(self) -> str:
-        return f"{self.code_and_lot} · {self.name}"
+        return f"{self.code_and_lot} · {localised(self.name)}"
 
     @property
     def code_and_lot(self) -> str:
@@ -81,8 +88,8 @@ class CertifiedValue(Versioned):
     def clean(self) -> None:
         faults = {}
         if self.stated_as == self.Statement.PURITY:
-            if self.unit != "%" or (self.value and self.value >= 100):
-                faults["value"] = _("Give a purity below 100, with the unit %.")
+            if self.unit != "%" or (self.value and not 50 <= self.value < 100):
+                faults["value"] = _("Give a purity such as 99.95, below 100, with the unit %.")
         elif self.spread is None:
             faults["spread"] = _("Give the figure that the certificate prints.")
         if self.stated_as == self.Statement.EXPANDED and self.k is None:

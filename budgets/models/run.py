@@ -4,7 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from budgets.imports.readings import document_fields
-from budgets.models.base import Record, validate_unit
+from budgets.models.base import Record, localised, validate_unit
 from budgets.models.equipment import Instrument
 
 
@@ -51,7 +51,7 @@ class Run(Record):
         ordering = [models.F("measured_on").desc(nulls_last=True), "-id"]
 
     def __str__(self) -> str:
-        return f"{self.title} · {self.measured_on}" if self.measured_on else self.title
+        return localised(self.title) + (f" · {self.measured_on}" if self.measured_on else "")
 
     def document_fields(self) -> dict[str, Any]:
         return {"summary": self.summary} if self.summary else document_fields(self.readings)

@@ -1,20 +1,69 @@
-from django.contrib.auth.models import AbstractUser
+from typing import Any, ClassVar
+
+from django.conf import settings
+from django.contrib.auth import models as auth
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from budgets.models.base import Versioned
 
-class User(AbstractUser):
+
+class Role(models.TextChoices):
+    """Each may do all that those before it may."""
+
+    VIEWER = "viewer", _("Viewer")
+    ANALYST = "analyst", _("Analyst")
+    REVIEWER = "reviewer", _("Reviewer")
+    APPROVER = "approver", _("Approver")
+    ADMINISTRATOR = "administrator", _("Administrator")
+
+
+class UserManager(auth.UserManager["User"]):
+    def create_superuser(self, *args: Any, **fields: Any) -> "User":
+        return super().create_superuser(*args, **{"role": Role.ADMINISTRATOR} | fields)
+
+
+class User(auth.AbstractUser, Versioned):
     # One field, because a Chinese name is not a first name and a last.
-    full_name = models.CharField(_("full name"), max_length=200, blank=True)
+    full_name = models.CharField(
+        _("full name"), max_length=200, blank=True, help_text=_("As signatures show it.")
+    )
+    role = models.CharField(_("role"), max_length=20, choices=Role, default=Role.VIEWER)
+    language = models.CharField(
+        _("language"), max_length=10, blank=True, choices=settings.LANGUAGES
+    )
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    class Meta:
+        verbose_name = _("user")
+        ordering = ["username"]
 
     def __str__(self) -> str:
         return self.full_name or self.username
 
+    def has_role(self, role: str) -> bool:
+        return self.is_active and Role.values.index(self.role) >= Role.values.index(role)
 
-class ApiToken(models.Model):
-    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    @property
+    def can_edit(self) -> bool:
+        return self.has_role(Role.ANALYST)
+
+    @property
+    def can_approve(self) -> bool:
+        return self.has_role(Role.APPROVER)
+
+    @property
+    def can_administer(self) -> bool:
+        return self.has_role(Role.ADMINISTRATOR)
+
+
+class ApiToken(Versioned):
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens", verbose_name=_("user"))
     digest = models.CharField(max_length=64, unique=True)  # SHA-256; the token is never stored
-    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        verbose_name = _("API token")
 
     def __str__(self) -> str:
-        return f"{self.user} ({self.created_at:%Y-%m-%d})"
+        return self.user.username

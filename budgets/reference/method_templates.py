@@ -48,6 +48,7 @@ OPTIONS = {
     "dilution": _("The solution is diluted further"),
     "recovery": _("Correct for recovery"),
     "dry_matter": _("Report on a dry-matter basis"),
+    "molar_mass": _("Report a mass concentration, such as mg/L"),
 }
 STANDARDS = {
     "stock": _("Diluted from a certified stock solution"),
@@ -161,7 +162,9 @@ def _standard_addition(options: Set[str]) -> Model:
 
 
 def _titration(options: Set[str]) -> Model:
-    blank = [Placeholder("V_0", _("Titrant used by the blank"), "volume", "mL")]
+    # A burette's error at 0.05 mL says nothing of its error at 20 mL, so it must not cancel.
+    apart = (("independent", True),)
+    blank = [Placeholder("V_0", _("Titrant used by the blank"), "volume", "mL", presets=apart)]
     quantities = [
         Placeholder("c_T", _("Concentration of the titrant"), "reference", "mol/L"),
         Placeholder("V_T", _("Titrant used"), "volume", "mL"),
@@ -170,6 +173,9 @@ def _titration(options: Set[str]) -> Model:
         Placeholder("V_s", _("Sample taken"), "volume", "mL"),
     ]
     used = "(V_T - V_0)" if "blank" in options else "V_T"
+    if "molar_mass" in options:
+        quantities.append(Placeholder("M", _("Molar mass of the analyte"), "other", "g/mol"))
+        used += " * M"
     return _corrected(f"c = c_T * {used} * z / V_s", quantities, options)
 
 
@@ -220,7 +226,7 @@ METHOD_TEMPLATES = {
         _("A measured portion is titrated with a standardised solution."),
         "c",
         "mol/L",
-        ("blank", "dilution", "recovery"),
+        ("blank", "dilution", "recovery", "molar_mass"),
         ("precision", "bias", "end_point"),
         _titration,
     ),

@@ -1,9 +1,8 @@
 """The uncertainty report as PDF/A-3b, with its budget document attached."""
 
+import base64
 import io
 import re
-from dataclasses import dataclass
-from datetime import datetime
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import Any
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
-from budgets.engine.result import Finding
+from budgets.reports.cover import Cover
 from budgets.reports.presentation import Presentation
 from budgets.reports.typeset import scripts
 from labunc import __version__
@@ -25,6 +24,7 @@ _FONTS = {
     "asset:bold-italic": ("font_source_sans_pro", "files/SourceSansPro-SemiboldIt.ttf"),
     "asset:chinese": ("pylopdf_fonts_zh_cn", "NotoSansSC-Regular.otf"),
 }
+_OWN_PICTURE = "data:image/png;base64,"
 # Pango's font map is shared between reports, and is not safe across threads.
 _rendering = Lock()
 
@@ -33,40 +33,41 @@ class RendererMissing(Exception):
     """The system lacks Pango, which WeasyPrint draws text with."""
 
 
-@dataclass(frozen=True)
-class Cover:
-    """What a report says besides the budget itself."""
-
-    laboratory: str
-    number: str
-    prepared_by: str
-    made_at: datetime
-    findings: list[Finding]
-    omissions: list[str]
-
-
 def report_html(shown: Presentation, cover: Cover) -> str:
     context = {"shown": shown, "result": shown.result, "document": shown.document, "cover": cover}
-    html = render_to_string("report/report.html", context | {"version": __version__})
+    logo = _OWN_PICTURE + base64.b64encode(cover.logo).decode() if cover.logo else ""
+    return printable("report/report.html", context | {"logo": logo})
+
+
+def printable(template: str, context: dict[str, Any]) -> str:
+    html = render_to_string(template, context | {"version": __version__})
     # Users' text may hold ⁻ anywhere, and the fonts lack it.
     head, mark, body = html.partition("<body>")
     return head + mark + re.sub(r"⁻[⁰¹²³⁴-⁹]*(?![^<]*>)", lambda match: scripts(match[0]), body)
 
 
-def render_pdf(html: str, attached_document: bytes) -> bytes:
+def render_pdf(html: str, attached_document: bytes | None = None) -> bytes:
     weasyprint = _weasyprint()
-    attachment = weasyprint.Attachment(
-        file_obj=io.BytesIO(attached_document), name="budget.json", relationship="Source"
-    )
+    attachments = [
+        weasyprint.Attachment(
+            file_obj=io.BytesIO(content), name="budget.json", relationship="Source"
+        )
+        for content in filter(None, [attached_document])
+    ]
     with _rendering:
         fetcher, fonts, stylesheets = _resources()
         pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
             stylesheets=stylesheets,
             font_config=fonts,
-            attachments=[attachment],
+            attachments=attachments,
             pdf_variant="pdf/a-3b",
         )
     return pdf
+
+
+def font_file(url: str) -> Path:
+    package, name = _FONTS[url]
+    return Path(str(files(package) / name))
 
 
 def _weasyprint() -> Any:
@@ -84,12 +85,15 @@ def _resources() -> tuple[Any, Any, list[Any]]:
 
     class OwnAssetsOnly(weasyprint.URLFetcher):  # type: ignore[name-defined, misc]
         def fetch(self, url: str, headers: object = None) -> Any:
+            if url.startswith(_OWN_PICTURE):
+                return weasyprint.urls.URLFetcherResponse(
+                    url,
+                    base64.b64decode(url.removeprefix(_OWN_PICTURE)),
+                    {"Content-Type": "image/png"},
+                )
             if url not in _FONTS:
-                raise ValueError(f"Reports fetch nothing but their own fonts: {url}")
-            package, name = _FONTS[url]
-            return weasyprint.urls.URLFetcherResponse(
-                url, files(package).joinpath(name).read_bytes()
-            )
+                raise ValueError(f"Reports fetch nothing but their own fonts and logo: {url}")
+            return weasyprint.urls.URLFetcherResponse(url, font_file(url).read_bytes())
 
     fetcher, fonts = OwnAssetsOnly(), weasyprint.text.fonts.FontConfiguration()
     texts = (

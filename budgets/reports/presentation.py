@@ -8,15 +8,24 @@ from typing import Any, NamedTuple
 
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
+from pydantic import TypeAdapter
 
 from budgets.engine.document import Curve, Document, Quantity
-from budgets.engine.result import CurveResult, Level, QuantityResult, Result, SourceResult
+from budgets.engine.result import (
+    CurveResult,
+    IntermediateResult,
+    Level,
+    QuantityResult,
+    Result,
+    SourceResult,
+)
 from budgets.engine.rounding import as_given, with_unit
 from budgets.engine.schema import Evidence
 from budgets.engine.sources import ReferenceSet, Replicates, Source
 from budgets.reports.charts.cause_and_effect import cause_and_effect
 from budgets.reports.charts.plots import curve_plot, histogram_plot, range_plot
 
+_STORED_RESULT = TypeAdapter(Result)
 _MOST_BARS = 12
 # Beyond this many, a report leaves raw data to the document that is attached to it.
 _MOST_LISTED = 300
@@ -118,6 +127,11 @@ class Presentation:
     def __init__(self, document: dict[str, Any], result: Result) -> None:
         self.raw_document, self.result = document, result
 
+    @classmethod
+    def of_stored(cls, document: dict[str, Any], result: dict[str, Any]) -> "Presentation":
+        """Issued results are read back here, so a field added to `Result` needs a default."""
+        return cls(document, _STORED_RESULT.validate_python(result))
+
     @cached_property
     def document(self) -> Document:
         return Document.model_validate(self.raw_document)
@@ -133,6 +147,14 @@ class Presentation:
         return [Bar(*row, f"{max(100 * abs(row[2]) / longest, 0.4):.1f}") for row in rows]
 
     @cached_property
+    def correlated(self) -> set[str]:
+        return {symbol for pair in self.result.correlations for symbol in pair.between}
+
+    @property
+    def has_negative_shares(self) -> bool:
+        return any(quantity.share < -0.0005 for quantity in self.result.quantities)
+
+    @cached_property
     def inputs(self) -> list[Input]:
         pairs = zip(self.document.quantities, self.result.quantities, strict=True)
         uses = Counter(
@@ -140,6 +162,14 @@ class Presentation:
         )
         shared = {name for name, count in uses.items() if name and count > 1}
         return [Input(row, list(_components(given, row, shared))) for given, row in pairs]
+
+    @property
+    def intermediates(self) -> list[tuple[IntermediateResult, str]]:
+        labels = {entry.symbol: entry.label for entry in self.document.intermediates}
+        return [
+            (row, labels.get(row.symbol) or _("Intermediate result"))
+            for row in self.result.intermediates
+        ]
 
     @cached_property
     def curves(self) -> list[PresentedCurve]:

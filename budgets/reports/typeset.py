@@ -3,13 +3,24 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from budgets.engine.expressions import Call, Chain, Constant, Node, Power, Symbol, parse_equation
+from budgets.engine.expressions import (
+    Call,
+    Chain,
+    Constant,
+    Node,
+    Power,
+    Symbol,
+    parse_equation,
+    walk,
+)
 from budgets.engine.problems import Invalid
 
+_MOST_GROUPS = 30
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi chi "
     "psi omega Gamma Delta Theta Lambda Sigma Phi Psi Omega"
@@ -50,11 +61,15 @@ def formula(text: str) -> SafeString:
 
 
 def equation(text: str) -> SafeString:
-    try:
+    """One that is faulty, or nested too deeply to lay out, is shown as it was typed."""
+    with suppress(Invalid):
         parsed = parse_equation(text)
-    except Invalid:
-        return format_html("<code>{}</code>", text)
-    return format_html("{} = {}", symbol(parsed.symbol), _node(parsed.expression))
+        if (
+            sum(isinstance(node, Power | Call | Chain) for node in walk(parsed.expression))
+            <= _MOST_GROUPS
+        ):
+            return format_html("{} = {}", symbol(parsed.symbol), _node(parsed.expression))
+    return format_html("<code>{}</code>", text)
 
 
 def _joined(separator: str, parts: Iterable[SafeString]) -> SafeString:

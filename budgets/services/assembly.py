@@ -20,6 +20,7 @@ from budgets.models import (
     Source,
     Versioned,
 )
+from budgets.models.base import localised
 from budgets.services.dilutions import Series, series_of
 from budgets.services.evidence import evidence_of
 from budgets.services.record_sources import Fields, sources_of
@@ -64,7 +65,7 @@ def assemble(budget_id: int) -> Assembly:
     assembly = Assembly(budget, Laboratory.current())
     assembly.document = {
         "format": FORMAT,
-        "title": budget.title,
+        "title": str(budget),
         "measurand": budget.measurand,
         "unit": budget.unit,
         "equations": list(budget.equations),
@@ -120,16 +121,17 @@ def _description(budget: Budget) -> Fields:
         method = {name: getattr(budget.method, name) for name in names}
     method |= {name: text for name in ("analyte", "matrix") if (text := getattr(budget, name))}
     parts = {
-        "method": {name: text for name, text in method.items() if text},
-        "notes": budget.notes,
+        "method": {name: localised(text) for name, text in method.items() if text},
+        "notes": localised(budget.notes),
         "negligible": [
-            {"label": item.label, "reason": item.reason}
+            {"label": str(item), "reason": item.reason}
             | ({"covers": item.covers} if item.covers else {})
             for item in budget.checklist.all()
             if item.reason
         ],
         "answers": [
-            {"code": a.code, "subject": a.subject, "text": a.text} for a in budget.answers.all()
+            {"code": a.code, "subject": a.subject, "text": localised(a.text)}
+            for a in budget.answers.all()
         ],
     }
     return {name: part for name, part in parts.items() if part}
@@ -138,7 +140,7 @@ def _description(budget: Budget) -> Fields:
 def _add_curve(assembly: Assembly, curve: Curve) -> None:
     run = curve.run
     records: list[Record] = [run, *filter(None, [run.instrument])]
-    fields = {"name": curve.name, "unit": run.unit, "response_label": run.response_label}
+    fields = {"name": curve.name, "unit": run.unit, "response_label": localised(run.response_label)}
     fields = fields | run.document_fields() | curve.settings
     evidence = [*map(evidence_of, records), *curve.settings.get("evidence", [])]
     assembly.append("curves", fields | {"evidence": evidence}, curve)
@@ -159,7 +161,11 @@ def _add_quantity(assembly: Assembly, quantity: Quantity) -> None:
         sources += picked.sources
         rows += [row] * len(picked.sources)
         value = picked.value if value is None else value
-    fields: Fields = {"symbol": quantity.symbol, "label": quantity.label, "unit": quantity.unit}
+    fields: Fields = {
+        "symbol": quantity.symbol,
+        "label": localised(quantity.label),
+        "unit": quantity.unit,
+    }
     fields |= {} if value is None else {"value": value}
     fields |= (
         {"reading": {"curve": quantity.curve.name, **quantity.settings}} if quantity.curve else {}
@@ -199,7 +205,7 @@ def _gaps_in(quantity: Quantity, fields: Fields) -> list[Gap]:
 
 def _add_dilution(assembly: Assembly, quantity: Quantity) -> None:
     purpose = quantity.settings.get("purpose", "standard")
-    fields: Fields = {"symbol": quantity.symbol, "label": quantity.label}
+    fields: Fields = {"symbol": quantity.symbol, "label": localised(quantity.label)}
     # A certified stock may be used as it comes; anything else needs at least one step.
     if quantity.stock if purpose == "standard" else quantity.steps.all():
         try:
@@ -212,6 +218,15 @@ def _add_dilution(assembly: Assembly, quantity: Quantity) -> None:
             for equation in series.equations:
                 assembly.append("equations", equation, quantity)
             assembly.rests_on(series.records, quantity)
+            names = {
+                stage.symbol: _("After dilution %s") % n for n, stage in enumerate(series.stages, 1)
+            }
+            names[quantity.symbol] = localised(quantity.label)
+            named = [{"symbol": symbol, "label": label} for symbol, label in names.items()]
+            assembly.document["intermediates"] = [
+                *assembly.document.get("intermediates", []),
+                *named,
+            ]
             return
     elif purpose == "standard":
         gap = Gap(quantity, _("Pick the stock solution and the glassware."), blocks=False)

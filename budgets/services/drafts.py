@@ -1,24 +1,62 @@
 """Starting, changing, copying and deleting a draft budget as a whole."""
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from typing import Any, TypeVar
 
 from django.db import transaction
-from django.db.models import Model
+from django.db.models import Case, Model, OuterRef, QuerySet, Subquery, Value, When
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
-from budgets.models import Answer, Budget, ChecklistItem, Correlation, Curve, Quantity, Source, User
+from budgets.models import (
+    Answer,
+    Budget,
+    CertifiedValue,
+    ChecklistItem,
+    Correlation,
+    Curve,
+    DilutionStep,
+    Quantity,
+    Role,
+    Source,
+    Submission,
+    User,
+)
 from budgets.reference.method_templates import METHOD_TEMPLATES, USUAL_SOURCES, Placeholder
-from budgets.services.storage import Conflict, remove, store
+from budgets.services import audit
+from budgets.services.content import void
+from budgets.services.permissions import require
+from budgets.services.refusals import Conflict, NotAllowed
+from budgets.services.storage import remove, store
 
 Part = Quantity | Source | Curve | Correlation | ChecklistItem | Answer
 Copied = TypeVar("Copied", bound=Model)
 
 
-def begin_change(budget: Budget, *, user: User | None) -> None:
+def with_status() -> QuerySet[Any]:
+    """Budgets, each with its `status`."""
+    latest = Submission.objects.filter(budget=OuterRef("pk")).order_by("-id").values("state")[:1]
+    kept = When(state__in=Budget.Status.values, then="state")
+    return Budget.objects.alias(state=Subquery(latest)).annotate(
+        status=Case(kept, default=Value("draft"))
+    )
+
+
+def lock(budget: Budget) -> None:
     """Call first in a transaction. Changes to one budget then happen one after another."""
-    if not Budget.objects.filter(pk=budget.pk).update(updated_at=timezone.now(), updated_by=user):
+    if not Budget.objects.filter(pk=budget.pk).update(updated_at=timezone.now()):
         raise Conflict(None)
+
+
+def begin_change(budget: Budget, *, user: User | None) -> None:
+    """An issued budget is closed to edits, and an edit voids a submission."""
+    require(user, Role.ANALYST)
+    lock(budget)
+    latest = budget.submissions.defer("content").last()
+    if latest and latest.state in Submission.CLOSED:
+        raise NotAllowed(_("This budget is issued. Start a new revision to change it."))
+    if latest and latest.state in Submission.PENDING:
+        void(latest, user=user)
 
 
 @transaction.atomic
@@ -35,11 +73,16 @@ def remove_part(*, part: Part, user: User) -> None:
 
 @transaction.atomic
 def save_budget(*, budget: Budget, user: User | None) -> None:
+    if budget.pk:
+        begin_change(budget, user=user)
     store(budget, user=user)
 
 
 @transaction.atomic
 def delete_budget(*, budget: Budget, user: User) -> None:
+    require(user, Role.ANALYST)
+    if budget.submissions.exists():
+        raise NotAllowed(_("A budget that has been signed is a record, and cannot be deleted."))
     remove(budget, user=user)
 
 
@@ -48,6 +91,8 @@ def start_budget(*, budget: Budget, template: str, options: Set[str], user: User
     chosen = METHOD_TEMPLATES[template]
     model = chosen.build(options)
     budget.measurand, budget.equations, budget.author = chosen.measurand, model.equations, user
+    if "recovery" in options:
+        budget.settings = budget.settings | {"corrected_for_recovery": True}
     store(budget, user=user)
     quantities = {p.symbol: store(from_placeholder(budget, p), user=user) for p in model.quantities}
     for key in chosen.checklist:
@@ -101,17 +146,35 @@ def copy_budget(*, original: Budget, title: str, analyte: str, matrix: str, user
         )
         quantities[old.pk] = new
         for source in old.sources.all():
-            store(_copy(source, quantity=new), user=user).certified_values.set(
-                source.certified_values.all()
-            )
-        for step in old.steps.all():
-            _copy(step, quantity=new).save()
+            copied = store(_copy(source, quantity=new), user=user)
+            set_certified_values(copied, list(source.certified_values.all()), user)
+        set_steps(new, [_copy(step, quantity=new) for step in old.steps.all()], user)
     for pair in original.correlations.all():
         first, second = quantities[pair.first_id], quantities[pair.second_id]
         store(_copy(pair, budget=budget, first=first, second=second), user=user)
     for item in original.checklist.all():
         store(_copy(item, budget=budget, quantity=quantities.get(item.quantity_id)), user=user)
     return budget
+
+
+def set_certified_values(
+    source: Source, values: Sequence[CertifiedValue], user: User | None
+) -> None:
+    before, after = (
+        sorted(map(audit.named, rows)) for rows in (source.certified_values.all(), values)
+    )
+    source.certified_values.set(values)
+    audit.write_entry(source, "changed", [("certified_values", before, after)], user)
+
+
+def set_steps(quantity: Quantity, steps: Sequence[DilutionStep], user: User | None) -> None:
+    before = [str(step) for step in quantity.steps.select_related("pipette", "flask")]
+    if before:
+        quantity.steps.all().delete()
+    for step in steps:
+        step.quantity = quantity
+        step.save()
+    audit.write_entry(quantity, "changed", [("steps", before, [str(step) for step in steps])], user)
 
 
 def _copy(row: Copied, **changes: Any) -> Copied:

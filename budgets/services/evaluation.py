@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from threading import Lock
 from typing import Any, NamedTuple
@@ -15,10 +15,12 @@ from budgets import engine
 from budgets.engine.document import FORMAT
 from budgets.engine.result import Finding
 from budgets.models import Budget, Quantity, Run, Source, Versioned
+from budgets.models.base import localised
 from budgets.reports.presentation import Presentation
 from budgets.services import equations
 from budgets.services.assembly import Assembly, Gap, assemble
 from budgets.services.evidence import notices_about
+from budgets.services.plausibility import doubts_about
 from budgets.services.record_sources import Fields
 
 _simulating = Lock()
@@ -56,24 +58,45 @@ class Evaluation:
 
     @cached_property
     def undecided(self) -> list[str]:
-        return [item.label for item in self.budget.checklist.all() if item.is_open]
+        return [str(item) for item in self.budget.checklist.all() if item.is_open]
 
     @cached_property
     def remarks(self) -> list[Remark]:
-        findings = self.result.findings if self.result else []
-        remarks = [Remark(finding, self.assembly.row_at(finding.where)) for finding in findings]
-        answers = {
-            (answer.code, answer.subject): answer.text for answer in self.budget.answers.all()
-        }
-        for record in self.assembly.records:
+        found = [
+            Remark(finding, self.assembly.row_at(finding.where)) for finding in self._findings()
+        ]
+        for record, user in self.assembly.records.items():
             for code, severity, subject, message in notices_about(record):
-                finding = Finding(
-                    code, severity, "", message, subject, answers.get((code, subject))
+                # A retired record is mended where it is picked; the others on their own page.
+                is_retired = code == "record-retired"
+                text = f"{describe(user)}: {message}" if is_retired else message
+                found.append(
+                    Remark(
+                        Finding(code, severity, "", text, subject), user if is_retired else record
+                    )
                 )
-                remarks.append(Remark(finding, record))
+        answers = {(a.code, a.subject): localised(a.text) for a in self.budget.answers.all()}
+        remarks = [
+            Remark(replace(f, answer=answers.get((f.code, f.subject))), row) for f, row in found
+        ]
         return sorted(
             remarks, key=lambda r: (bool(r.finding.answer), r.finding.severity != "warning")
         )
+
+    def _findings(self) -> list[Finding]:
+        if self.result is None:
+            return []
+        is_a_content = any(
+            q.role in ("weighing", "volume", "dilution") for q in self.budget.quantities.all()
+        )
+        return [
+            *self.result.findings,
+            *doubts_about(self.document, self.result, is_a_content=is_a_content),
+        ]
+
+    @property
+    def unready_quantities(self) -> set[int]:
+        return {owner.pk for gap in self.gaps if isinstance(owner := _owner(gap.row), Quantity)}
 
     @property
     def open_warnings(self) -> int:
@@ -112,7 +135,7 @@ def _owner(row: Versioned | None) -> Versioned | None:
 def describe(row: Versioned | None) -> str:
     owner = _owner(row)
     if isinstance(owner, Quantity):
-        return f"{owner.label} ({owner.symbol})" if owner.label else owner.symbol
+        return f"{localised(owner.label)} ({owner.symbol})" if owner.label else owner.symbol
     return str(owner) if owner else _("Model")
 
 
@@ -161,7 +184,11 @@ def is_simulating() -> bool:
 
 def fit_run(run: Run) -> Presentation | None:
     """A calibration run under a straight line, for looking at it outside any budget."""
-    curve = {"name": run.title[:100], "unit": run.unit, "response_label": run.response_label}
+    curve = {
+        "name": str(run)[:100],
+        "unit": run.unit,
+        "response_label": localised(run.response_label),
+    }
     document = _without_a_model(curves=[curve | run.document_fields()])
     outcome = engine.evaluate(document)
     return Presentation(document, outcome) if isinstance(outcome, engine.Result) else None

@@ -8,7 +8,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from budgets.models import Glassware, Instrument, Record, ReferenceMaterial, Run
-from budgets.services.records import NOTICE_DAYS
+from budgets.models.base import localised
+
+NOTICE_DAYS = 30
 
 
 class Notice(NamedTuple):
@@ -42,12 +44,14 @@ def evidence_of(record: Record) -> dict[str, Any]:
         assert isinstance(record, Run)
         about = [record.get_kind_display(), record.get_conditions_display(), record.analyst]
         fields = {"record": record.title, "description": _listed(about), "date": record.measured_on}
+    for name in ("description", "certificate", *["record"] * isinstance(record, Run)):
+        fields[name] = localised(fields.get(name, ""))
     return {name: str(value)[:500] for name, value in fields.items() if value}
 
 
 def _describe(item: Instrument | Glassware) -> str:
     if isinstance(item, Instrument):
-        return _listed([item.name, item.maker, item.serial_number])
+        return _listed([localised(item.name), item.maker, item.serial_number])
     accuracy_class = item.accuracy_class and _("class %s") % item.accuracy_class
     return _listed([item.description, accuracy_class, item.standard, item.serial_number])
 
@@ -57,10 +61,11 @@ def _listed(parts: list[str]) -> str:
 
 
 def notices_about(record: Record) -> Iterator[Notice]:
+    """The subject is the same in every language, so that one answer serves them all."""
     name = evidence_of(record)["record"]
     if record.retired:
         message = _("%s is retired. Pick the one that replaces it.")
-        yield Notice("record-retired", "warning", name, message % name)
+        yield Notice("record-retired", "warning", getattr(record, "title", name), message % name)
     if isinstance(record, ReferenceMaterial):
         yield from _validity(name, record.expires_on)
     elif isinstance(record, Instrument | Glassware) and record.certificate:
@@ -76,13 +81,14 @@ def uses_tolerance(item: Glassware) -> bool:
 
 
 def _validity(name: str, until: date | None) -> Iterator[Notice]:
+    """The date is in the subject, so that an old answer does not cover the next certificate."""
     if until is None:
         return
     names = {"record": name, "date": until.isoformat()}
     days_left = (until - timezone.localdate()).days
     if days_left < 0:
         message = _("The certificate of %(record)s ended on %(date)s. Record its renewal.")
-        yield Notice("certificate-expired", "warning", name, message % names)
+        yield Notice("certificate-expired", "warning", f"{name} {until}", message % names)
     elif days_left <= NOTICE_DAYS:
         message = _("The certificate of %(record)s ends on %(date)s.")
-        yield Notice("certificate-ending", "note", name, message % names)
+        yield Notice("certificate-ending", "note", f"{name} {until}", message % names)

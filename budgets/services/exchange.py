@@ -22,9 +22,10 @@ from budgets.models import (
     Source,
     User,
 )
-from budgets.services.evaluation import Evaluation
+from budgets.services.evaluation import Evaluation, describe
 from budgets.services.record_sources import Fields
-from budgets.services.storage import NotAllowed, store
+from budgets.services.refusals import NotAllowed
+from budgets.services.storage import store
 
 _SETTINGS = (
     "coverage",
@@ -34,23 +35,21 @@ _SETTINGS = (
     "range",
     "specification",
     "method",
+    "corrected_for_recovery",
+    "intermediates",
     "evidence",
 )
 
 
 def export_document(evaluation: Evaluation) -> bytes:
-    """What is still to be done goes into the notes, so that the file cannot pass for complete."""
+    """It lists what is still undecided, so that the file cannot pass for complete."""
     document = evaluation.document
     for gap in evaluation.gaps:
         if gap.blocks and isinstance(gap.row, Source):  # the document would lack this source
             raise NotAllowed(gap.message)
-    if evaluation.omissions:
-        notes = [
-            document.get("notes", ""),
-            _("This budget is not finished."),
-            *evaluation.omissions,
-        ]
-        document = document | {"notes": "\n".join(filter(None, notes))[-20_000:]}
+    lacking = [describe(gap.row)[:500] for gap in evaluation.gaps if not gap.blocks]
+    if undecided := lacking + evaluation.undecided:
+        document = document | {"undecided": undecided}
     return json.dumps(document, ensure_ascii=False, indent=1).encode()
 
 
@@ -82,7 +81,8 @@ def import_document(*, document: Any, user: User | None) -> Budget:
     for pair in document.get("correlations", []):
         first, second = (quantities[symbol] for symbol in pair["between"])
         store(Correlation(budget=budget, first=first, second=second, r=pair["r"]), user=user)
-    for entry in document.get("negligible", []):
+    undecided = [{"label": label} for label in document.get("undecided", [])]
+    for entry in document.get("negligible", []) + undecided:
         store(ChecklistItem(budget=budget, **entry), user=user)
     answers = {(a["code"], a.get("subject", "")): a["text"] for a in document.get("answers", [])}
     for (code, subject), text in answers.items():

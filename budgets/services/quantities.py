@@ -20,8 +20,9 @@ from budgets.models import (
 )
 from budgets.reference.method_templates import USUAL_SOURCES
 from budgets.services import equations
-from budgets.services.drafts import begin_change, from_placeholder
-from budgets.services.storage import NotAllowed, remove, store
+from budgets.services.drafts import begin_change, from_placeholder, set_certified_values, set_steps
+from budgets.services.refusals import NotAllowed
+from budgets.services.storage import remove, store
 
 
 @dataclass
@@ -94,12 +95,11 @@ def save_quantity(
         raise NotAllowed(
             _("A dilution series has no sources of its own. Remove those of %s first.") % quantity
         )
-    quantity.steps.all().delete()
-    for step in origin.steps:
-        step.quantity = quantity
-        step.save()
+    set_steps(quantity, origin.steps, user)
     if before:
         _drop_if_unused(before.curve, user)
+        if before.unit and before.unit != quantity.unit:
+            _keep_sources_in(before.unit, quantity, user)
         if before.symbol != quantity.symbol:
             _rename(budget, before.symbol, quantity.symbol, user)
     elif operator:
@@ -112,7 +112,7 @@ def save_source(
     *, source: Source, certified_values: Sequence[CertifiedValue] = (), user: User | None
 ) -> None:
     begin_change(source.budget, user=user)
-    store(source, user=user).certified_values.set(certified_values)
+    set_certified_values(store(source, user=user), certified_values, user)
 
 
 @transaction.atomic
@@ -170,9 +170,20 @@ def _curve_for(quantity: Quantity, run: Run, user: User | None) -> Curve:
         return existing
     # The next calibration of the same kind is fitted the way the last one was.
     settings = quantity.curve.settings if quantity.curve and not run.summary else {}
-    name = first_free(run.title[:90], set(curves.values_list("name", flat=True)), " ")
+    name = first_free(
+        (run.analyte or run.title)[:90], set(curves.values_list("name", flat=True)), " "
+    )
     kept = {key: value for key, value in settings.items() if key != "evidence"}
     return store(Curve(budget=quantity.budget, run=run, name=name, settings=kept), user=user)
+
+
+def _keep_sources_in(unit: str, quantity: Quantity, user: User | None) -> None:
+    """Figures typed in the quantity's old unit must not be read in its new one."""
+    with_a_size = ("standard", "expanded", "limits", "resolution", "replicates")
+    for source in quantity.sources.filter(kind__in=with_a_size):
+        if not source.figures.get("unit") and not source.figures.get("relative"):
+            source.figures = source.figures | {"unit": unit}
+            store(source, user=user)
 
 
 def _drop_if_unused(curve: Curve | None, user: User | None) -> None:

@@ -20,6 +20,7 @@ from budgets.models import (
     Record,
     Source,
 )
+from budgets.models.base import localised
 from budgets.reference.liquids import expansion_of
 from budgets.services.evidence import evidence_of, uses_tolerance
 
@@ -43,7 +44,8 @@ def sources_of(source: Source, quantity: Quantity, laboratory: Laboratory) -> Pi
     """Raises `Invalid` if the record cannot serve."""
     if source.kind in _EXPANDERS:
         return _EXPANDERS[source.kind](source, quantity, laboratory)
-    return Picked([{"kind": source.kind, **source.figures}])
+    label = {"label": localised(source.figures["label"])} if "label" in source.figures else {}
+    return Picked([{"kind": source.kind, **source.figures, **label}])
 
 
 def _shared(name: str, choices: Choices) -> Fields:
@@ -168,7 +170,12 @@ def _instrument(source: Source, quantity: Quantity, laboratory: Laboratory) -> P
 def _run(source: Source, quantity: Quantity, laboratory: Laboratory) -> Picked:
     run = source.run
     assert run
-    fields = {"label": run.title, "kind": "replicates", **run.document_fields(), **source.figures}
+    fields = {
+        "label": localised(run.title),
+        "kind": "replicates",
+        **run.document_fields(),
+        **source.figures,
+    }
     fields |= {"unit": run.unit} if run.unit else {}
     return Picked([fields], [run, *filter(None, [run.instrument])])
 

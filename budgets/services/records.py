@@ -1,5 +1,6 @@
 """The laboratory's records: where each is used, retiring and deleting, and what is due."""
 
+from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -8,6 +9,9 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from budgets.engine.problems import Invalid
+from budgets.engine.rounding import as_given, with_unit
+from budgets.engine.units import conversion, parse_unit
 from budgets.models import (
     Budget,
     Certificate,
@@ -17,13 +21,18 @@ from budgets.models import (
     Method,
     Record,
     ReferenceMaterial,
+    Reliance,
+    Revision,
+    Role,
     Run,
     User,
     Versioned,
 )
-from budgets.services.storage import NotAllowed, remove, store
-
-NOTICE_DAYS = 30
+from budgets.services.content import void_outdated_submissions
+from budgets.services.evidence import NOTICE_DAYS
+from budgets.services.permissions import require
+from budgets.services.refusals import NotAllowed
+from budgets.services.storage import remove, store
 
 _ROUTES_FROM_BUDGET: dict[type[Versioned], list[str]] = {
     Method: ["method"],
@@ -57,9 +66,19 @@ def budgets_using(record: Versioned) -> QuerySet[Budget]:
     return budgets
 
 
+def revisions_resting_on(record: Versioned) -> QuerySet[Revision]:
+    """Earlier work that a withdrawn item puts in doubt (ISO/IEC 17025, 6.4.9)."""
+    if isinstance(record, Certificate | CertifiedValue):
+        record = record.item if isinstance(record, Certificate) else record.material
+    reliances = Reliance.objects.filter(kind=record._meta.model_name, record_id=record.pk)
+    return Revision.objects.filter(pk__in=reliances.values("revision"))
+
+
 def is_in_use(record: Versioned) -> bool:
-    return budgets_using(record).exists() or (
-        isinstance(record, Instrument) and record.runs.exists()
+    return (
+        budgets_using(record).exists()
+        or revisions_resting_on(record).exists()
+        or (isinstance(record, Instrument) and record.runs.exists())
     )
 
 
@@ -68,10 +87,13 @@ def save_record(
     *, record: Versioned, first_part: Certificate | CertifiedValue | None = None, user: User | None
 ) -> None:
     """A new item may come with its certificate, and a new material with a certified value."""
+    may_be_relied_on = record.pk or isinstance(record, Certificate)
     store(record, user=user)
     if first_part:
         attach(first_part, record)
         store(first_part, user=user)
+    if may_be_relied_on:
+        void_outdated_submissions(user=user)
 
 
 def attach(part: Certificate | CertifiedValue, owner: Versioned) -> None:
@@ -82,13 +104,41 @@ def attach(part: Certificate | CertifiedValue, owner: Versioned) -> None:
     )
 
 
+def surprises_in_renewal(last: Certificate, new: Certificate) -> Iterator[str]:
+    """A figure that is left out or ten times off would change budgets without a word."""
+    try:
+        scale = conversion(parse_unit(new.unit), parse_unit(last.unit))
+    except Invalid:
+        scale = None
+    for name in ("expanded_u", "max_error", "repeatability"):
+        before, after = getattr(last, name), getattr(new, name)
+        names = {
+            "figure": getattr(Certificate, name).field.verbose_name,
+            "last": before and with_unit(as_given(before), last.unit),
+        }
+        if before and not after:
+            yield (
+                _("The last certificate gave %(figure)s: %(last)s. Budgets will lose that source.")
+                % names
+            )
+        elif before and scale and not 0.1 < after * scale / before < 10:
+            yield (
+                _(
+                    "The last certificate gave %(figure)s: %(last)s. This is "
+                    "far from it; check the unit."
+                )
+                % names
+            )
+
+
 def set_retired(*, record: Record, retired: bool, user: User) -> None:
     record.retired = retired
-    store(record, user=user)
+    save_record(record=record, user=user)
 
 
 @transaction.atomic
 def delete_record(*, record: Versioned, user: User) -> None:
+    require(user, Role.ANALYST)
     if is_in_use(record):
         raise NotAllowed(_("“%s” is in use, so it cannot be deleted. Retire it instead.") % record)
     remove(record, user=user)

@@ -1,12 +1,15 @@
-"""Scanned certificates. A file is named by its hash, so none is ever overwritten."""
+"""Uploaded files. Each is named by its hash, so none is ever overwritten."""
 
 import hashlib
+import io
 
+from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
+from PIL import Image
 
-from budgets.services.storage import NotAllowed
+from budgets.services.refusals import NotAllowed
 
 MOST_BYTES = 20_000_000
 _SIGNATURES = {
@@ -16,15 +19,42 @@ _SIGNATURES = {
     b"II*\0": "tif",
     b"MM\0*": "tif",
 }
+_LOGO_PIXELS = (900, 300)
+
+
+def read_upload(upload: UploadedFile) -> bytes:
+    if (upload.size or 0) > MOST_BYTES:
+        raise NotAllowed(_("The file is over the limit of 20 MB."))
+    return bytes(upload.read())
+
+
+def keep(content: bytes, folder: str, extension: str) -> str:
+    """The name under which the file is now stored."""
+    name = f"{folder}/{hashlib.sha256(content).hexdigest()}.{extension}"
+    if not default_storage.exists(name):
+        default_storage.save(name, ContentFile(content))
+    return name
 
 
 def keep_scan(upload: UploadedFile) -> str:
-    """The name under which the file is now stored."""
-    if (upload.size or 0) > MOST_BYTES:
-        raise NotAllowed(_("The file is over the limit of 20 MB."))
-    content = upload.read()
-    extension = next((ext for start, ext in _SIGNATURES.items() if content.startswith(start)), None)
-    if extension is None:
-        raise NotAllowed(_("This is not a PDF, PNG, JPEG or TIFF file."))
-    name = f"scans/{hashlib.sha256(content).hexdigest()}.{extension}"
-    return name if default_storage.exists(name) else default_storage.save(name, upload)
+    content = read_upload(upload)
+    for start, extension in _SIGNATURES.items():
+        if content.startswith(start):
+            return keep(content, "scans", extension)
+    raise NotAllowed(_("This is not a PDF, PNG, JPEG or TIFF file."))
+
+
+def keep_logo(upload: UploadedFile) -> str:
+    """Redrawn small, in RGB on white, which is what PDF/A takes."""
+    try:
+        picture = Image.open(io.BytesIO(read_upload(upload)), formats=["PNG", "JPEG"])
+        if picture.width * picture.height > 40_000_000:
+            raise ValueError
+        logo = picture.convert("RGBA")
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+        raise NotAllowed(_("Give a PNG or JPEG picture of up to 40 million pixels.")) from None
+    logo.thumbnail(_LOGO_PIXELS)
+    on_white = Image.alpha_composite(Image.new("RGBA", logo.size, "white"), logo)
+    output = io.BytesIO()
+    on_white.convert("RGB").save(output, "PNG")
+    return keep(output.getvalue(), "logos", "png")

@@ -9,11 +9,20 @@ from django.utils.translation import gettext as _
 
 from budgets.engine import rounding
 from budgets.engine.result import Result
+from budgets.models.base import localised
 from budgets.reports import typeset
+from budgets.reports.terms import term
 
 register = template.Library()
-for typesetter in (typeset.symbol, typeset.formula, typeset.equation, typeset.scripts):
-    register.filter(typesetter)
+for function in (
+    typeset.symbol,
+    typeset.formula,
+    typeset.equation,
+    typeset.scripts,
+    term,
+    localised,
+):
+    register.filter(function)
 
 
 @register.filter
@@ -33,6 +42,13 @@ def value(number: float, u: float | None) -> SafeString:
 @register.filter
 def given(number: float | None) -> SafeString:
     return typeset.scripts("–" if number is None else rounding.as_given(number))
+
+
+@register.filter
+def anything(figure: float | bool | str | None) -> str:
+    if isinstance(figure, bool):
+        return _("yes") if figure else _("no")
+    return figure if isinstance(figure, str) else given(figure)
 
 
 @register.filter
@@ -67,25 +83,3 @@ def statement(result: Result) -> SafeString:
         typeset.scripts(interval),
         coverage,
     )
-
-
-@register.filter
-def term(code: str) -> str:
-    """The words for the result's distributions, verdicts, rules and severities."""
-    words = {
-        "normal": _("normal"),
-        "rectangular": _("rectangular"),
-        "triangular": _("triangular"),
-        "arcsine": _("arcsine"),
-        "pass": _("pass"),
-        "conditional_pass": _("conditional pass"),
-        "conditional_fail": _("conditional fail"),
-        "fail": _("fail"),
-        "simple": _("simple acceptance"),
-        "guarded": _("guarded acceptance"),
-        "non_binary": _("non-binary statement"),
-        "warning": _("Warning"),
-        "note": _("Note"),
-        "relative_u": _("relative u"),
-    }
-    return words.get(code, code)

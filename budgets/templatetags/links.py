@@ -5,6 +5,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from budgets.models import (
+    Budget,
     Certificate,
     Correlation,
     Curve,
@@ -46,6 +47,8 @@ _FIELD_OF_FINDING = {
     "few-degrees-of-freedom": "coverage",
     "nonlinear": "simulation",
     "nothing-acceptable": "rule",
+    "unusual-value": "value",
+    "shared-error-cancels": "origin-independent",
 }
 
 
@@ -67,15 +70,19 @@ def remark_link(remark: Remark, budget_id: int) -> str:
         field = "claimed_" + finding.where.rpartition(".")[2]
     anchor = f"#id_{field}" if field else ""
     if finding.code in ("outlier", "zero-scatter") and isinstance(row, Source) and row.run_id:
-        return reverse("record-edit", args=["runs", row.run_id]) + "#id_paste-text"
+        return (
+            reverse("record-edit", args=["runs", row.run_id]) + f"?budget={budget_id}#id_paste-text"
+        )
     if row:
         return link(row) + anchor
     if finding.code in ("no-precision", "no-bias"):
         return reverse("budget", args=[budget_id]) + "#checklist"
     if finding.code == "correlated-dof":
         return reverse("budget", args=[budget_id]) + "#correlations"
-    editors = {"claim-differs": "budget-claim", "conversion-factor": "budget-model"}
-    return reverse(editors.get(finding.code, "budget-reporting"), args=[budget_id]) + anchor
+    if finding.where.startswith("equations") and finding.code != "nonlinear":
+        return reverse("budget-model", args=[budget_id]) + "#id_text"
+    editor = "budget-claim" if finding.code == "claim-differs" else "budget-reporting"
+    return reverse(editor, args=[budget_id]) + anchor
 
 
 @register.simple_tag(takes_context=True)
@@ -101,3 +108,4 @@ def main_menu(context: template.Context) -> list[tuple[str, str, bool]]:
 
 
 register.filter("described", describe)
+register.filter("as_status", lambda status: Budget.Status(status))

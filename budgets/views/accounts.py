@@ -1,20 +1,23 @@
-"""First-run set-up, the laboratory's settings, and one's own password."""
+"""First-run set-up, one's own account, the users, and the laboratory's settings."""
 
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LoginView
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.crypto import constant_time_compare
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+from django.views.i18n import set_language
 
 from budgets.examples import load_examples
-from budgets.forms.accounts import PasswordForm, SetupForm, SignInForm
-from budgets.forms.records import LaboratoryForm
-from budgets.models import Laboratory
+from budgets.forms.accounts import LaboratoryForm, PasswordForm, SetupForm, SignInForm, UserForm
+from budgets.models import Laboratory, Role, User
 from budgets.services import accounts
-from budgets.services.storage import store
 from budgets.views.editing import posted, submit, user_of
 
 sign_in = LoginView.as_view(
@@ -31,11 +34,13 @@ def set_up(request: HttpRequest, key: str) -> HttpResponse:
         return redirect("home")
     if not constant_time_compare(key, expected):
         raise Http404
-    form = SetupForm(posted(request))
+    form = SetupForm(posted(request), instance=User(language=get_language()))
     user = submit(
         [form],
         lambda: accounts.create_first_administrator(
-            user=form.save(commit=False), laboratory_name=form.cleaned_data["laboratory"]
+            user=form.save(commit=False),
+            laboratory_name=form.cleaned_data["laboratory"],
+            time_zone=form.cleaned_data["time_zone"],
         ),
     )
     if user is None:
@@ -46,18 +51,54 @@ def set_up(request: HttpRequest, key: str) -> HttpResponse:
     return redirect("home")
 
 
+@login_not_required
+@require_POST
+def choose_language(request: HttpRequest) -> HttpResponse:
+    """Kept with the user; before signing in, in a cookie."""
+    language = request.POST.get("language")
+    if isinstance(request.user, User) and language in dict(settings.LANGUAGES):
+        accounts.change_own_account(user=request.user, language=language)
+    return set_language(request)
+
+
+def change_password(request: HttpRequest) -> HttpResponse:
+    form = PasswordForm(user_of(request), posted(request))
+    if changed := submit(
+        [form],
+        lambda: accounts.change_own_account(
+            user=user_of(request), password=form.cleaned_data["new_password1"]
+        ),
+    ):
+        update_session_auth_hash(request, changed)
+        messages.success(request, _("Your password is changed."))
+        return redirect("home")
+    return render(request, "form_page.html", {"title": _("Change your password"), "forms": [form]})
+
+
 def laboratory_settings(request: HttpRequest) -> HttpResponse:
-    form = LaboratoryForm(posted(request), instance=Laboratory.current())
-    if submit([form], lambda: store(form.row(), user=user_of(request))):
+    form = LaboratoryForm(posted(request), request.FILES or None, instance=Laboratory.current())
+    if submit(
+        [form], lambda: accounts.save_laboratory(laboratory=form.row(), user=user_of(request))
+    ):
         messages.success(request, _("Saved. Drafts use these settings from now on."))
         return redirect("settings")
     return render(request, "form_page.html", {"title": _("Laboratory settings"), "forms": [form]})
 
 
-def change_password(request: HttpRequest) -> HttpResponse:
-    form = PasswordForm(user_of(request), posted(request))
-    if submit([form], form.save):
-        update_session_auth_hash(request, user_of(request))
-        messages.success(request, _("Your password is changed."))
-        return redirect("home")
-    return render(request, "form_page.html", {"title": _("Change your password"), "forms": [form]})
+def user_list(request: HttpRequest) -> HttpResponse:
+    return render(
+        request, "accounts/users.html", {"users": User.objects.order_by("-is_active", "username")}
+    )
+
+
+def user_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    account = User(role=Role.ANALYST) if pk is None else get_object_or_404(User, pk=pk)
+    title = _("New user") if pk is None else _("Edit %s") % account
+    form = UserForm(posted(request), instance=account)
+    if submit([form], lambda: accounts.save_user(account=form.row(), user=user_of(request))):
+        if account == request.user:
+            update_session_auth_hash(request, account)
+        return redirect("users" if account != request.user or account.can_administer else "home")
+    return render(
+        request, "form_page.html", {"title": title, "forms": [form], "back": reverse("users")}
+    )

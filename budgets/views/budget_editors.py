@@ -20,7 +20,7 @@ from budgets.forms.budgets import (
 from budgets.forms.settings import ClaimForm, CurveForm, ReportingForm
 from budgets.models import Answer, Budget, ChecklistItem, Correlation, Curve
 from budgets.services import drafts, quantities
-from budgets.services.storage import NotAllowed
+from budgets.services.refusals import NotAllowed
 from budgets.templatetags.links import link
 from budgets.views.editing import act_on, confirm, posted, user_of
 from budgets.views.workbench import editor, evaluated
@@ -142,7 +142,7 @@ def _dismiss(request: HttpRequest, item: ChecklistItem) -> HttpResponse:
         quantities.dismiss_usual_source(item=form.row(), user=user_of(request))
         return "#checklist"
 
-    title = _("Leave out: %s") % _(item.label) if item.key else _("A source judged negligible")
+    title = _("Leave out: %s") % item if item.key else _("A source judged negligible")
     intro = _("This also takes %s out of the model.") % item.quantity if item.quantity else ""
     return editor(request, item.budget, title, [form], save, intro=intro)
 

@@ -26,7 +26,9 @@ _SEARCHED = [
 
 
 def budget_list(request: HttpRequest) -> HttpResponse:
-    budgets = Budget.objects.select_related("method", "author")
+    budgets = drafts.with_status().select_related("method", "author")
+    if request.GET.get("status") in Budget.Status.values:
+        budgets = budgets.filter(status=request.GET["status"])
     method = request.GET.get("method", "")
     if method.isdecimal() and len(method) < 10:
         budgets = budgets.filter(method=int(method))
@@ -35,6 +37,7 @@ def budget_list(request: HttpRequest) -> HttpResponse:
     context = {
         "page": searched_page(request, budgets, _SEARCHED),
         "methods": Method.objects.filter(budgets__isnull=False).distinct(),
+        "statuses": Budget.Status.choices,
         "has_examples": Budget.objects.exclude(example="").exists(),
     }
     return render(request, "budgets/list.html", context)

@@ -66,7 +66,9 @@ def quantity_cards(evaluation: Evaluation) -> list[Card]:
             card.lines = _lines(evaluation, quantity, row, places[quantity.symbol])
         else:
             card.lines = [
-                Line(_name(s), None, s) for s in quantity.sources.all() if s != quantity.main_source
+                Line(source_name(s), None, s)
+                for s in quantity.sources.all()
+                if s != quantity.main_source
             ]
         cards.append(card)
     return cards
@@ -84,7 +86,7 @@ def _lines(
     return lines
 
 
-def _name(source: Source) -> str:
+def source_name(source: Source) -> str:
     return str(source.figures.get("label") or SOURCE_FORMS[source.kind].title)
 
 

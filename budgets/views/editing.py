@@ -1,17 +1,19 @@
 """Submitting forms so that nothing typed is lost, whatever goes wrong."""
 
 from collections.abc import Callable, Sequence
+from functools import wraps
 from typing import Any, TypeVar
 
 from django.contrib import messages
 from django.db import IntegrityError
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from budgets.forms.base import RowForm, Sectioned
-from budgets.models import User, Versioned
-from budgets.services.storage import Conflict, NotAllowed
+from budgets.models import Role, User, Versioned
+from budgets.services.permissions import require
+from budgets.services.refusals import Conflict, Forbidden, NotAllowed
 
 Saved = TypeVar("Saved")
 
@@ -42,7 +44,9 @@ def submit(forms: Sequence[Sectioned], save: Callable[[], Saved | None]) -> Save
                 if isinstance(form, RowForm):
                     form.accept_current_version()
     except NotAllowed as refusal:
-        forms[0].add_error(None, str(refusal))
+        forms[0].add_error(
+            refusal.field if refusal.field in forms[0].fields else None, str(refusal)
+        )
     except IntegrityError:
         forms[0].add_error(
             None, _("Someone changed a related entry just now. Check this and save again.")
@@ -103,3 +107,17 @@ def not_found(request: HttpRequest, exception: Any = None) -> HttpResponse:
 def form_expired(request: HttpRequest, reason: str = "") -> HttpResponse:
     advice = _("Nothing was saved. Go back, reload the page and try again.")
     return _with_typed_text(request, _("This form has expired"), advice, 403)
+
+
+def needs(role: Role, view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
+    """The services enforce roles. This spares a user a form that they could not save."""
+
+    @wraps(view)
+    def guarded(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+        try:
+            require(user_of(request), role)
+        except Forbidden as refusal:
+            return _with_typed_text(request, _("Not for your role"), str(refusal), 403)
+        return view(request, **arguments)
+
+    return guarded

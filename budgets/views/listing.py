@@ -10,7 +10,7 @@ from django.http import HttpRequest
 _PER_PAGE = 50
 
 
-def searched_page(request: HttpRequest, rows: QuerySet[Any], fields: Sequence[str]) -> Page[Any]:
+def searched(request: HttpRequest, rows: QuerySet[Any], fields: Sequence[str]) -> QuerySet[Any]:
     """Every word must be in one field or another."""
     for word in request.GET.get("q", "").replace("\0", "").split()[:10]:
         anywhere = Q()
@@ -19,4 +19,8 @@ def searched_page(request: HttpRequest, rows: QuerySet[Any], fields: Sequence[st
         rows = rows.filter(anywhere)
     if any("__" in field for field in fields) and request.GET.get("q"):
         rows = rows.distinct()
-    return Paginator(rows, _PER_PAGE).get_page(request.GET.get("page"))
+    return rows
+
+
+def searched_page(request: HttpRequest, rows: QuerySet[Any], fields: Sequence[str]) -> Page[Any]:
+    return Paginator(searched(request, rows, fields), _PER_PAGE).get_page(request.GET.get("page"))

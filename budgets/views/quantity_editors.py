@@ -9,8 +9,10 @@ from budgets.forms.origins import OriginForms
 from budgets.forms.picks import PICK_FORMS, SOURCE_FORMS
 from budgets.forms.sources import TYPED_SOURCE_FORMS
 from budgets.models import Budget, Quantity, Source
+from budgets.models.base import localised
 from budgets.services import quantities
 from budgets.views.budget_editors import confirm_removal
+from budgets.views.cards import source_name
 from budgets.views.editing import confirm, posted, user_of
 from budgets.views.workbench import editor
 
@@ -26,7 +28,7 @@ def quantity_new(request: HttpRequest, pk: int) -> HttpResponse:
 def quantity_edit(request: HttpRequest, pk: int) -> HttpResponse:
     quantity = get_object_or_404(Quantity, pk=pk)
     quantities.change_role(quantity, _role(request, quantity.role))
-    return _edit_quantity(request, quantity, _(quantity.label) or quantity.symbol)
+    return _edit_quantity(request, quantity, localised(quantity.label) or quantity.symbol)
 
 
 def _role(request: HttpRequest, default: str) -> str:
@@ -39,6 +41,16 @@ def _role(request: HttpRequest, default: str) -> str:
 def _edit_quantity(request: HttpRequest, quantity: Quantity, title: str) -> HttpResponse:
     forms = OriginForms(posted(request), quantity)
     removal = quantity.pk and reverse("quantity-remove", args=[quantity.pk])
+
+    stored = Quantity.objects.filter(pk=quantity.pk).first()
+    kept = (
+        [source for source in stored.sources.all() if source != stored.main_source]
+        if stored
+        else []
+    )
+    intro = (
+        _("It also keeps these sources: %s.") % "; ".join(map(source_name, kept)) if kept else ""
+    )
 
     def save() -> str | None:
         if not forms.agree():
@@ -60,6 +72,7 @@ def _edit_quantity(request: HttpRequest, quantity: Quantity, title: str) -> Http
         forms.all,
         save,
         edited=quantity,
+        intro=intro,
         roles=Quantity.Role.choices,
         removal=removal,
     )
@@ -71,7 +84,7 @@ def quantity_remove(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         quantity,
         question=_("Remove %s from the budget?") % quantity,
-        detail=_("Its sources go with it. Its records and runs are kept."),
+        detail=_("Its sources and stated correlations go with it. Its records and runs are kept."),
         act=lambda: quantities.remove_quantity(quantity=quantity, user=user_of(request)),
         back=reverse("budget", args=[quantity.budget_id]),
     )
@@ -118,7 +131,7 @@ def _edit_source(request: HttpRequest, source: Source) -> HttpResponse:
         )
         return f"#quantity-{quantity.pk}"
 
-    title = f"{_(quantity.label) or quantity.symbol}: {form.title}"
+    title = f"{localised(quantity.label) or quantity.symbol}: {form.title}"
     return editor(
         request,
         quantity.budget,
@@ -133,6 +146,4 @@ def _edit_source(request: HttpRequest, source: Source) -> HttpResponse:
 
 def source_remove(request: HttpRequest, pk: int) -> HttpResponse:
     source = get_object_or_404(Source, pk=pk)
-    return confirm_removal(
-        request, source, f"“{source.figures.get('label') or SOURCE_FORMS[source.kind].title}”"
-    )
+    return confirm_removal(request, source, f"“{source_name(source)}”")

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -81,13 +82,15 @@ def _edit(request: HttpRequest, form: RowForm[Any], title: str, back: Versioned)
         records.save_record(record=form.row(), user=user_of(request))
         return True
 
-    in_use = records.budgets_using(back).count()
+    in_use = list(records.budgets_using(back)[:20])
+    came_from = [budget for budget in in_use if str(budget.pk) == request.GET.get("budget")]
+    way_back = reverse("budget", args=[came_from[0].pk]) if came_from else link(back)
     if submit([form], save):
-        return redirect(link(back))
+        return redirect(way_back)
     return render(
         request,
         "form_page.html",
-        {"title": title, "forms": [form], "back": link(back), "in_use": in_use},
+        {"title": title, "forms": [form], "back": way_back, "in_use": in_use},
     )
 
 
@@ -104,8 +107,9 @@ def part_new(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     if kind.part_form is None:
         raise Http404
     owner = get_object_or_404(kind.model, pk=pk)
-    form = kind.part_form(posted(request), request.FILES or None)
-    records.attach(form.instance, owner)
+    part = kind.part_form._meta.model()
+    records.attach(part, owner)
+    form = kind.part_form(posted(request), request.FILES or None, instance=part)
     title = (
         _("New certified value of %s")
         if kind.part_form is CertifiedValueForm

@@ -15,7 +15,9 @@ from django.views.decorators.http import require_POST
 from budgets.engine.rounding import as_given
 from budgets.forms.pasting import PasteForm
 from budgets.models import Record, Run
+from budgets.models.base import localised
 from budgets.services import records
+from budgets.services.audit import owner_of
 from budgets.services.evaluation import fit_run
 from budgets.services.evidence import notices_about
 from budgets.templatetags.links import link
@@ -39,7 +41,13 @@ def record_list(request: HttpRequest, slug: str) -> HttpResponse:
 def _shown(value: object) -> str:
     if isinstance(value, bool):
         return _("yes") if value else _("no")
-    return as_given(value) if isinstance(value, float) else "" if value is None else str(value)
+    return (
+        as_given(value)
+        if isinstance(value, float)
+        else ""
+        if value is None
+        else localised(str(value))
+    )
 
 
 def record_page(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
@@ -50,6 +58,10 @@ def record_page(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
         "record": record,
         "facts": list(_facts(record)),
         "budgets": records.budgets_using(record),
+        "revisions": records.revisions_resting_on(record).select_related(
+            "budget", "submission", "successor"
+        ),
+        "owner": owner_of(record),
         "in_use": records.is_in_use(record),
         "notices": [] if slug in ("methods", "certificates") else list(notices_about(record)),
     }

@@ -1,17 +1,23 @@
 from django.contrib.auth.views import LogoutView
-from django.urls import path, register_converter
+from django.urls import URLPattern, path, register_converter
 from django.urls.converters import StringConverter
 
+from budgets.models import Role
 from budgets.views import (
     accounts,
+    approval,
+    audit,
     budget_editors,
     budgets,
+    downloads,
     home,
     quantity_editors,
     record_forms,
     records,
+    software_validation,
     workbench,
 )
+from budgets.views.editing import needs
 from budgets.views.record_kinds import RECORD_KINDS
 
 
@@ -21,65 +27,150 @@ class KindConverter(StringConverter):
 
 register_converter(KindConverter, "kind")
 
+
+def _for(role: Role, *routes: URLPattern) -> tuple[URLPattern, ...]:
+    for route in routes:
+        route.callback = needs(role, route.callback)
+    return routes
+
+
 urlpatterns = [
     path("", home.home, name="home"),
-    path("examples/", home.add_examples, name="examples"),
     path("set-up/<str:key>/", accounts.set_up, name="set-up"),
     path("sign-in/", accounts.sign_in, name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("password/", accounts.change_password, name="password"),
-    path("settings/", accounts.laboratory_settings, name="settings"),
-    # Records
     path("<kind:slug>/", records.record_list, name="records"),
-    path("<kind:slug>/new/", record_forms.record_new, name="record-new"),
     path("<kind:slug>/<int:pk>/", records.record_page, name="record"),
-    path("<kind:slug>/<int:pk>/edit/", record_forms.record_edit, name="record-edit"),
-    path("<kind:slug>/<int:pk>/add/", record_forms.part_new, name="part-new"),
     path("<kind:slug>/<int:pk>/scan/", records.record_scan, name="record-scan"),
-    path("<kind:slug>/<int:pk>/retire/", records.record_retire, name="record-retire"),
-    path("<kind:slug>/<int:pk>/delete/", records.record_delete, name="record-delete"),
-    path("certified-values/<int:pk>/", record_forms.value_edit, name="value-edit"),
-    path("certified-values/<int:pk>/delete/", record_forms.value_delete, name="value-delete"),
-    path("tolerance/", record_forms.tolerance, name="tolerance"),
-    path("paste/", record_forms.paste_preview, name="paste"),
-    # Budgets
     path("budgets/", budgets.budget_list, name="budgets"),
-    path("budgets/new/", budgets.budget_new, name="budget-new"),
-    path("budgets/import/", budgets.budget_import, name="budget-import"),
     path("budgets/<int:pk>/", workbench.workbench, name="budget"),
     path("budgets/<int:pk>/results/", workbench.results, name="budget-results"),
     path("budgets/<int:pk>/simulation/", workbench.simulation, name="budget-simulation"),
-    path("budgets/<int:pk>/report.pdf", workbench.report, name="budget-report"),
-    path("budgets/<int:pk>/budget.json", workbench.export, name="budget-export"),
-    path("budgets/<int:pk>/copy/", budgets.budget_copy, name="budget-copy"),
-    path("budgets/<int:pk>/delete/", budgets.budget_delete, name="budget-delete"),
-    path("budgets/<int:pk>/description/", budget_editors.description, name="budget-description"),
-    path("budgets/<int:pk>/model/", budget_editors.model, name="budget-model"),
-    path("budgets/<int:pk>/reporting/", budget_editors.reporting, name="budget-reporting"),
-    path("budgets/<int:pk>/claim/", budget_editors.claim, name="budget-claim"),
-    path("budgets/<int:pk>/answer/", budget_editors.answer, name="budget-answer"),
-    path("budgets/<int:pk>/quantities/new/", quantity_editors.quantity_new, name="quantity-new"),
     path(
-        "budgets/<int:pk>/correlations/new/", budget_editors.correlation_new, name="correlation-new"
+        "budgets/<int:pk>/report.pdf",
+        downloads.of_budget,
+        {"extension": "pdf"},
+        name="budget-report",
     ),
-    path("budgets/<int:pk>/checklist/new/", budget_editors.checklist_new, name="checklist-new"),
-    path("quantities/<int:pk>/", quantity_editors.quantity_edit, name="quantity-edit"),
-    path("quantities/<int:pk>/remove/", quantity_editors.quantity_remove, name="quantity-remove"),
-    path("quantities/<int:pk>/sources/", quantity_editors.source_kinds, name="source-kinds"),
     path(
-        "quantities/<int:pk>/sources/<slug:kind>/", quantity_editors.source_new, name="source-new"
+        "budgets/<int:pk>/workbook.xlsx",
+        downloads.of_budget,
+        {"extension": "xlsx"},
+        name="budget-workbook",
     ),
-    path("sources/<int:pk>/", quantity_editors.source_edit, name="source-edit"),
-    path("sources/<int:pk>/remove/", quantity_editors.source_remove, name="source-remove"),
-    path("curves/<int:pk>/", budget_editors.curve_edit, name="curve-edit"),
-    path("curves/<int:pk>/remove/", budget_editors.curve_remove, name="curve-remove"),
-    path("correlations/<int:pk>/", budget_editors.correlation_edit, name="correlation-edit"),
     path(
-        "correlations/<int:pk>/remove/",
-        budget_editors.correlation_remove,
-        name="correlation-remove",
+        "budgets/<int:pk>/budget.json",
+        downloads.of_budget,
+        {"extension": "json"},
+        name="budget-export",
     ),
-    path("checklist/<int:pk>/include/", budget_editors.checklist_include, name="checklist-include"),
-    path("checklist/<int:pk>/dismiss/", budget_editors.checklist_dismiss, name="checklist-dismiss"),
-    path("checklist/<int:pk>/remove/", budget_editors.checklist_remove, name="checklist-remove"),
+    path("language/", accounts.choose_language, name="language"),
+    path("budgets/<int:pk>/approval/", approval.approval_page, name="budget-approval"),
+    path("revisions/<int:pk>/", approval.revision_page, name="revision"),
+    path(
+        "revisions/<int:pk>/report.pdf",
+        downloads.of_revision,
+        {"extension": "pdf"},
+        name="revision-report",
+    ),
+    path(
+        "revisions/<int:pk>/workbook.xlsx",
+        downloads.of_revision,
+        {"extension": "xlsx"},
+        name="revision-workbook",
+    ),
+    path(
+        "revisions/<int:pk>/budget.json",
+        downloads.of_revision,
+        {"extension": "json"},
+        name="revision-export",
+    ),
+    path("check/", approval.check_report, name="check-report"),
+    path("audit/", audit.audit_trail, name="audit"),
+    path("audit/export.csv", audit.audit_export, name="audit-export"),
+    path("validation/", software_validation.validation_page, name="validation"),
+    path("validation/report.pdf", software_validation.validation_pdf, name="validation-report"),
+    *_for(
+        Role.ANALYST,
+        path("examples/", home.add_examples, name="examples"),
+        path("<kind:slug>/new/", record_forms.record_new, name="record-new"),
+        path("<kind:slug>/<int:pk>/edit/", record_forms.record_edit, name="record-edit"),
+        path("<kind:slug>/<int:pk>/add/", record_forms.part_new, name="part-new"),
+        path("<kind:slug>/<int:pk>/retire/", records.record_retire, name="record-retire"),
+        path("<kind:slug>/<int:pk>/delete/", records.record_delete, name="record-delete"),
+        path("certified-values/<int:pk>/", record_forms.value_edit, name="value-edit"),
+        path("certified-values/<int:pk>/delete/", record_forms.value_delete, name="value-delete"),
+        path("tolerance/", record_forms.tolerance, name="tolerance"),
+        path("paste/", record_forms.paste_preview, name="paste"),
+        path("budgets/new/", budgets.budget_new, name="budget-new"),
+        path("budgets/import/", budgets.budget_import, name="budget-import"),
+        path("budgets/<int:pk>/copy/", budgets.budget_copy, name="budget-copy"),
+        path("budgets/<int:pk>/delete/", budgets.budget_delete, name="budget-delete"),
+        path(
+            "budgets/<int:pk>/description/", budget_editors.description, name="budget-description"
+        ),
+        path("budgets/<int:pk>/model/", budget_editors.model, name="budget-model"),
+        path("budgets/<int:pk>/reporting/", budget_editors.reporting, name="budget-reporting"),
+        path("budgets/<int:pk>/claim/", budget_editors.claim, name="budget-claim"),
+        path("budgets/<int:pk>/answer/", budget_editors.answer, name="budget-answer"),
+        path(
+            "budgets/<int:pk>/quantities/new/", quantity_editors.quantity_new, name="quantity-new"
+        ),
+        path(
+            "budgets/<int:pk>/correlations/new/",
+            budget_editors.correlation_new,
+            name="correlation-new",
+        ),
+        path("budgets/<int:pk>/checklist/new/", budget_editors.checklist_new, name="checklist-new"),
+        path("quantities/<int:pk>/", quantity_editors.quantity_edit, name="quantity-edit"),
+        path(
+            "quantities/<int:pk>/remove/", quantity_editors.quantity_remove, name="quantity-remove"
+        ),
+        path("quantities/<int:pk>/sources/", quantity_editors.source_kinds, name="source-kinds"),
+        path(
+            "quantities/<int:pk>/sources/<slug:kind>/",
+            quantity_editors.source_new,
+            name="source-new",
+        ),
+        path("sources/<int:pk>/", quantity_editors.source_edit, name="source-edit"),
+        path("sources/<int:pk>/remove/", quantity_editors.source_remove, name="source-remove"),
+        path("curves/<int:pk>/", budget_editors.curve_edit, name="curve-edit"),
+        path("curves/<int:pk>/remove/", budget_editors.curve_remove, name="curve-remove"),
+        path("correlations/<int:pk>/", budget_editors.correlation_edit, name="correlation-edit"),
+        path(
+            "correlations/<int:pk>/remove/",
+            budget_editors.correlation_remove,
+            name="correlation-remove",
+        ),
+        path(
+            "checklist/<int:pk>/include/",
+            budget_editors.checklist_include,
+            name="checklist-include",
+        ),
+        path(
+            "checklist/<int:pk>/dismiss/",
+            budget_editors.checklist_dismiss,
+            name="checklist-dismiss",
+        ),
+        path(
+            "checklist/<int:pk>/remove/", budget_editors.checklist_remove, name="checklist-remove"
+        ),
+        path("budgets/<int:pk>/revise/", approval.start_revision, name="budget-revise"),
+    ),
+    *_for(
+        Role.REVIEWER,
+        path("submissions/<int:pk>/return/", approval.send_back, name="submission-return"),
+    ),
+    *_for(
+        Role.APPROVER,
+        path("revisions/<int:pk>/withdraw/", approval.withdraw, name="revision-withdraw"),
+    ),
+    *_for(
+        Role.ADMINISTRATOR,
+        path("settings/", accounts.laboratory_settings, name="settings"),
+        path("users/", accounts.user_list, name="users"),
+        path("users/new/", accounts.user_edit, name="user-new"),
+        path("users/<int:pk>/", accounts.user_edit, name="user-edit"),
+    ),
 ]

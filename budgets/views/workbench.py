@@ -1,27 +1,21 @@
-"""A budget's pages and files. Each is evaluated from the records as they are now."""
+"""A budget's pages. Each is evaluated from the records as they are now."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from django.contrib import messages
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils.http import content_disposition_header
-from django.utils.translation import gettext as _
 
-from budgets.engine.problems import Refused
 from budgets.forms.base import Sectioned
-from budgets.models import Budget, Quantity
+from budgets.models import Budget, Quantity, Submission
 from budgets.services.assembly import assemble
 from budgets.services.evaluation import Evaluation, evaluate_budget, is_simulating
-from budgets.services.exchange import export_document
-from budgets.services.reporting import draft_report
-from budgets.services.storage import NotAllowed
+from budgets.services.staleness import stale_revisions
 from budgets.templatetags.links import link
 from budgets.views.cards import curve_cards, quantity_cards
-from budgets.views.editing import submit
+from budgets.views.editing import submit, user_of
 
 
 def evaluated(pk: int, *, monte_carlo: bool = False) -> Evaluation:
@@ -31,12 +25,21 @@ def evaluated(pk: int, *, monte_carlo: bool = False) -> Evaluation:
         raise Http404 from None
 
 
-def _context(evaluation: Evaluation) -> dict[str, Any]:
+def budget_context(request: HttpRequest, evaluation: Evaluation) -> dict[str, Any]:
+    budget = evaluation.budget
+    submission = budget.submissions.defer("content").last()
+    status = Budget.status_after(submission.state if submission else None)
+    is_closed = status.value in Submission.CLOSED
     return {
         "evaluation": evaluation,
-        "budget": evaluation.budget,
+        "budget": budget,
         "result": evaluation.result,
         "shown": evaluation.shown,
+        "submission": submission,
+        "status": status,
+        "can_edit": user_of(request).can_edit and not is_closed,
+        "which": "" if status == Budget.Status.APPROVED else "draft=1",
+        "stale": stale_revisions(budget.revisions.all()) if is_closed else [],
     }
 
 
@@ -47,11 +50,11 @@ def workbench(request: HttpRequest, pk: int) -> HttpResponse:
         "curves": curve_cards(evaluation),
         "roles": Quantity.Role.choices,
     }
-    return render(request, "budgets/workbench.html", _context(evaluation) | context)
+    return render(request, "budgets/workbench.html", budget_context(request, evaluation) | context)
 
 
 def results(request: HttpRequest, pk: int) -> HttpResponse:
-    return render(request, "budgets/results.html", _context(evaluated(pk)))
+    return render(request, "budgets/results.html", budget_context(request, evaluated(pk)))
 
 
 def simulation(request: HttpRequest, pk: int) -> HttpResponse:
@@ -60,38 +63,10 @@ def simulation(request: HttpRequest, pk: int) -> HttpResponse:
     if is_simulating():
         return render(request, "budgets/simulating.html", context | {"again": True})
     return render(
-        request, "budgets/simulation.html", _context(evaluated(pk, monte_carlo=True)) | context
+        request,
+        "budgets/simulation.html",
+        budget_context(request, evaluated(pk, monte_carlo=True)) | context,
     )
-
-
-def report(request: HttpRequest, pk: int) -> HttpResponse:
-    evaluation = evaluated(pk, monte_carlo=True)
-    return _download(request, evaluation, draft_report, "application/pdf", "pdf")
-
-
-def export(request: HttpRequest, pk: int) -> HttpResponse:
-    return _download(request, evaluated(pk), export_document, "application/json", "json")
-
-
-def _download(
-    request: HttpRequest,
-    evaluation: Evaluation,
-    make: Callable[[Evaluation], bytes],
-    content_type: str,
-    extension: str,
-) -> HttpResponse:
-    try:
-        content = make(evaluation)
-    except Refused as refusal:
-        messages.error(
-            request, _("There is no result to report yet. %s") % refusal.problems[0].message
-        )
-    except NotAllowed as refusal:
-        messages.error(request, str(refusal))
-    else:
-        disposition = content_disposition_header(True, f"{evaluation.budget.number}.{extension}")
-        return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})
-    return redirect("budget", evaluation.budget.pk)
 
 
 def editor(
@@ -107,10 +82,18 @@ def editor(
         with transaction.atomic():  # tried for real, then undone
             is_preview = submit(forms, save) is not None
             evaluation = evaluated(budget.pk)
-            context |= _context(evaluation) | _outcome(
+            context |= budget_context(request, evaluation) | _outcome(
                 evaluation, context.get("edited") if is_preview else None
             )
-            response = render(request, "budgets/preview.html", context | {"is_preview": is_preview})
+            response = render(
+                request,
+                "budgets/preview.html",
+                context
+                | {
+                    "is_preview": is_preview,
+                    "faults": [fault for form in forms for fault in form.faults_in_what_is_typed()],
+                },
+            )
             transaction.set_rollback(True)
         return response
     if destination := submit(forms, save):
@@ -122,7 +105,7 @@ def editor(
             else destination
         )
     evaluation = evaluated(budget.pk)
-    context |= _context(evaluation) | _outcome(evaluation, context.get("edited"))
+    context |= budget_context(request, evaluation) | _outcome(evaluation, context.get("edited"))
     return render(request, "budgets/editor.html", context | {"title": title, "forms": forms})
 
 

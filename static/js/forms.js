@@ -89,3 +89,7 @@ document.addEventListener("htmx:sendError", () => {
 
 ready(document);
 if (location.hash.startsWith("#id_")) focusOn(document.getElementById(location.hash.slice(1)));
+
+const zones = document.querySelector("[data-guess-zone]");
+const ownZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+if (zones && [...zones.options].some((option) => option.value === ownZone)) zones.value = ownZone;

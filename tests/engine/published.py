@@ -1,16 +1,9 @@
-"""Budgets with known answers, and the comparison of a result with them.
-
-A case holds a `document` and what to `expect` of it. `data_from` credits the source of the data
-and `published` holds what that source printed, often from rounded inputs. Unrounded first-order
-figures were computed with GTC 1.5.2. The guides' examples were taken from public transcriptions
-(the test suites of GTC, Suncal and chemCal among them), not from the guides themselves.
-"""
+"""The budgets with known answers that ship with the product, and a comparison of our own."""
 
 import json
 import math
-from pathlib import Path
 
-FOLDER = Path(__file__).parent / "cases"
+from budgets.validation import CASES as FOLDER
 
 
 def load_cases():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from budgets.engine import limits
+from budgets.engine import evaluate, limits
 from tests.engine.documents import (
     budget,
     findings_of,
@@ -392,3 +392,11 @@ def test_a_source_judged_negligible_closes_the_note_on_what_it_covers():
     negligible = [{"label": "Recovery", "reason": "Nothing is digested.", "covers": "bias"}]
     findings = result_of(single(1, standard(1), negligible=negligible)).findings
     assert [finding.code for finding in findings] == ["no-precision"]
+
+
+def test_a_document_that_lists_undecided_sources_is_said_to_be_unfinished():
+    def codes(document):
+        return {finding.code for finding in evaluate(document).findings}
+
+    nickel = load_document("papers/nickel")
+    assert codes(nickel | {"undecided": ["Digestion"]}) - codes(nickel) == {"unfinished"}

@@ -24,6 +24,7 @@ def test_a_stranger_reaches_nothing_but_the_sign_in_page(client, examples, metho
     answers = {address: getattr(client, method)(address) for address in every_address()}
     assert len(answers) > 40
     assert answers.pop("/sign-in/").status_code == 200
+    assert answers.pop("/language/").status_code in (302, 405)
     assert answers.pop("/set-up/1/").status_code == 404
     for address, response in answers.items():
         if address.startswith("/api/"):
@@ -32,8 +33,11 @@ def test_a_stranger_reaches_nothing_but_the_sign_in_page(client, examples, metho
             assert response.headers["Location"].startswith("/sign-in/"), address
 
 
-def test_no_address_fails_for_a_signed_in_user(web, examples):
+def test_no_address_fails_for_a_signed_in_user(as_role, examples):
+    web = as_role("administrator")
     for address in every_address():
+        if address == "/validation/report.pdf":  # slow, and tested by itself
+            continue
         assert web.get(address).status_code < 500, address
         assert web.get(address.replace("/1/", "/99999999999999999999999/")).status_code < 500, (
             address

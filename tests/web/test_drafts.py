@@ -55,7 +55,9 @@ def test_the_corrections_of_a_template_convert_their_own_percentages(web):
     assert result_of(budget).value == pytest.approx(1 * 50 / 0.5 * 10 / 0.8 / 1.25)
     assert "Provisional" in page_text(web.get(url("budget", budget)))
     assert "not finished" in pdf_text(web.get(url("budget-report", budget)).content)
-    assert "not finished" in web.get(url("budget-export", budget)).json()["notes"]
+    assert (
+        "Inhomogeneity of the sample" in web.get(url("budget-export", budget)).json()["undecided"]
+    )
 
 
 def test_a_titration_gives_the_hand_figure(web):
@@ -170,7 +172,11 @@ def test_two_people_editing_one_thing_get_a_conflict(web, browser_of, nickel, ed
         "budget": (url("budget-description", nickel), "title"),
     }[edited]
     opened = form_values(web.get(address))
-    save(browser_of(User.objects.create_user("colleague")), address, **{field: "theirs"})
+    save(
+        browser_of(User.objects.create_user("colleague", role="analyst")),
+        address,
+        **{field: "theirs"},
+    )
 
     response = send(web, address, opened, **{field: "mine"})
     assert "colleague changed this while you were editing" in page_text(response)

@@ -26,8 +26,10 @@ def test_an_example_gives_the_figures_of_its_paper(examples, key):
     )
 
 
-def test_the_laboratorys_settings_do_not_move_an_example(web, nickel):
-    save(web, url("settings"), temperature_half_range="10", liquid="acetone@20")
+def test_the_laboratorys_settings_do_not_move_an_example(as_role, nickel):
+    save(
+        as_role("administrator"), url("settings"), temperature_half_range="10", liquid="acetone@20"
+    )
     assert pytest.approx(0.003927255382605, rel=1e-8) == result_of(nickel).U
 
 

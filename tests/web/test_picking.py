@@ -51,8 +51,8 @@ def test_a_flask_brings_its_tolerance_filling_and_temperature(volume):
     )
 
 
-def test_the_liquid_and_temperature_range_are_settings(web, volume):
-    save(web, url("settings"), temperature_half_range="2", liquid="ethanol@20")
+def test_the_liquid_and_temperature_range_are_settings(as_role, volume):
+    save(as_role("administrator"), url("settings"), temperature_half_range="2", liquid="ethanol@20")
     assert sources_of(volume, "V")["Temperature"] == approx(100 * 2 * 0.00108 / sqrt(3))
 
 

@@ -222,7 +222,8 @@ def test_home_and_budget_tell_of_a_certificate_that_ends_until_it_is_renewed(web
         number="C-2",
         issued_on=day(0),
         valid_until=day(365),
-        max_error="1",
+        expanded_u="0.4",
+        k="2",
         unit="mg",
     )
     assert "Ends" not in page_text(web.get("/"))

@@ -9,6 +9,7 @@ from budgets.engine.result import Finding
 __all__ = ["Review", "find"]
 
 CHECKS = (
+    completeness.unfinished,
     completeness.unused_quantity,
     completeness.conversion_factor,
     completeness.kelvin_beside_celsius,

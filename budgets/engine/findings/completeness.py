@@ -15,6 +15,12 @@ _KELVIN = parse_unit("K")
 _LARGEST_DIFFERENCE_IN_KELVIN = 200
 
 
+def unfinished(review: Review) -> Iterator[Finding]:
+    if undecided := review.budget.document.undecided:
+        message = _("The budget is not finished, so U may be too small. Include or leave out: %s.")
+        yield warning("unfinished", "undecided", message % "; ".join(undecided))
+
+
 def unused_quantity(review: Review) -> Iterator[Finding]:
     for item in review.budget.inputs:
         if item.symbol not in review.budget.model.used:

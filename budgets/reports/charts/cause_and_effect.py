@@ -1,7 +1,7 @@
 """A fishbone diagram: a bone for each uncertain quantity, a twig for each of its sources.
 
-Bones come six to a row and each row is a picture of its own, so that any number stay legible
-and a page can break between rows.
+Bones come six to a row and each row is a whole picture, so that any number stay legible and a
+page can break between rows.
 """
 
 import math
@@ -16,7 +16,7 @@ from budgets.reports.typeset import symbol_parts
 
 _COLUMN, _COLUMNS, _LINE, _SLANT = 196, 3, 15, 22
 _WIDTH = _COLUMN * _COLUMNS + 92
-_COLLECTOR = _COLUMN * _COLUMNS + 10
+_TIP = _COLUMN * _COLUMNS + 26
 _MOST_TWIGS = 6
 
 
@@ -39,10 +39,7 @@ def cause_and_effect(result: Result) -> list[SafeString]:
     # 7 bones go as 4 and 3, not as 6 and 1.
     per_row = 2 * math.ceil(len(bones) / math.ceil(len(bones) / (2 * _COLUMNS)) / 2) if bones else 1
     rows = [bones[start : start + per_row] for start in range(0, len(bones), per_row)]
-    return [
-        _row(row, result.measurand, index == 0, index == len(rows) - 1)
-        for index, row in enumerate(rows)
-    ]
+    return [_row(row, result.measurand) for row in rows]
 
 
 def _bone(quantity: QuantityResult) -> Bone:
@@ -50,13 +47,13 @@ def _bone(quantity: QuantityResult) -> Bone:
     labels = [part.label for part in parts]
     if len(labels) > _MOST_TWIGS:
         labels[_MOST_TWIGS - 1 :] = [_("and %s more") % (len(labels) - _MOST_TWIGS + 1)]
-    heading = wrap(quantity.label, _COLUMN - 30, 2) if quantity.label else []
+    heading = wrap(quantity.label, _COLUMN - 30, 4) if quantity.label else []
     return Bone(
-        quantity.symbol, heading, [wrap(label, _COLUMN - _SLANT - 30, 2) for label in labels]
+        quantity.symbol, heading, [wrap(label, _COLUMN - _SLANT - 30, 3) for label in labels]
     )
 
 
-def _row(bones: list[Bone], measurand: str, is_first: bool, is_last: bool) -> SafeString:
+def _row(bones: list[Bone], measurand: str) -> SafeString:
     spine = max(bone.height for bone in bones[::2])
     height = spine + max((bone.height for bone in bones[1::2]), default=20)
     svg = Svg(
@@ -67,19 +64,11 @@ def _row(bones: list[Bone], measurand: str, is_first: bool, is_last: bool) -> Sa
         _draw_bone(
             svg, bone, (first_column + index // 2 + 1) * _COLUMN - 8, spine, 1 if index % 2 else -1
         )
-    svg.line([(first_column * _COLUMN + 30, spine), (_COLLECTOR, spine)], ACCENT, 2)
-    svg.line(
-        [(_COLLECTOR, spine if is_first else 0), (_COLLECTOR, spine if is_last else height)],
-        ACCENT,
-        2,
-    )
-    if is_last:
-        tip = _COLLECTOR + 16
-        svg.line([(_COLLECTOR - 1, spine), (tip - 6, spine)], ACCENT, 2)
-        svg.area([(tip - 9, spine - 5), (tip, spine), (tip - 9, spine + 5)], ACCENT)
-        svg.add("rect", x=tip + 1, y=spine - 15, width=_WIDTH - tip - 2, height=30, rx=4, fill=TINT)
-        name = wrap(measurand, _WIDTH - tip - 12, 1)[0]
-        _draw_symbol(svg, (tip + _WIDTH + _symbol_width(name)) / 2, spine + 4, name)
+    svg.line([(first_column * _COLUMN + 30, spine), (_TIP - 6, spine)], ACCENT, 2)
+    svg.area([(_TIP - 9, spine - 5), (_TIP, spine), (_TIP - 9, spine + 5)], ACCENT)
+    svg.add("rect", x=_TIP + 1, y=spine - 15, width=_WIDTH - _TIP - 2, height=30, rx=4, fill=TINT)
+    name = wrap(measurand, _WIDTH - _TIP - 12, 1)[0]
+    _draw_symbol(svg, (_TIP + _WIDTH + _symbol_width(name)) / 2, spine + 4, name)
     return svg.render()
 
 

@@ -37,13 +37,27 @@ def curve_plot(curve: Curve, fitted: CurveResult, readings: list[ReadingResult])
         )
 
     panels = [(plot, y)]
-    if x:
-        largest = max(map(abs, fitted.residuals))
-        residuals = Frame(svg, 222, 298, across, linear_scale([-1.15 * largest, 1.15 * largest], 4))
-        residuals.draw_y_axis(_("Residual"))
-        svg.line([residuals.at(across.low, 0), residuals.at(across.high, 0)], ACCENT)
-        panels.append((residuals, fitted.residuals))
     excluded = {exclusion.index for exclusion in curve.excluded}
+    if x:
+        # An excluded point does not set the scale; if it lies beyond, it is drawn at the edge.
+        kept = (
+            abs(residual)
+            for index, residual in enumerate(fitted.residuals)
+            if index not in excluded
+        )
+        reach = 1.1 * max(*kept, min(band.half_width))
+        residuals = Frame(svg, 222, 298, across, linear_scale([-reach, reach], 4))
+        residuals.draw_y_axis(_("Residual"))
+        edge = [min(half, residuals.y.high) for half in band.half_width]
+        svg.area(
+            residuals.points(band.x, edge)
+            + residuals.points(band.x, [-half for half in edge])[::-1],
+            TINT,
+        )
+        svg.line([residuals.at(across.low, 0), residuals.at(across.high, 0)], ACCENT)
+        panels.append(
+            (residuals, [max(-reach, min(residual, reach)) for residual in fitted.residuals])
+        )
     for frame, heights in panels:
         points = frame.points(x, heights)
         svg.dots((point for index, point in enumerate(points) if index not in excluded), INK)

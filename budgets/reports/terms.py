@@ -1,0 +1,22 @@
+from django.utils.translation import gettext as _
+
+
+def term(code: str) -> str:
+    """The words for a result's distributions, verdicts, rules and severities."""
+    words = {
+        "normal": _("normal"),
+        "rectangular": _("rectangular"),
+        "triangular": _("triangular"),
+        "arcsine": _("arcsine"),
+        "pass": _("pass"),
+        "conditional_pass": _("conditional pass"),
+        "conditional_fail": _("conditional fail"),
+        "fail": _("fail"),
+        "simple": _("simple acceptance"),
+        "guarded": _("guarded acceptance"),
+        "non_binary": _("non-binary statement"),
+        "warning": _("Warning"),
+        "note": _("Note"),
+        "relative_u": _("relative u"),
+    }
+    return words.get(code, code)

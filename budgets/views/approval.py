@@ -1,0 +1,169 @@
+"""Submitting, reviewing and approving a budget, and its issued revisions."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from budgets.forms.approval import ReportCheckForm, ReturnForm, SignForm, SubmitForm, WithdrawalForm
+from budgets.models import Budget, Revision, Submission
+from budgets.services import approval, issuing
+from budgets.services.evaluation import Evaluation
+from budgets.services.reporting import presentation_of, replacement_of, stored_replacement
+from budgets.services.staleness import stale_revisions
+from budgets.services.uploads import read_upload
+from budgets.views.editing import posted, submit, user_of
+from budgets.views.workbench import budget_context, evaluated
+
+
+def approval_page(request: HttpRequest, pk: int) -> HttpResponse:
+    evaluation = evaluated(pk, monte_carlo=True)
+    budget, user = evaluation.budget, user_of(request)
+    context = budget_context(request, evaluation)
+    latest: Submission | None = context["submission"]
+    context["obstacles"] = list(approval.obstacles(evaluation))
+    signing: dict[str, Any] | None = {}
+    if latest and latest.state in Submission.PENDING:
+        context["bar"] = approval.bar_to_signing(latest, user)
+        signing = {} if context["bar"] else _sign(request, latest)
+    elif context["status"] == Budget.Status.DRAFT and user.can_edit:
+        signing = _submit(request, evaluation)
+    elif request.method == "POST":
+        messages.error(request, _("Nothing was signed: this no longer awaits your signature."))
+    if signing is None:
+        return redirect("budget-approval", pk)
+    context |= {
+        "revisions": budget.revisions.select_related("submission", "successor").reverse(),
+        "replaces": None
+        if latest and latest.state in Submission.CLOSED
+        else replacement_of(evaluation),
+        "can_return": user.has_role("reviewer"),
+    }
+    return render(request, "approval/approval.html", context | signing)
+
+
+def _submit(request: HttpRequest, evaluation: Evaluation) -> dict[str, Any] | None:
+    """None once it is signed."""
+    budget = evaluation.budget
+    form = SubmitForm(posted(request), initial={"seen_hash": approval.draft_hash(budget)})
+    if submit(
+        [form], lambda: approval.submit(budget=budget, user=user_of(request), **form.cleaned_data)
+    ):
+        messages.success(request, _("Submitted for review."))
+        return None
+    return _shown_again(form) | {
+        "action": _("Sign and submit"),
+        "meaning": _("I prepared this budget."),
+    }
+
+
+def _sign(request: HttpRequest, submission: Submission) -> dict[str, Any] | None:
+    """None once it is signed."""
+    is_review = submission.state == Submission.State.SUBMITTED
+    # The step is part of what was seen, so that a form to review can never approve.
+    form = SignForm(
+        posted(request), prefix=submission.state, initial={"seen_hash": submission.content_hash}
+    )
+
+    def sign() -> str:
+        step = approval.review if is_review else approval.approve
+        revision = step(submission=submission, user=user_of(request), **form.cleaned_data)
+        return _("%s is issued.") % revision if revision else _("Reviewed. It now awaits approval.")
+
+    if done := submit([form], sign):
+        messages.success(request, done)
+        return None
+    if is_review:
+        return _shown_again(form) | {
+            "action": _("Sign as reviewed"),
+            "meaning": _("I have reviewed this budget."),
+        }
+    return _shown_again(form) | {
+        "action": _("Sign and issue"),
+        "meaning": _("I approve this budget for issue."),
+    }
+
+
+def _shown_again(form: SignForm) -> dict[str, Any]:
+    """The page around the form shows the budget as it is now, so that is what is signed next."""
+    if form.is_bound:
+        form.resubmit_with("seen_hash", form.initial["seen_hash"])
+    return {"signing": [form]}
+
+
+def send_back(request: HttpRequest, pk: int) -> HttpResponse:
+    submission, form = get_object_or_404(Submission, pk=pk), ReturnForm(posted(request))
+    back = reverse("budget-approval", args=[submission.budget_id])
+
+    def save() -> bool:
+        approval.send_back(submission=submission, user=user_of(request), **form.cleaned_data)
+        return True
+
+    if submit([form], save):
+        return redirect(back)
+    context = {
+        "title": _("Return “%s” to its author") % submission.budget,
+        "action": _("Return it"),
+        "back": back,
+    }
+    return render(request, "form_page.html", context | {"forms": [form]})
+
+
+@require_POST
+def start_revision(request: HttpRequest, pk: int) -> HttpResponse:
+    approval.start_revision(budget=get_object_or_404(Budget, pk=pk), user=user_of(request))
+    return redirect("budget", pk)
+
+
+def revision_page(request: HttpRequest, pk: int) -> HttpResponse:
+    revision = get_object_or_404(Revision, pk=pk)
+    edition = revision.edition(get_language())
+    shown = presentation_of(edition)
+    context = {
+        "revision": revision,
+        "budget": revision.budget,
+        "shown": shown,
+        "result": shown.result,
+        "findings": edition.parsed("findings"),
+        "replaces": stored_replacement(edition),
+        "stale": stale_revisions(Revision.objects.filter(pk=pk)),
+    }
+    return render(request, "approval/revision.html", context)
+
+
+def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    revision, form = get_object_or_404(Revision, pk=pk), WithdrawalForm(posted(request))
+    back = reverse("revision", args=[pk])
+
+    def save() -> bool:
+        approval.withdraw(revision=revision, user=user_of(request), **form.cleaned_data)
+        return True
+
+    if submit([form], save):
+        return redirect(back)
+    intro = _("It is kept, but no longer stands. This cannot be undone.")
+    context = {
+        "title": _("Withdraw %s") % revision,
+        "intro": intro,
+        "action": _("Sign and withdraw"),
+        "back": back,
+    }
+    return render(request, "form_page.html", context | {"forms": [form]})
+
+
+def check_report(request: HttpRequest) -> HttpResponse:
+    form = ReportCheckForm(posted(request), request.FILES or None)
+    pdf = submit([form], lambda: read_upload(form.cleaned_data["file"]))
+    edition = issuing.edition_of(pdf) if pdf else None
+    context = {
+        "forms": [form],
+        "checked": pdf and form.cleaned_data["file"].name,
+        "revision": edition and edition.revision,
+        "stale": edition and stale_revisions(Revision.objects.filter(pk=edition.revision_id)),
+    }
+    return render(request, "approval/check.html", context)

@@ -1,0 +1,133 @@
+"""Reading and exporting the audit trail."""
+
+import csv
+import io
+import json
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from django.apps import apps
+from django.core.exceptions import FieldDoesNotExist
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from budgets.forms.audit import AuditFilter
+from budgets.imports.numbers import readings_of
+from budgets.models import AuditEntry
+from budgets.views.listing import searched, searched_page
+
+
+class Line(NamedTuple):
+    field: str
+    old: str
+    new: str
+
+
+def _entries(form: AuditFilter) -> QuerySet[AuditEntry]:
+    return form.filter(AuditEntry.objects.select_related("user"))
+
+
+def audit_trail(request: HttpRequest) -> HttpResponse:
+    form = AuditFilter(request.GET)
+    page = searched_page(request, _entries(form), ["label"])
+    rows = [(entry, _kind_name(entry), _who(entry), list(_lines(entry))) for entry in page]
+    return render(request, "audit.html", {"form": form, "page": page, "rows": rows})
+
+
+def audit_export(request: HttpRequest) -> StreamingHttpResponse:
+    """In the database's own names, which stay the same in every language."""
+    entries, zone = (
+        searched(request, _entries(AuditFilter(request.GET)), ["label"]),
+        timezone.get_current_timezone(),
+    )
+
+    def lines() -> Iterator[str]:
+        yield "\ufeff" + _csv(
+            ["entry", "time", "user", "action", "kind", "id", "name", "field", "old", "new"]
+        )
+        for entry in entries.iterator(1000):
+            time = entry.at.astimezone(zone).isoformat(timespec="seconds")
+            start = [
+                entry.pk,
+                time,
+                entry.user and entry.user.username,
+                entry.action,
+                entry.kind,
+                entry.row_id,
+                entry.label,
+            ]
+            for change in entry.changes or [[None] * 3]:
+                yield _csv([*start, *change])
+
+    headers = {"Content-Disposition": 'attachment; filename="audit-trail.csv"'}
+    return StreamingHttpResponse(lines(), content_type="text/csv; charset=utf-8", headers=headers)
+
+
+def _csv(cells: list[Any]) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow(_inert(_text(cell)) for cell in cells)
+    return line.getvalue()
+
+
+def _inert(text: str) -> str:
+    """A spreadsheet must not take a user's text for a formula."""
+    could_be_a_formula = text.lstrip().startswith(("=", "+", "-", "@", "＝")) or text.startswith(
+        ("\t", "\r")
+    )
+    return f"'{text}" if could_be_a_formula and not readings_of(text) else text
+
+
+def _text(value: Any) -> str:
+    return (
+        value
+        if isinstance(value, str)
+        else ""
+        if value is None
+        else json.dumps(value, ensure_ascii=False)
+    )
+
+
+def _who(entry: AuditEntry) -> str:
+    return str(entry.user or _("A command on the server"))
+
+
+def _kind_name(entry: AuditEntry) -> str:
+    return str(capfirst(apps.get_model("budgets", entry.kind)._meta.verbose_name))
+
+
+def _lines(entry: AuditEntry) -> Iterator[Line]:
+    for name, old, new in entry.changes:
+        try:
+            field = apps.get_model("budgets", entry.kind)._meta.get_field(name)
+        except FieldDoesNotExist:  # of an earlier version
+            field = None
+        label = str(capfirst(getattr(field, "verbose_name", name)))
+        words: dict[Any, Any] = dict(getattr(field, "choices", None) or [])
+        for place, before, after in _narrowed(old, new):
+            yield Line(
+                f"{label} {place}".strip(), *(_worded(value, words) for value in (before, after))
+            )
+
+
+def _narrowed(old: Any, new: Any) -> list[tuple[str, Any, Any]]:
+    """Of two sets of figures or readings, the entries that differ."""
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        old, new = dict(enumerate(old, 1)), dict(enumerate(new, 1))
+    if isinstance(old, dict) and isinstance(new, dict):
+        return [
+            (f"[{key}]", old.get(key), new.get(key))
+            for key in new | old
+            if old.get(key) != new.get(key)
+        ][:50]
+    return [("", old, new)]
+
+
+def _worded(value: Any, words: dict[Any, Any]) -> str:
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    text = str(words.get(value, value)) if isinstance(value, str) else _text(value)
+    return text if len(text) <= 400 else text[:400] + "…"
