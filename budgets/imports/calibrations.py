@@ -17,7 +17,7 @@ class Point(NamedTuple):
     response: float  # the one the instrument fitted
     replicates: tuple[float, ...]  # of the response
     confirmed: bool  # the nominal value is from the file or from the user
-    row: Row
+    row: Row | None  # None for a (0, 0) that the instrument fitted but did not list
 
 
 @dataclass

@@ -69,7 +69,7 @@ def _unmarked(content: bytes) -> Encoding:
     # Most Western text is also valid GB18030 (µg becomes 礸), so validity settles nothing.
     western, chinese = _attempt(content, "cp1252"), _attempt(content, "gb18030")
     is_western = western is not None and not _NOT_WESTERN.search(western)
-    is_chinese = chinese is not None and _looks_chinese(chinese)
+    is_chinese = chinese is not None and _looks_chinese(chinese) and not _looks_cyrillic(content)
     if is_western != is_chinese:
         return "cp1252" if is_western else "gb18030"
     row, line = next((n, ln) for n, ln in enumerate(content.splitlines(), 1) if not ln.isascii())
@@ -80,6 +80,14 @@ def _unmarked(content: bytes) -> Encoding:
     ]
     message = _("The file does not say how its letters are encoded. Which of these reads right?")
     raise Undecided("encoding", message, Place(row=row), *options)
+
+
+def _looks_cyrillic(content: bytes) -> bool:
+    """In Windows-1251, its words are all in lower case after their first letter."""
+    words = re.findall(rb"[\x80-\xff]+", content)
+    return max(map(len, words)) > 3 and all(
+        re.fullmatch(rb"[\xc0-\xff][\xe0-\xff]*", word) for word in words
+    )
 
 
 def _looks_chinese(text: str) -> bool:

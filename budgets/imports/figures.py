@@ -31,7 +31,10 @@ class Figure(NamedTuple):
 
 
 def tidy_unit(text: str) -> str | None:
-    return normalise(text).replace("μ", "µ") or None
+    unit = normalise(text)
+    if re.fullmatch("[MΜUN]?G/[MK]?[LG]|PP[MBT]", unit):  # a heading in capitals
+        unit = unit.lower().replace("l", "L")
+    return unit.replace("μ", "µ") or None
 
 
 def same_unit(one: str | None, other: str | None) -> bool:

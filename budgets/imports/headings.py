@@ -7,7 +7,7 @@ from budgets.engine.translation import gettext as _
 from budgets.imports.names import is_concentration_unit
 from budgets.imports.numbers import normalise
 from budgets.imports.problems import Fault
-from budgets.imports.sheets import Cell, fold
+from budgets.imports.sheets import Cell, Line, fold
 
 _CONCENTRATION = r"conc|concentration|konz|konzentration|concentracion|浓度|质量浓度"
 # Matched after `fold`, and without points.
@@ -49,6 +49,7 @@ _SUMMARY = re.compile(
 _YES = {"yes", "y", "true", "1", "x", "✓", "✔", "√", "ja", "j", "wahr", "oui", "vrai", "si"}
 _YES |= {"verdadero", "是"}
 _NO = {"", "no", "n", "false", "0", "-", "nein", "falsch", "non", "faux", "falso", "否"}
+_RESPONSE_UNIT = re.compile(r"cps|c/s|counts|a\.?u\.?|abs|m[va]u?")
 _BRACKETED = re.compile(r"(.*?)[ /]*[(\[]([^()\[\]]*)[)\]] ?(\d*)")
 _TRAILING = re.compile(r"(.+?)(?: in | en |, ?| ?/ ?|[ _])(\S+)")
 
@@ -84,6 +85,19 @@ def is_summary(text: str) -> bool:
     """A mean, a standard deviation or the like. S alone is sulfur, or a sample's name."""
     name = split_unit(text)[0].rstrip(" =")
     return name != "s" and bool(_SUMMARY.fullmatch(name))
+
+
+def is_units_row(line: Line) -> bool:
+    """Nothing but units, and dashes for the columns that have none."""
+    units = [bare_unit(text) for text in line.texts().values()]
+    named = [unit for unit in units if unit]
+    return bool(named) and all(
+        is_concentration_unit(unit) or _RESPONSE_UNIT.fullmatch(fold(unit)) for unit in named
+    )
+
+
+def bare_unit(text: str) -> str:
+    return normalise(text).strip("()[]-— ")
 
 
 def is_marked(cell: Cell, column_means: str = "exclude") -> bool:

@@ -18,7 +18,7 @@ from budgets.imports.problems import Remark
 
 FitName = Literal["line", "blank", "origin", "quadratic"]
 Weights = Literal["1/x", "1/x2", "1/s2"] | None
-Blank = Literal["as read", "zero", "left out"]
+Blank = Literal["as read", "zero", "left out", "added"]
 _FITS: tuple[FitName, ...] = ("line", "blank", "origin", "quadratic")
 _WEIGHTS: tuple[Weights, ...] = (None, "1/x", "1/x2", "1/s2")
 # Instruments keep about seven digits in their own arithmetic.
@@ -47,7 +47,11 @@ class Trial:
             "origin": _("line through the origin"),
             "quadratic": _("quadratic"),
         }
-        blanks = {"zero": _("the blank entered as (0, 0)"), "left out": _("without the blank")}
+        blanks = {
+            "zero": _("the blank entered as (0, 0)"),
+            "left out": _("without the blank"),
+            "added": _("with (0, 0) added for a blank that the file does not list"),
+        }
         weighted = self.weights and _("weighted by %s") % self.weights.replace("2", "²")
         return ", ".join(filter(None, [fits[self.fit], weighted, blanks.get(self.blank)]))
 
@@ -61,6 +65,7 @@ class Refit:
     compared: int = 0  # concentrations of the instrument's
     trials: list[Trial] = field(default_factory=list)  # the closest first
     match: Trial | None = None
+    unit: str | None = None
 
     @property
     def fit(self) -> FitName:
@@ -92,8 +97,7 @@ class Refit:
                 "nominal values, and whether the instrument applied a dilution, an internal "
                 "standard or a drift correction."
             )
-        unit = next((point.row.unit for point in self.points if point.row.unit), "")
-        gap = f"{trial.largest_difference:.2g} {unit}".strip()
+        gap = f"{trial.largest_difference:.2g} {self.unit or ''}".strip()
         return message % {
             "count": self.compared,
             "gap": gap,
@@ -106,7 +110,7 @@ def refit(calibration: Calibration, nominals: Mapping[int, float | None] | None 
     """`nominals` are those that the user has confirmed or corrected: see Calibration.points."""
     points, left_out = calibration.points(nominals)
     # A concentration that merely repeats the nominal value was not read from the curve.
-    nominal_of = {point.row.line: point.nominal for point in points}
+    nominal_of = {point.row.line: point.nominal for point in points if point.row}
     pairs = [
         (row.response, row.concentration)
         for row in calibration.rows
@@ -122,7 +126,9 @@ def refit(calibration: Calibration, nominals: Mapping[int, float | None] | None 
     match = next((trial for trial in trials if trial.reproduces), None)
     # A fit that gives most of the concentrations is closest, however far off the diluted rest are.
     trials.sort(key=lambda trial: (trial.agreeing <= len(pairs) / 2, trial.misfit or 0.0))
-    return Refit(match.points if match else points, left_out, len(pairs), trials, match)
+    return Refit(
+        match.points if match else points, left_out, len(pairs), trials, match, calibration.unit
+    )
 
 
 def _rounding(values: Array) -> Array:
@@ -139,10 +145,12 @@ def _rounding(values: Array) -> Array:
 def _point_sets(points: list[Point]) -> dict[Blank, list[Point]]:
     sets: dict[Blank, list[Point]] = {"as read": points}
     if blanks := [point for point in points if point.nominal == 0]:
-        if all(point.row.fitted_as_zero for point in blanks):
+        if all(point.row and point.row.fitted_as_zero for point in blanks):
             sets.clear()
         sets["zero"] = [at_zero(point) for point in points]
         sets["left out"] = [point for point in points if point.nominal != 0]
+    elif points:
+        sets["added"] = [Point(0.0, 0.0, (), True, None), *points]
     return sets
 
 
@@ -150,7 +158,8 @@ def _trials(points: list[Point], responses: Array, reported: Array) -> Iterator[
     of_reported, of_responses = _rounding(reported), _rounding(responses)
     of_standards = max(_rounding(np.array([point.response for point in points])), default=0.0)
     for weights, name, (blank, used) in product(_WEIGHTS, _FITS, _point_sets(points).items()):
-        if not used or (name == "blank" and blank == "zero"):  # that is the origin again
+        through_zero = name in ("blank", "origin") and blank == "added"
+        if not used or through_zero or (name, blank) == ("blank", "zero"):  # the origin again
             continue
         readings = [
             (point.nominal, response)
@@ -164,6 +173,8 @@ def _trials(points: list[Point], responses: Array, reported: Array) -> Iterator[
             except ValueError:  # these points do not allow this fit
                 continue
             if not len(reported):
+                if name != "line" or blank == "added":
+                    return
                 yield Trial(name, weights, blank, used, fit.coefficients[0], None, None)
                 return
             found = fit.invert(responses)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from budgets.engine.translation import gettext as _
 from budgets.imports.choices import Mapping
 from budgets.imports.files import Book
+from budgets.imports.headings import is_summary, is_units_row
 from budgets.imports.problems import Fault, Place, Remark
 from budgets.imports.rows import Entry
 from budgets.imports.sheets import Line, Sheet
@@ -47,7 +48,8 @@ class Source:
             if line.number <= header.number:
                 continue
             texts = line.texts()
-            if len(texts) == 1 or texts == headings or (top and texts == top.texts()):
+            repeated = texts == headings or (top and texts == top.texts())
+            if len(texts) == 1 or repeated or is_summary(texts[min(texts)]) or is_units_row(line):
                 self.pass_over(line)
                 continue
             if not open_ended:

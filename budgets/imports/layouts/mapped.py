@@ -7,7 +7,14 @@ from dataclasses import replace
 from budgets.engine.translation import gettext as _
 from budgets.imports.choices import Mapping, Role
 from budgets.imports.figures import is_figure, is_zero, same_unit
-from budgets.imports.headings import is_marked, is_summary, read_heading, split_unit
+from budgets.imports.headings import (
+    bare_unit,
+    is_marked,
+    is_summary,
+    is_units_row,
+    read_heading,
+    split_unit,
+)
 from budgets.imports.layouts.base import Source
 from budgets.imports.names import role_of_name, role_of_type
 from budgets.imports.problems import Fault, Place
@@ -26,10 +33,14 @@ def read(source: Source, mapping: Mapping) -> list[Entry]:
     for column, heading in header.texts().items():
         if column not in used:
             source.leave_out(header[column].place, _("“%s” is not used.") % heading)
+    units = {column: split_unit(heading)[1] for column, heading in headings.items()}
+    below = next((line for line in source.sheet.lines if line.number > header.number), header)
+    if is_units_row(below):
+        units = {column: unit or bare_unit(below.text(column)) for column, unit in units.items()}
     return [
         entry
         for line in _records(source, mapping, header)
-        for entry in _entries(line, mapping, header)
+        for entry in _entries(line, mapping, header, units)
     ]
 
 
@@ -67,13 +78,14 @@ def _records(source: Source, mapping: Mapping, header: Line) -> Iterator[Line]:
     last_figure = next(
         (line.number for line in reversed(lines) if any(is_figure(line[n]) for n in values)), 0
     )
-    after_title = False
+    started = after_title = False
     for line in lines:
         texts = line.texts()
         # A slip such as O.054 has digits, and must be refused rather than taken for a note.
         words = [text for text in texts.values() if not re.search(r"\d[.,]|[.,]\d|^\d", text)]
         is_note = len(words) == len(texts) and not any(is_figure(line[n]) for n in values)
-        if line.number < first:
+        is_rule = not any(character.isalnum() for text in texts.values() for character in text)
+        if line.number < first or is_rule or (not started and is_units_row(line)):
             source.pass_over(line)
         elif mapping.last_row and line.number > mapping.last_row:
             source.leave_out(line.place, _("It is past the chosen end of the table."))
@@ -95,6 +107,7 @@ def _records(source: Source, mapping: Mapping, header: Line) -> Iterator[Line]:
         else:
             if headings and not line.transposed:
                 source.check_width(line, max(*headings, *mapping.columns()))
+            started = True
             yield line
         after_title = len(texts) == 1
 
@@ -112,7 +125,7 @@ def _summary_label(line: Line, mapping: Mapping) -> str | None:
     return line.text(mapping.sample) if is_summary(line.text(mapping.sample)) else None
 
 
-def _entries(line: Line, mapping: Mapping, header: Line) -> Iterator[Entry]:
+def _entries(line: Line, mapping: Mapping, header: Line, units: dict[int, str]) -> Iterator[Entry]:
     if mapping.analyte and not line.text(mapping.analyte):
         raise Fault(_("The analyte's name is expected here."), line[mapping.analyte].place)
     entry = Entry(
@@ -135,10 +148,10 @@ def _entries(line: Line, mapping: Mapping, header: Line) -> Iterator[Entry]:
     with_unit = [mapping.nominal, mapping.concentration]
     with_unit += mapping.replicates if of_concentration else ()
     if not mapping.analytes:
-        yield replace(entry, unit=_unit(line, mapping, header, with_unit))
+        yield replace(entry, unit=_unit(line, mapping, units, with_unit))
     for column in mapping.analytes:
         name = re.sub(r"\s*[(\[（][^()\[\]]*[)\]）]$", "", header.text(column))
-        unit = _unit(line, mapping, header, [*with_unit, column if of_concentration else None])
+        unit = _unit(line, mapping, units, [*with_unit, column if of_concentration else None])
         if of_concentration:
             yield replace(entry, analyte=name, unit=unit, concentration=line[column])
         else:
@@ -160,9 +173,11 @@ def _role(line: Line, mapping: Mapping) -> Role:
     return named
 
 
-def _unit(line: Line, mapping: Mapping, header: Line, columns: list[int | None]) -> str:
+def _unit(
+    line: Line, mapping: Mapping, of_column: dict[int, str], columns: list[int | None]
+) -> str:
     filled = [column for column in columns if column and line.text(column)]
-    headed = (split_unit(header.text(column))[1] for column in filled or columns)
+    headed = (of_column[column] for column in filled or columns if column)
     stated = [line.text(mapping.unit), *(unit for unit in headed if not _is_remark(unit))]
     units = [unit for unit in (*stated, mapping.fixed_unit) if unit]
     for other in units[1:]:
