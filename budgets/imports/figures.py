@@ -18,7 +18,7 @@ from budgets.imports.numbers import (
     write_number,
 )
 from budgets.imports.problems import Fault, Option, Undecided
-from budgets.imports.sheets import UNCALCULATED, Cell
+from budgets.imports.sheets import UNCALCULATED, Cell, Percentage
 
 _WITH_UNIT = re.compile(r"(.*[0-9]) ?(%|‰|pp[mbt]|[a-zμ]{1,4}/[a-z]{1,3})", re.IGNORECASE)
 _MARKS: tuple[Literal["."], Literal[","]] = (".", ",")
@@ -69,7 +69,7 @@ def read_figure(cell: Cell, decimal: DecimalMark | None = None) -> Figure:
     if isinstance(cell.value, float):
         if cell.value and not limits.SMALLEST <= abs(cell.value) <= limits.LARGEST:
             raise Fault(_("%s is too large or too small.") % cell.text, cell.place)
-        return Figure(cell.value + 0.0)
+        return Figure(cell.value + 0.0, "ok", "%" if isinstance(cell.value, Percentage) else None)
     if cell.value == UNCALCULATED:
         message = _(
             "This formula has no stored result. Open the workbook in a spreadsheet program "
@@ -91,8 +91,7 @@ def settle_decimal(cells: Iterable[Cell], separator: str | None = None) -> Decim
     texts: dict[str, Cell] = {}
     for cell in cells:
         if isinstance(cell.value, str):
-            # The limit in <0,005 shows the mark as well as any result does.
-            texts.setdefault(_number_and_unit(cell)[0].lstrip("<>≤≥= "), cell)
+            texts.setdefault(_number_and_unit(cell)[0], cell)
     readings = {text: readings_of(text) for text in texts}
     proofs = {next(iter(found)): text for text, found in readings.items() if len(found) == 1}
     if len(proofs) > 1:
@@ -102,8 +101,8 @@ def settle_decimal(cells: Iterable[Cell], separator: str | None = None) -> Decim
         raise Fault(message % shown, texts[proofs[odd]].place)
     doubtful = [text for text, found in readings.items() if len(set(found.values())) == 2]
     mark = decimal_mark([*doubtful, *proofs.values(), *_grouped(readings)])
-    # Semicolons come mostly from where 1.234 is a thousand and more, so a point needs proof too.
-    if mark and not (doubtful and separator == ";" and not proofs):
+    # 1.234 may be a thousand and more, except between commas, which such places do not use.
+    if mark and (proofs or not doubtful or separator == ","):
         return "," if mark == "," else "."
     text = next((text for text in doubtful if ("," in text) != ("," in proofs)), doubtful[0])
     options = [Option(mark, write_number(readings[text][mark])) for mark in _MARKS]

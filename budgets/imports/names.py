@@ -37,7 +37,7 @@ def _plain(text: str) -> str:
 
 def role_of_type(text: str) -> Role | None:
     """From a column that states the role."""
-    key = fold(text)
+    key = fold(text).rstrip(".")
     found = (role for role, words in _ROLES.items() if re.fullmatch(rf"(?:{words})[ -]?\d*", key))
     return next(found, None)
 

@@ -23,6 +23,10 @@ Value = str | float | bool | datetime | None
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
 
 
+class Percentage(float):
+    """5 for a cell that shows 5 % and holds 0.05."""
+
+
 def check_cell_count(count: int) -> None:
     if count > CELLS:
         message = _("The file has more than %s million cells. Export fewer runs or columns.")
@@ -38,6 +42,8 @@ def as_text(value: Value) -> str:
         return str(value).upper()
     if isinstance(value, datetime):
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    if isinstance(value, Percentage):
+        return write_number(value) + "%"
     return "" if value is None else write_number(value)
 
 
@@ -46,6 +52,11 @@ def fold(text: str) -> str:
     """For comparing words: no case, accents, full-width forms or underscores."""
     letters = unicodedata.normalize("NFKD", text[:200].replace("_", " ")).casefold()
     return " ".join(re.sub("[\u0300-\u036f]", "", letters).split())
+
+
+def squash(key: str) -> str:
+    """A folded heading less its spaces and punctuation, which vary between versions."""
+    return re.sub(r"[ .\-:()]", "", key)
 
 
 class Cell(NamedTuple):
@@ -106,7 +117,7 @@ class Line:
         """The column headed by the first of these that is there. It must be the only one."""
         present = self.keys()
         for key in keys:
-            columns = [column for column, found in present.items() if found == key]
+            columns = [column for column, found in present.items() if squash(found) == squash(key)]
             if len(columns) > 1:
                 twin = self[columns[1]]
                 raise Fault(_("Two columns are headed “%s”. Remove one.") % twin.text, twin.place)

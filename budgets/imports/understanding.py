@@ -62,7 +62,9 @@ def _read_book(understood: Understanding, book: Book, choices: Choices) -> None:
     else:
         layout, source, entries = _recognise(book, choices.sheet)
         understood.layout, understood.layout_title = layout.name, layout.title()
-        in_run_order = layout.in_run_order
+        in_run_order = layout.from_instrument
+        if layout.from_instrument:
+            entries = _named(source, entries)
     understood.mapping, understood.notes = source.mapping, source.notes
     understood.left_out = source.left_out + [
         Remark(
@@ -106,6 +108,13 @@ def _recognise(book: Book, chosen: str | None) -> tuple[Layout, Source, list[Ent
     if isinstance(outcome, Exception):
         raise outcome
     return outcome
+
+
+def _named(source: Source, entries: list[Entry]) -> list[Entry]:
+    """An instrument names every run, so a row with no name was added later: a total, say."""
+    for place in dict.fromkeys(entry.line.place for entry in entries if not entry.sample):
+        source.leave_out(place, _("The row has no sample name."))
+    return [entry for entry in entries if entry.sample]
 
 
 def _settle_dates(understood: Understanding, entries: list[Entry], order: DateOrder | None) -> None:

@@ -13,9 +13,16 @@ import openpyxl
 import xlrd
 
 from budgets.engine.translation import gettext as _
-from budgets.imports.numbers import shift_decimal, write_number
+from budgets.imports.numbers import shift_decimal
 from budgets.imports.problems import Fault
-from budgets.imports.sheets import UNCALCULATED, UNPACKED_BYTES, Sheet, Value, check_cell_count
+from budgets.imports.sheets import (
+    UNCALCULATED,
+    UNPACKED_BYTES,
+    Percentage,
+    Sheet,
+    Value,
+    check_cell_count,
+)
 
 _SHEET_DATA = re.compile(rb"<(\w+:|)sheetData>")
 _LITERALS = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|_.')
@@ -113,9 +120,9 @@ def _typed(value: object, number_format: str | None) -> Value:
     if not isinstance(value, int | float) or not math.isfinite(value):
         return str(value)
     if number_format and number_format != "General":
-        # The cell shows 5 % and holds 0.05; or shows 00412 and holds 412.
         if "%" in _LITERALS.sub("", number_format):
-            return write_number(shift_decimal(value, 2)) + "%"
+            return Percentage(shift_decimal(value, 2))
+        # The cell shows 0071 and holds 71.
         if re.fullmatch("00+", number_format) and value == int(value) and value >= 0:
             return str(int(value)).zfill(len(number_format))
     return float(value)

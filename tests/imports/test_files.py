@@ -148,3 +148,17 @@ def test_a_single_cell_raises_its_question_or_fault_with_its_place():
         read_date(cell("31.02.2024"))
     with pytest.raises(Fault, match="chosen order"):
         read_date(cell("25/03/2024"), "mdy")
+
+
+def test_text_with_three_digits_after_a_point_is_asked_about_in_a_workbook():
+    content = workbook({"S": [["Sample", "Conc", "Dilution"], ["A", 1.5, "1.000"]]})
+    assert [question.field for question in read(content).questions] == ["decimal"]
+    assert table(content, "concentration dilution", decimal=",") == [(1.5, 1000)]
+
+
+def test_the_decimal_mark_does_not_touch_a_number_shown_as_a_percentage():
+    def show(sheet):
+        sheet["B2"].number_format = "0.000%"
+
+    content = workbook({"S": [["Sample", "Conc"], ["A", 0.01234]]}, show)
+    assert table(content, "concentration unit", decimal=",") == [(1.234, "%")]

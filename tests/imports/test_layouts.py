@@ -162,3 +162,9 @@ def test_each_method_block_is_a_channel():
         ("E-2", "Ag niedrig (Flamme)", 0.75, "ok"),
         ("E-1", "Ag hoch (Flamme)", 14, "ok"),
     ]
+
+
+def test_a_total_added_under_an_export_is_no_sample():
+    understood = read(exports.ICP_EXPERT + "Total,,8041,909,1.8\n")
+    assert understood.rows == read(exports.ICP_EXPERT).rows
+    assert "Row 5: Not a measurement" in str(understood.left_out[0])

@@ -176,3 +176,12 @@ def test_a_column_for_each_analyte():
 )
 def test_a_mapping_that_cannot_work_is_refused(fields, message):
     assert message in refusal(workbook({"Log": LOG}), mapping=Mapping(**fields))
+
+
+def test_units_may_have_a_row_of_their_own_and_be_in_capitals():
+    text = "CONC,SIGNAL\n(MG/L),cps\n---,---\n2,40\n"
+    assert table(text, "nominal response unit") == [(2, 40, "mg/L")]
+
+
+def test_a_single_column_is_not_split_at_its_decimal_commas():
+    assert table("Absorbance\n0,25\n0,5\n", "response") == [(0.25,), (0.5,)]

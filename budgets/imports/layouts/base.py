@@ -9,7 +9,7 @@ from budgets.imports.files import Book
 from budgets.imports.headings import is_summary, is_units_row
 from budgets.imports.problems import Fault, Place, Remark
 from budgets.imports.rows import Entry
-from budgets.imports.sheets import Line, Sheet
+from budgets.imports.sheets import Line, Sheet, squash
 
 HEADER_WITHIN = 60  # filled rows from the top
 
@@ -80,10 +80,11 @@ class Layout:
     title: Callable[[], str]
     # None, before anything is noted on the source, if the sheet has another structure.
     read: Callable[[Source], list[Entry] | None]
-    in_run_order: bool = True
+    from_instrument: bool = True
 
 
 def find_header(sheet: Sheet, *keys: str) -> Line | None:
     """The first line that holds all these headings."""
     top = sheet.lines[:HEADER_WITHIN]
-    return next((line for line in top if set(keys) <= set(line.keys().values())), None)
+    wanted = set(map(squash, keys))
+    return next((line for line in top if wanted <= set(map(squash, line.keys().values()))), None)

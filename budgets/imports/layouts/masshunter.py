@@ -10,9 +10,9 @@ from budgets.imports.layouts.base import Layout, Source, find_header
 from budgets.imports.names import role_of_name
 from budgets.imports.problems import Fault, Remark
 from budgets.imports.rows import Entry
-from budgets.imports.sheets import Line
+from budgets.imports.sheets import Line, squash
 
-_CHANNEL = re.compile(r"\d+ ?(?:-> ?\d+ ?)?[a-z]{1,2}\b.*")
+_CHANNEL = re.compile(r"\d+ ?(?:-> ?\d+ ?)?[a-z]{1,2} ?(?:[(\[].*)?")
 _ROLES: dict[str, Role] = {"calblk": "blank", "calstd": "standard", "sample": "sample"}
 
 
@@ -26,11 +26,14 @@ class _Group:
 
 def read(source: Source) -> list[Entry] | None:
     header = find_header(source.sheet, "sample name")
-    if header is None or header is source.sheet.lines[0]:
+    if header is None:
         return None
-    above = source.sheet.lines[source.sheet.lines.index(header) - 1]
-    groups = _groups(above, header)
-    if not any(group.columns.keys() & {"conc", "meas conc", "cps"} for group in groups):
+    for above in reversed(source.sheet.lines[: source.sheet.lines.index(header)]):
+        if any(map(_CHANNEL.fullmatch, above.keys().values())):
+            groups = _groups(above, header)
+            if any(group.columns.keys() & {"conc", "meas conc", "cps"} for group in groups):
+                break
+    else:
         return None
     name, kind, rejected = map(header.find, ("sample name", "type", "rjct"))
     date, dilution = header.find("acq. date-time"), header.find("total dil.", "dilution")
@@ -55,7 +58,9 @@ def read(source: Source) -> list[Entry] | None:
                 line.place, _("“%s” was rejected at the instrument.") % line.text(name)
             )
             continue
-        role = _ROLES.get(line[kind].key, "qc") if kind else role_of_name(line.text(name))
+        stated = squash(line[kind].key) if kind else ""
+        # The types of QC are the laboratory's own.
+        role = _ROLES.get(stated, "qc") if stated else role_of_name(line.text(name))
         for group in analytes:
             columns, units = group.columns, group.units
             entries.append(
@@ -71,7 +76,7 @@ def read(source: Source) -> list[Entry] | None:
                     corrected_unit=units.get("conc", ""),
                     dilution=line.get(dilution),
                     date=line.get(date),
-                    calibration_blank=bool(kind) and role == "blank",
+                    calibration_blank=bool(stated) and role == "blank",
                 )
             )
     return entries

@@ -28,19 +28,21 @@ def read(source: Source) -> list[Entry] | None:
     for index, header in enumerate(lines[:-2][:HEADER_WITHIN]):
         units, title = lines[index + 1 : index + 3]
         margin = min(header.texts()) - 1
-        headed = all(map(_CHANNEL.fullmatch, header.keys().values()))
-        if headed and _NAME_AND_TIME.fullmatch(title.text(margin)):
+        columns = [n for n, key in header.keys().items() if _CHANNEL.fullmatch(key)]
+        if columns and _NAME_AND_TIME.fullmatch(title.text(margin)):
             break
     else:
         return None
     source.pass_over_above(header)
+    for column in sorted(header.texts().keys() - columns):
+        source.leave_out(header[column].place, _("“%s” is not used.") % header.text(column))
     entries = []
-    for block in _blocks(source, lines[index + 2 :], margin):
-        for column, channel in header.texts().items():
+    for block in _blocks(source, lines[index + 2 :], margin, columns):
+        for column in columns:
             entry = Entry(
                 block.mean or block.title,
                 block.name,
-                channel,
+                header.text(column),
                 role_of_name(block.name),
                 replicates=[line[column] for line in block.replicates],
                 date=block.title[margin].holding(block.time),
@@ -55,13 +57,13 @@ def read(source: Source) -> list[Entry] | None:
     return entries
 
 
-def _blocks(source: Source, lines: list[Line], margin: int) -> list[_Block]:
+def _blocks(source: Source, lines: list[Line], margin: int, columns: list[int]) -> list[_Block]:
     blocks: list[_Block] = []
     for line in lines:
         label = line[margin].key
         if title := _NAME_AND_TIME.fullmatch(line.text(margin)):
             blocks.append(_Block(line, title[1], title[2]))
-        elif len(line.texts()) == 1 and not label.isdecimal():
+        elif not label.isdecimal() and not line.texts().keys() & columns:
             source.pass_over(line)
         elif label in ("σ", "rsd%"):
             continue

@@ -35,7 +35,11 @@ def _fields(header: Line, body: list[Line]) -> dict[str, Any] | None:
             numbered[meaning].append(column)
         elif meaning and meaning != "replicate":
             single[meaning].append(column)
-    if not _is_header(header, single, numbered):
+    lone = len(header.values) == 1 and all(len(line.values) == 1 for line in body)
+    if not (
+        _is_header(header, single, numbered)
+        or (lone and single.keys() & {"response", "concentration"})
+    ):
         return None
     for meaning, columns in (*single.items(), *numbered.items()):
         twice = meaning in single and len(single[meaning]) > 1
@@ -46,7 +50,8 @@ def _fields(header: Line, body: list[Line]) -> dict[str, Any] | None:
         # Beside a concentration, a result is something worked out from it.
         if "concentration" in fields and loose == "result" and "sample" in fields:
             continue
-        if fields.keys() & {"concentration", "nominal"} or "sample" not in fields:
+        # Beside a dilution, a result may or may not include it.
+        if fields.keys() & {"concentration", "nominal", "dilution"} or "sample" not in fields:
             raise _unclear(header, single[loose][0])
         fields["concentration"] = single[loose][0]
     if "role" in fields and not any(role_of_type(line.text(fields["role"])) for line in body):
@@ -107,4 +112,4 @@ def _unclear(header: Line, column: int) -> Undecided:
     return Undecided("mapping", message % header.text(column), header[column].place)
 
 
-LAYOUT = Layout("plain", lambda: _("Plain table"), read, in_run_order=False)
+LAYOUT = Layout("plain", lambda: _("Plain table"), read, from_instrument=False)

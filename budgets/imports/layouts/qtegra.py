@@ -11,25 +11,25 @@ from budgets.imports.names import role_of_name
 from budgets.imports.numbers import readings_of, state_of
 from budgets.imports.problems import Fault, Remark
 from budgets.imports.rows import Entry
-from budgets.imports.sheets import Cell
+from budgets.imports.sheets import Cell, squash
 
-_RESPONSES = ("iscorrectedintensity.average", "raw.average")
-_MEASURED, _CALIBRATED = "measuredconcentration.average", "extcal.average"
-_NOMINAL = "extcal.standardconcentration"
+_RESPONSES = ("iscorrectedintensityaverage", "rawaverage")
+_MEASURED, _CALIBRATED = "measuredconcentrationaverage", "extcalaverage"
+_NOMINAL = "extcalstandardconcentration"
 
 
 def read(source: Source) -> list[Entry] | None:
     lines = source.sheet.lines
     for index, line in enumerate(lines[:-3][:HEADER_WITHIN]):
-        if {*_RESPONSES, _MEASURED, _CALIBRATED} & set(line.keys().values()):
+        if {*_RESPONSES, _MEASURED, _CALIBRATED} & set(map(squash, line.keys().values())):
             quantities, zeros, channels, units = lines[index : index + 4]
             break
     else:
         return None
     name = min(quantities.texts()) - 1
     groups: dict[str, dict[str, int]] = defaultdict(dict)
-    for column, quantity in quantities.keys().items():
-        channel = channels[column]
+    for column, key in quantities.keys().items():
+        quantity, channel = squash(key), channels[column]
         if quantity in (*_RESPONSES, _MEASURED, _CALIBRATED, _NOMINAL):
             if quantity in groups[channel.text] or not channel.text or readings_of(channel.text):
                 raise Fault(

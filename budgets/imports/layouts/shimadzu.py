@@ -41,7 +41,7 @@ def read(source: Source) -> list[Entry] | None:
             role = "standard"
         elif not calibrant and role == "standard":
             role = "qc"
-        wavelength = line.text(WAVELENGTH).replace(",", ".")
+        wavelength = line[WAVELENGTH].key.replace(",", ".")
         entries.append(
             Entry(
                 line,

@@ -11,6 +11,7 @@ from budgets.imports.figures import is_zero
 from budgets.imports.headings import split_unit
 from budgets.imports.layouts.base import Layout, Source, find_header
 from budgets.imports.names import role_of_name
+from budgets.imports.numbers import normalise
 from budgets.imports.problems import Fault
 from budgets.imports.rows import Entry
 from budgets.imports.sheets import Cell, Line, Sheet, fold
@@ -20,12 +21,13 @@ _CONCENTRATIONS = ("conc. in calib units", "unfactored concentrations")
 _CORRECTED = ("conc. in sample units", "concentrations")
 _CURVES = "calibration curves"
 _CHANNEL = re.compile(r"[a-z]{1,2}(?:[- ]?[a-z0-9]{1,6})? \d+(?:[.,/]\d+)?\b.*")
-_INTERNAL_STANDARD = re.compile(r"\(is\)", re.IGNORECASE)
+_INTERNAL_STANDARD = re.compile(r"\(is\)")
 
 
 class _Value(NamedTuple):
     line: Line
     sample: str
+    channel: str
     date: Cell | None
     cell: Cell
     unit: str
@@ -44,8 +46,8 @@ def read(source: Source) -> list[Entry] | None:
     curves = _curves(sheets[_CURVES]) if _CURVES in sheets else {}
     entries = []
     for key, run in (responses | measured).items():
-        run, channel = responses.get(key, run), key[1]
-        entry = Entry(run.line, run.sample, channel, role_of_name(run.sample), date=run.date)
+        run = responses.get(key, run)
+        entry = Entry(run.line, run.sample, run.channel, role_of_name(run.sample), date=run.date)
         for other in (measured.get(key), corrected.get(key)):
             if other and other.sample != run.sample:
                 message = _("This run is “%(here)s” here, but “%(there)s” on another sheet.")
@@ -78,7 +80,7 @@ def _values(source: Source, sheet: Sheet) -> dict[tuple[str, str], _Value]:
             for column, heading in line.texts().items():
                 if not _CHANNEL.fullmatch(fold(heading)):
                     continue
-                if not _INTERNAL_STANDARD.search(heading):
+                if not _INTERNAL_STANDARD.search(fold(heading)):
                     channels[column] = _channel_and_unit(heading)
                 elif report:
                     source.leave_out(line[column].place, _("%s is an internal standard.") % heading)
@@ -87,14 +89,17 @@ def _values(source: Source, sheet: Sheet) -> dict[tuple[str, str], _Value]:
                 source.pass_over(line)
         else:
             for column, (channel, unit) in channels.items():
-                key = (line.text(name - 1), channel)
+                key = (line.text(name - 1), fold(channel))
                 if key in values:
                     raise Fault(_("This run and channel appear twice."), line[column].place)
-                values[key] = _Value(line, line.text(name), line.get(date), line[column], unit)
+                values[key] = _Value(
+                    line, line.text(name), channel, line.get(date), line[column], unit
+                )
     return values
 
 
 def _channel_and_unit(heading: str) -> tuple[str, str]:
+    heading = normalise(heading)
     unit = split_unit(heading)[1]
     return (heading[: heading.rindex("(")].strip() if unit and "(" in heading else heading), unit
 
