@@ -1,9 +1,16 @@
+import gc
 import os
 
 from django.core.wsgi import get_wsgi_application
+from django.urls import reverse
 
 from labunc.data_folder import prepare_data_folder
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labunc.settings")
 prepare_data_folder()
 application = get_wsgi_application()
+
+# With all the code loaded, take it out of the garbage collector's sight: a full pass over it
+# would stall one edit in ten by a tenth of a second.
+reverse("home")
+gc.freeze()

@@ -136,6 +136,10 @@ class Source(Versioned):
     def budget(self) -> Budget:
         return self.quantity.budget
 
+    @property
+    def has_certified_values(self) -> bool:
+        return self.kind in ("certified_value", "certified_values")
+
 
 class SourceValue(models.Model):
     """Spelled out so that a certified value in use is protected."""

@@ -92,25 +92,33 @@ def assemble(budget_id: int) -> Assembly:
 def _load(budget_id: int) -> Budget:
     """In a fixed number of queries, whatever the budget's size."""
     budget = Budget.objects.select_related("method", "author").get(pk=budget_id)
+    sources = Source.objects.select_related("glassware", "instrument", "run__instrument")
     prefetch_related_objects(
         [budget],
-        Prefetch("curves", Curve.objects.select_related("run")),
-        "curves__run__instrument__certificates",
+        Prefetch("curves", Curve.objects.select_related("run__instrument")),
         Prefetch("quantities", Quantity.objects.select_related("curve", "stock__material")),
-        "quantities__sources__glassware__certificates",
-        "quantities__sources__instrument__certificates",
-        "quantities__sources__run__instrument__certificates",
-        Prefetch(
-            "quantities__sources__certified_values",
-            CertifiedValue.objects.select_related("material"),
-        ),
-        Prefetch("quantities__steps", DilutionStep.objects.all()),
-        "quantities__steps__pipette__certificates",
-        "quantities__steps__flask__certificates",
+        Prefetch("quantities__sources", sources),
         Prefetch("correlations", Correlation.objects.select_related("first", "second")),
         "checklist",
         "answers",
     )
+    # Only the rows that have such parts: prefetching costs time for each row, even if it has none.
+    dilutions = [q for q in budget.quantities.all() if q.role == Quantity.Role.DILUTION]
+    prefetch_related_objects(
+        dilutions, Prefetch("steps", DilutionStep.objects.select_related("pipette", "flask"))
+    )
+    rows = [source for quantity in budget.quantities.all() for source in quantity.sources.all()]
+    values = Prefetch("certified_values", CertifiedValue.objects.select_related("material"))
+    prefetch_related_objects([row for row in rows if row.has_certified_values], values)
+
+    steps = [step for quantity in dilutions for step in quantity.steps.all()]
+    glassware = [row.glassware for row in rows] + [
+        item for s in steps for item in (s.pipette, s.flask)
+    ]
+    runs = [row.run for row in rows] + [curve.run for curve in budget.curves.all()]
+    instruments = [row.instrument for row in rows] + [run.instrument for run in runs if run]
+    for items in (glassware, instruments):
+        prefetch_related_objects([item for item in items if item], "certificates")
     return budget
 
 

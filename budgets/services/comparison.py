@@ -9,6 +9,7 @@ from budgets import engine
 from budgets.engine.document import Document
 from budgets.engine.rounding import as_given
 from budgets.reports.cover import Change
+from budgets.reports.terms import term
 from budgets.services.record_sources import Fields
 
 _MOST_DETAILS = 8
@@ -123,17 +124,18 @@ def _by_name(entries: list[Fields]) -> dict[str, Fields]:
 
 def _text(value: Any) -> str:
     if isinstance(value, dict):
-        text = ", ".join(
-            f"{_word_for(k)} {_text(v)}"
-            for k, v in value.items()
-            if k not in ("label", "shared", "evidence")
-        )
+        shown = {k: v for k, v in value.items() if k not in ("label", "kind", "shared", "evidence")}
+        certificates = [
+            entry["certificate"] for entry in value.get("evidence", []) if "certificate" in entry
+        ]
+        shown |= {"certificate": certificates} if certificates else {}
+        text = ", ".join(f"{_word_for(k)} {_text(v)}" for k, v in shown.items())
     elif isinstance(value, list):
         text = "; ".join(map(_text, value[:60]))
     elif isinstance(value, bool):
         text = _("yes") if value else _("no")
     else:
-        text = as_given(value) if isinstance(value, int | float) else value or "–"
+        text = as_given(value) if isinstance(value, int | float) else term(value or "–")
     return text if len(text) <= 240 else text[:240] + "…"
 
 

@@ -62,7 +62,9 @@ def _listed(parts: list[str]) -> str:
 
 def notices_about(record: Record) -> Iterator[Notice]:
     """The subject is the same in every language, so that one answer serves them all."""
-    name = evidence_of(record)["record"]
+    name = (
+        record.code if isinstance(record, Instrument | Glassware) else evidence_of(record)["record"]
+    )
     if record.retired:
         message = _("%s is retired. Pick the one that replaces it.")
         yield Notice("record-retired", "warning", getattr(record, "title", name), message % name)

@@ -95,7 +95,8 @@ def save_quantity(
         raise NotAllowed(
             _("A dilution series has no sources of its own. Remove those of %s first.") % quantity
         )
-    set_steps(quantity, origin.steps, user)
+    if origin.steps or (before and before.role == Quantity.Role.DILUTION):
+        set_steps(quantity, origin.steps, user)
     if before:
         _drop_if_unused(before.curve, user)
         if before.unit and before.unit != quantity.unit:
@@ -112,7 +113,9 @@ def save_source(
     *, source: Source, certified_values: Sequence[CertifiedValue] = (), user: User | None
 ) -> None:
     begin_change(source.budget, user=user)
-    set_certified_values(store(source, user=user), certified_values, user)
+    store(source, user=user)
+    if source.has_certified_values:
+        set_certified_values(source, certified_values, user)
 
 
 @transaction.atomic

@@ -38,7 +38,7 @@ class CurveCard(NamedTuple):
     is_read: bool
 
 
-def quantity_cards(evaluation: Evaluation) -> list[Card]:
+def quantity_cards(evaluation: Evaluation, only: object = None) -> list[Card]:
     ready = evaluation.ready_inputs
     inputs = {row.symbol: row for row in ready.result.quantities} if ready else {}
     intermediates = {row.symbol: row for row in ready.result.intermediates} if ready else {}
@@ -48,6 +48,8 @@ def quantity_cards(evaluation: Evaluation) -> list[Card]:
     }
     cards = []
     for quantity in evaluation.budget.quantities.all():
+        if only is not None and quantity != only:
+            continue
         own = {quantity, *quantity.sources.all()}
         card = Card(
             quantity, [gap for gap in evaluation.gaps if gap.row in own], records=_records(quantity)
@@ -94,7 +96,8 @@ def _records(quantity: Quantity) -> list[Record]:
     records: list[Record | None] = [quantity.stock.material] if quantity.stock else []
     for source in quantity.sources.all():
         records += [source.glassware, source.instrument, source.run]
-        records += [value.material for value in source.certified_values.all()]
+        if source.has_certified_values:
+            records += [value.material for value in source.certified_values.all()]
     return list(dict.fromkeys(filter(None, records)))
 
 

@@ -115,7 +115,7 @@ def _outcome(evaluation: Evaluation, edited: object) -> dict[str, Any]:
         return {}
     curve = getattr(edited, "curve", edited)
     return {
-        "cards": [card for card in quantity_cards(evaluation) if card.quantity == edited],
+        "cards": quantity_cards(evaluation, only=edited),
         "curves": [card for card in curve_cards(evaluation) if card.curve == curve],
     }
 

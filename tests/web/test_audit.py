@@ -123,7 +123,9 @@ def issued(selenium, user_with, quick_reports):
 
 def test_verify_passes_on_untouched_records(issued, capsys):
     call_command("verify")
-    assert "ends at link 4" in capsys.readouterr().out
+    assert f"Link 4 of the chain: {issued.seal.digest}" in capsys.readouterr().out
+    with pytest.raises(CommandError, match="no link 5"):
+        call_command("verify", link=5)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from typing import Any
 import waitress
 from django.conf import settings
 from django.core.management import CommandError
-from django.core.wsgi import get_wsgi_application
+from django.core.servers.basehttp import get_internal_wsgi_application
 from django.urls import reverse
 
 from budgets.management.base import DatabaseCommand
@@ -27,7 +27,7 @@ class Command(DatabaseCommand):
             raise CommandError("--port must be from 0 to 65535.")
         try:
             server = waitress.create_server(
-                get_wsgi_application(),
+                get_internal_wsgi_application(),
                 host=host,
                 port=port,
                 threads=8,

@@ -1,3 +1,4 @@
+from argparse import ArgumentParser
 from typing import Any
 
 from django.core.management import CommandError
@@ -10,13 +11,18 @@ from budgets.services.chain import alterations
 class Command(DatabaseCommand):
     help = "Check signatures, issued revisions and stored files. Exits with 1 if any was altered."
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--link", type=int, metavar="N", help="print this link, not the last")
+
+    def handle(self, *args: Any, link: int | None, **options: Any) -> None:
         found = list(alterations())
         for alteration in found:
             self.stdout.write(alteration)
         if found:
             raise CommandError("The stored records are not as they were written.")
-        head = Seal.objects.last()
+        shown = (Seal.objects.all() if link is None else Seal.objects.filter(position=link)).last()
+        if link is not None and shown is None:
+            raise CommandError(f"The chain has no link {link}.")
         self.stdout.write("Nothing is altered.")
-        if head:
-            self.stdout.write(f"The chain ends at link {head.position}: {head.digest}")
+        if shown:
+            self.stdout.write(f"Link {shown.position} of the chain: {shown.digest}")

@@ -59,12 +59,12 @@ def _row(bones: list[Bone], measurand: str) -> SafeString:
     svg = Svg(
         _WIDTH, height, _("Cause-and-effect diagram: %s") % ", ".join(bone.symbol for bone in bones)
     )
-    first_column = _COLUMNS - (len(bones) + 1) // 2
+    columns = (len(bones) + 1) // 2
+    pitch = _COLUMN * _COLUMNS / columns
     for index, bone in enumerate(bones):
-        _draw_bone(
-            svg, bone, (first_column + index // 2 + 1) * _COLUMN - 8, spine, 1 if index % 2 else -1
-        )
-    svg.line([(first_column * _COLUMN + 30, spine), (_TIP - 6, spine)], ACCENT, 2)
+        joint = (index // 2 + 0.5) * pitch + _COLUMN / 2 - 8
+        _draw_bone(svg, bone, joint, spine, 1 if index % 2 else -1)
+    svg.line([(30, spine), (_TIP - 6, spine)], ACCENT, 2)
     svg.area([(_TIP - 9, spine - 5), (_TIP, spine), (_TIP - 9, spine + 5)], ACCENT)
     svg.add("rect", x=_TIP + 1, y=spine - 15, width=_WIDTH - _TIP - 2, height=30, rx=4, fill=TINT)
     name = wrap(measurand, _WIDTH - _TIP - 12, 1)[0]

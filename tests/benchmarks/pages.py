@@ -1,0 +1,128 @@
+"""How long an edit and a report take: python -m tests.benchmarks.pages"""
+
+import importlib
+import os
+import statistics
+import sys
+import tempfile
+import threading
+import time
+
+from tests.benchmarks.timing import interleaved_medians
+
+EDITS = 100
+
+
+def thirty_quantities(web):
+    """The nickel example and 22 more volumes, each on a flask of its own with three sources."""
+    from budgets.examples import load_examples
+    from budgets.models import Glassware
+    from tests.drafts import add
+
+    nickel = next(budget for budget in load_examples(user=None) if budget.example == "nickel")
+    for number in range(22):
+        flask = Glassware.objects.create(
+            code=f"F-{number}", kind="flask", nominal_ml=10, tolerance_ml=0.02, filling_s_ml=0.005
+        )
+        add(
+            web,
+            nickel,
+            "volume",
+            f"V{number}",
+            origin__glassware=flask.pk,
+            operator="*/"[number % 2],
+        )
+    return nickel
+
+
+def time_edits(web, budget, save):
+    from tests.drafts import editor_of
+    from tests.pages import form_values
+
+    address, taken = editor_of(budget, "m"), []
+    values = form_values(web.get(address))
+    for edit in range(EDITS + 1):
+        version = budget.quantities.get(symbol="m").version
+        changes = {"value": f"0.25{edit:03}", "opened_version": version} | (
+            {} if save else {"preview": "1"}
+        )
+        start = time.perf_counter()
+        response = web.post(address, values | changes, follow=True)
+        taken.append(1000 * (time.perf_counter() - start))
+        assert b"0.004" in response.content
+    return statistics.median(taken[1:]), statistics.quantiles(taken[1:], n=20)[-1]
+
+
+def while_simulating(budget, measure):
+    from budgets import engine
+    from budgets.services.assembly import assemble
+
+    document, stop = assemble(budget.pk).document, threading.Event()
+
+    def simulate():
+        while not stop.is_set():
+            engine.evaluate(document, threads=1)
+
+    thread = threading.Thread(target=simulate)
+    thread.start()
+    try:
+        return measure()
+    finally:
+        stop.set()
+        thread.join()
+
+
+def edits(web):
+    budget = thirty_quantities(web)
+    timings = {
+        "Live result while typing": time_edits(web, budget, save=False),
+        "The same while Monte Carlo runs": while_simulating(
+            budget, lambda: time_edits(web, budget, save=False)
+        ),
+        "Save, then the whole page": time_edits(web, budget, save=True),
+    }
+    for name, (median, p95) in timings.items():
+        print(f"{name}: median {median:.0f} ms, 95th percentile {p95:.0f} ms (target 100)")
+    return all(p95 <= 100 for _median, p95 in timings.values())
+
+
+def report(web, language):
+    """Our whole request against WeasyPrint on the finished HTML, with the same warm fonts."""
+    from django.utils import translation
+
+    from budgets.models import Budget
+    from budgets.reports.pdf import render_pdf, report_html
+    from budgets.services.evaluation import evaluate_budget
+    from budgets.services.reporting import cover_for
+
+    gold = Budget.objects.get(example="gold")
+    with translation.override(language):
+        evaluation = evaluate_budget(gold.pk)
+        html = report_html(evaluation.shown, cover_for(evaluation, None, []))
+    contenders = {
+        "ours": lambda: web.get(f"/budgets/{gold.pk}/report.pdf?lang={language}"),
+        "alone": lambda: render_pdf(html),
+    }
+    ours, alone = interleaved_medians(contenders, rounds=7).values()
+    print(f"Report, {language}: {ours:.2f} s, WeasyPrint alone {alone:.2f} s", end=", ")
+    print(f"ratio {ours / alone:.2f} (target 1.5)")
+    return ours / alone <= 1.5
+
+
+def main():
+    from django.core.management import call_command
+    from django.test import Client
+
+    from budgets.models import User
+
+    call_command("migrate", verbosity=0)
+    web = Client(headers={"Host": "localhost"})
+    web.force_login(User.objects.create_user("analyst", role="analyst"))
+    return all([edits(web), report(web, "en"), report(web, "zh-hans")])
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ |= {"LABUNC_DATA_DIR": folder, "DJANGO_SETTINGS_MODULE": "labunc.settings"}
+        importlib.import_module("labunc.wsgi")  # starts Django as the server does
+        sys.exit(0 if main() else "A target was missed.")
