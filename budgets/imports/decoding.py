@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from typing import get_args
 
 from budgets.engine.translation import gettext as _
 from budgets.imports.choices import Encoding
@@ -14,16 +15,7 @@ _MARKS: dict[bytes, Encoding] = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
-_LEGACY: tuple[Encoding, ...] = (
-    "cp1252",
-    "gb18030",
-    "cp1250",
-    "cp1251",
-    "cp850",
-    "mac-roman",
-    "big5",
-    "cp932",
-)
+_LEGACY = [name for name in get_args(Encoding) if not name.startswith("utf")]
 _NOT_WESTERN = re.compile(
     r"[^\x00-\x7fÀ-ÏÑ-Ýß-ïñ-ýœŒµ°±²³·×–—‘’“”„«»€‰…®©™§ºª¿¡\xa0]|[^\x00-\x7f]{4}|[à-ý][À-Ý]"
 )

@@ -78,7 +78,18 @@ def read_heading(text: str) -> Heading:
     if name and not bare:
         return Heading("replicate", unit, True)
     found = (meaning for meaning, words in _WORDS.items() if re.fullmatch(words, bare))
-    return Heading(next(found, None), unit, bare != name)
+    meaning = next(found, None)
+    # "Conc (corrected)" is some other concentration than the measured one.
+    if meaning in ("nominal", "concentration", "result") and unit and not is_unit(unit):
+        meaning = None
+    return Heading(meaning, unit, bare != name)
+
+
+def is_unit(bracketed: str) -> bool:
+    """Rather than a remark. Whether the engine knows the unit is another matter."""
+    return not re.fullmatch(
+        r"\d+|[^\W\d]{5,}\.?|[\u4e00-\u9fff]+|corr\.?|mean|net|raw", fold(bracketed)
+    )
 
 
 def is_summary(text: str) -> bool:

@@ -6,6 +6,7 @@ from typing import Any, NotRequired, TypedDict, cast
 
 from budgets.engine import limits
 from budgets.engine.translation import gettext as _
+from budgets.imports.headings import read_heading
 from budgets.imports.numbers import Unreadable, write_number
 from budgets.imports.paste import Block, Row, read_block
 
@@ -35,6 +36,8 @@ def read_pasted(text: str, layout: str, decimal: str | None) -> tuple[list[Readi
     block = read_block(
         text, decimal, least_columns=1 + (layout != "series"), transposed=layout == "rows"
     )
+    if for_a_curve:
+        _refuse_responses_first(block)
     if not for_a_curve:
         _refuse_row_numbers(block)
         readings = list(_replicates(block, grouped=layout == "groups"))
@@ -57,6 +60,19 @@ def _refuse_row_numbers(block: Block) -> None:
         counts_up = [line[0] for line in lines] == list(range(1, len(lines) + 1))
         if counts_up and len(lines) > 2 and len(lines[0]) > 1:
             raise Unreadable(_("1, 2, 3… look like row numbers. Paste the readings alone."))
+
+
+def _refuse_responses_first(block: Block) -> None:
+    """Columns are read by position, which must not go against their headings."""
+    for heading in block.headings:
+        first, *others = (
+            {"x": "nominal", "y": "response"}.get(text.lower()) or read_heading(text).meaning
+            for text in heading.split(" · ")
+        )
+        if first == "response" and {"nominal", "concentration"} & set(others):
+            raise Unreadable(
+                _("The headings put the responses first. Put the concentrations first.")
+            )
 
 
 def _replicates(block: Block, grouped: bool) -> Iterator[Reading]:

@@ -168,3 +168,14 @@ def test_a_total_added_under_an_export_is_no_sample():
     understood = read(exports.ICP_EXPERT + "Total,,8041,909,1.8\n")
     assert understood.rows == read(exports.ICP_EXPERT).rows
     assert "Row 5: Not a measurement" in str(understood.left_out[0])
+
+
+def test_masshunter_tells_of_a_group_that_is_no_channel():
+    understood = read(",9 Be [ He ],Sum\nSample Name,CPS,CPS\nSoil,20,50\n")
+    assert [row.response for row in understood.rows] == [20]
+    assert "Row 1, column C: “Sum” is not a channel's name." in map(str, understood.left_out)
+
+
+def test_masshunter_refuses_values_that_come_before_any_channel():
+    text = ",,9 Be [ He ]\nSample Name,CPS,Conc. [ ppb ]\nSoil,20,50\n"
+    assert "Row 2, column B: The channel above this “CPS” has no name." in refusal(text)

@@ -121,3 +121,9 @@ def test_a_standard_without_its_concentration_is_refused():
 def test_stored_readings_are_shown_as_text_that_reads_back(layout, text):
     readings, _headings = read_pasted(text, layout, None)
     assert (layout_of(readings), as_text(readings)) == (layout, text)
+
+
+@pytest.mark.parametrize("headings", ["y\tx", "Absorbance\tConc. (mg/L)"])
+def test_a_curve_whose_headings_put_the_responses_first_is_refused(headings):
+    with pytest.raises(Unreadable, match="responses first"):
+        read_pasted(f"{headings}\n0.1\t1\n0.2\t2\n0.3\t3", "columns", None)

@@ -185,3 +185,7 @@ def test_units_may_have_a_row_of_their_own_and_be_in_capitals():
 
 def test_a_single_column_is_not_split_at_its_decimal_commas():
     assert table("Absorbance\n0,25\n0,5\n", "response") == [(0.25,), (0.5,)]
+
+
+def test_a_qualified_concentration_is_not_taken_for_the_measured_one():
+    assert read("Sample,Conc (corrected)\nA,2\n").questions[0].field == "mapping"

@@ -11,8 +11,8 @@ from budgets.imports.headings import (
     bare_unit,
     is_marked,
     is_summary,
+    is_unit,
     is_units_row,
-    read_heading,
     split_unit,
 )
 from budgets.imports.layouts.base import Source
@@ -178,14 +178,10 @@ def _unit(
 ) -> str:
     filled = [column for column in columns if column and line.text(column)]
     headed = (of_column[column] for column in filled or columns if column)
-    stated = [line.text(mapping.unit), *(unit for unit in headed if not _is_remark(unit))]
+    stated = [line.text(mapping.unit), *(unit for unit in headed if is_unit(unit))]
     units = [unit for unit in (*stated, mapping.fixed_unit) if unit]
     for other in units[1:]:
         if filled and not same_unit(units[0], other):
             message = _("This row has two units, %(one)s and %(other)s. Use one.")
             raise Fault(message % {"one": units[0], "other": other}, line.place)
     return units[0] if units else ""
-
-
-def _is_remark(bracketed: str) -> bool:
-    return bracketed.isdecimal() or read_heading(bracketed).meaning is not None

@@ -13,6 +13,7 @@ from budgets.imports.rows import Entry
 from budgets.imports.sheets import Line, squash
 
 _CHANNEL = re.compile(r"\d+ ?(?:-> ?\d+ ?)?[a-z]{1,2} ?(?:[(\[].*)?")
+_QUANTITIES = {"conc", "meas conc", "cps"}
 _ROLES: dict[str, Role] = {"calblk": "blank", "calstd": "standard", "sample": "sample"}
 
 
@@ -31,12 +32,16 @@ def read(source: Source) -> list[Entry] | None:
     for above in reversed(source.sheet.lines[: source.sheet.lines.index(header)]):
         if any(map(_CHANNEL.fullmatch, above.keys().values())):
             groups = _groups(above, header)
-            if any(group.columns.keys() & {"conc", "meas conc", "cps"} for group in groups):
+            if any(group.columns.keys() & _QUANTITIES for group in groups):
                 break
     else:
         return None
     name, kind, rejected = map(header.find, ("sample name", "type", "rjct"))
     date, dilution = header.find("acq. date-time"), header.find("total dil.", "dilution")
+    for column, title in above.texts().items():
+        known = any(group.channel == title for group in groups)
+        if not known and split_unit(header.text(column))[0] in _QUANTITIES:
+            source.leave_out(above[column].place, _("“%s” is not a channel's name.") % title)
     analytes = []
     for group in groups:
         if "istd" in group.channel.lower():
@@ -90,11 +95,12 @@ def _groups(above: Line, header: Line) -> list[_Group]:
         if (title := above.text(column)) and not (group and group.channel == title):
             group = _Group(title, column) if _CHANNEL.fullmatch(above[column].key) else None
             groups += [group] if group else []
+        quantity, unit = split_unit(heading)
+        before_any = not groups and quantity in _QUANTITIES
+        if before_any or (group and quantity in group.columns):
+            message = _("The channel above this “%s” has no name.")
+            raise Fault(message % heading, header[column].place)
         if group:
-            quantity, unit = split_unit(heading)
-            if quantity in group.columns:
-                message = _("The channel above this “%s” has no name.")
-                raise Fault(message % heading, header[column].place)
             group.columns[quantity], group.units[quantity] = column, unit
     return groups
 

@@ -45,9 +45,11 @@ def read(source: Source) -> list[Entry] | None:
     responses, measured, corrected = (_values(source, sheet) if sheet else {} for sheet in found)
     curves = _curves(sheets[_CURVES]) if _CURVES in sheets else {}
     entries = []
+    spellings: dict[str, str] = {}
     for key, run in (responses | measured).items():
         run = responses.get(key, run)
-        entry = Entry(run.line, run.sample, run.channel, role_of_name(run.sample), date=run.date)
+        channel = spellings.setdefault(key[1], run.channel)
+        entry = Entry(run.line, run.sample, channel, role_of_name(run.sample), date=run.date)
         for other in (measured.get(key), corrected.get(key)):
             if other and other.sample != run.sample:
                 message = _("This run is “%(here)s” here, but “%(there)s” on another sheet.")

@@ -55,7 +55,7 @@ def read(source: Source) -> list[Entry] | None:
 def _replicates(line: Line, first: int, count: int | None) -> list[Cell]:
     """Pairs of intensity and flag."""
     cells = [line[column] for column in range(first, len(line.values) + 1, 2) if line.text(column)]
-    if count and line.text(count).isdecimal() and cells and len(cells) != int(line.text(count)):
+    if count and line.text(count).isdecimal() and cells and str(len(cells)) != line.text(count):
         message = _("The row states %(stated)s replicates but has %(found)s.")
         raise Fault(message % {"stated": line.text(count), "found": len(cells)}, line[count].place)
     return cells
