@@ -102,7 +102,7 @@ STATICFILES_DIRS = [ASSETS / "static", ("fonts", str(files("font_source_sans_pro
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = DATA_DIR / "files"
 DATA_UPLOAD_MAX_MEMORY_SIZE = 21_000_000
-DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["budgets.api.authentication.BearerAuthentication"],

@@ -34,7 +34,12 @@ def faults(response):
 def form_values(response):
     """What the page's main form would send if it were submitted as it is."""
     main = parse(response).find(".//main")
-    forms = [form for form in main.iter("form") if "panel" in form.get("class", "")]
+    forms = [
+        form
+        for form in main.iter("form")
+        if form.get("method") == "post"
+        and ("panel" in form.get("class", "") or "data-main" in form.attrib)
+    ]
     values = {}
     for control in forms[0].iter():
         name, kind = control.get("name"), control.get("type")

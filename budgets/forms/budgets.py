@@ -30,7 +30,7 @@ class StartForm(Form):
     standards = forms.ChoiceField(label=_("The calibration standards are"))
     unit = UnitField(
         label=_("Unit of the result"),
-        help_text=_("Such as mg/kg, % or µg/L. It can be changed later."),
+        help_text=_("Such as mg/kg or µg/L. It can be changed later."),
     )
 
     def prepare(self) -> None:

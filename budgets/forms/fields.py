@@ -7,6 +7,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import QuerySet
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from budgets.imports.numbers import Unreadable, read_number, write_number
@@ -78,9 +79,8 @@ def field_for(field: "models.Field[Any, Any]", **kwargs: Any) -> forms.Field | N
         models.DateField: DateField,
     }
     if type(field) in classes:
-        label = str(field.verbose_name)
         return classes[type(field)](
-            label=label[0].upper() + label[1:], required=not field.blank, help_text=field.help_text
+            label=capfirst(field.verbose_name), required=not field.blank, help_text=field.help_text
         )
     if field.choices and (field.blank or not field.has_default()):
         kwargs["choices"] = lambda: [

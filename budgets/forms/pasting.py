@@ -1,5 +1,6 @@
 """A box for numbers pasted from a spreadsheet, with a table of what was understood."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
@@ -33,6 +34,7 @@ _DECIMAL_MARKS = [
     (",", _("Comma: 1.234,5")),
 ]
 _MOST_SHOWN = 300
+_PERCENT = re.compile(r"(?<=\d) ?[%％]")
 
 
 class Line(NamedTuple):
@@ -76,6 +78,17 @@ class PasteForm(Form):
     def can_exclude(self) -> bool:
         return self.purpose != "responses"
 
+    @property
+    def is_in_percent(self) -> bool:
+        """Whether every number has a per cent sign, as cells formatted that way are copied."""
+        words = _PERCENT.sub("%", self["text"].data or "").split()
+        numbers = [word for word in words if word[0].isdigit()]
+        return (
+            self.purpose == "replicates"
+            and bool(numbers)
+            and all(word.endswith("%") for word in numbers)
+        )
+
     @cached_property
     def understood(self) -> Understood:
         if not self.is_bound:
@@ -86,7 +99,9 @@ class PasteForm(Form):
         layout = self["layout"].data if self["layout"].data in layouts else next(iter(layouts))
         decimal = self["decimal"].data if self["decimal"].data in (".", ",") else None
         try:
-            readings, headings = read_pasted(text, layout, decimal)
+            readings, headings = read_pasted(
+                _PERCENT.sub("", text) if self.is_in_percent else text, layout, decimal
+            )
         except Unreadable as error:
             return Understood([], [], str(error))
         stored = {line.name: line.reading.get("excluded", "") for line in self._named(self.stored)}
@@ -160,13 +175,18 @@ class WithPaste(Sectioned):
         field, values = self.conditions["paste"]
         return Condition(self.add_prefix(field), values)
 
-    def pasted(self) -> list[Reading]:
+    def pasted(self, *, takes_percent: bool = False) -> list[Reading]:
         """Call from `clean`. Empty, with the form made invalid, if the box cannot be read."""
         assert self.paste_form
         if not self.paste_form.is_valid():
             self.add_error(
                 "paste",
                 [str(fault) for faults in self.paste_form.errors.values() for fault in faults],
+            )
+            return []
+        if self.paste_form.is_in_percent and not takes_percent:
+            self.add_error(
+                "paste", _("These are percentages: set the unit to %(percent)s.") % {"percent": "%"}
             )
             return []
         return self.paste_form.understood.readings

@@ -74,7 +74,10 @@ class RunForm(WithPaste, RowForm[Run]):
             self.fields["unit"].label = _("Unit of the readings")
             for name in ("response_label", "printed", *_SUMMARY):
                 del self.fields[name]
-            self.embed_paste(run.kind, run.readings)
+            if run.kind == Run.Kind.REPLICATES:
+                self.embed_paste(run.kind, run.readings)
+            else:  # imported samples stay as they were read
+                del self.fields["unit"]
 
     def clean(self) -> None:
         super().clean()
@@ -82,7 +85,9 @@ class RunForm(WithPaste, RowForm[Run]):
         if self.cleaned_data.get("printed"):
             run.readings, run.summary = [], {name: self.cleaned_data.get(name) for name in _SUMMARY}
             self.check_as_document(CurveSummary, run.summary)
-        elif readings := self.pasted():
+        elif self.paste_form and (
+            readings := self.pasted(takes_percent=self.cleaned_data.get("unit") == "%")
+        ):
             run.readings, run.summary = readings, None
             fields: dict[str, Any] = document_fields(readings)
             if run.kind == Run.Kind.CALIBRATION:

@@ -245,7 +245,8 @@ class ReplicatesForm(WithPaste, TypedSourceForm):
         stored, fields = self.instance.figures, super().document_fields()
         if fields.get("covers") == "other":
             del fields["covers"]
-        if self.is_shown("paste") and (readings := self.pasted()):
+        takes_percent = "relative" in fields or fields.get("unit", self.quantity.unit) == "%"
+        if self.is_shown("paste") and (readings := self.pasted(takes_percent=takes_percent)):
             fields |= document_fields(readings)
             if stored.get("relative") and fields.get("relative"):
                 fields |= filled(unit=stored.get("unit"))  # of the data, which may set the value

@@ -1,7 +1,8 @@
 """A run's readings: from a pasted block, back to text, and into a document's fields."""
 
+import re
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Any, NotRequired, TypedDict, cast
 
 from budgets.engine import limits
@@ -9,6 +10,7 @@ from budgets.engine.translation import gettext as _
 from budgets.imports.headings import read_heading
 from budgets.imports.numbers import Unreadable, write_number
 from budgets.imports.paste import Block, Row, read_block
+from budgets.imports.sheets import fold
 
 
 class Reading(TypedDict):
@@ -27,6 +29,7 @@ _COLUMNS = {
     "u_y": ("x", "value", "u_y"),
     "u_xy": ("x", "value", "u_x", "u_y"),
 }
+_UNLIKE = 1.5  # the ratio of two columns' sizes
 _CURVE_FIELDS = {"x": "x", "y": "value", "weights": "weight", "u_x": "u_x", "u_y": "u_y"}
 
 
@@ -40,11 +43,13 @@ def read_pasted(text: str, layout: str, decimal: str | None) -> tuple[list[Readi
         _refuse_responses_first(block)
     if not for_a_curve:
         _refuse_row_numbers(block)
+        _refuse_unlike_columns(block, first=0)
         readings = list(_replicates(block, grouped=layout == "groups"))
     elif layout in _COLUMNS:
         readings = [cast(Reading, named_columns(row, _COLUMNS[layout])) for row in block.rows]
     else:
         readings = list(_standards(block, ask_if_sideways=layout == "columns"))
+        _refuse_unlike_columns(block, first=1)
     if len(readings) > limits.OBSERVATIONS:
         raise Unreadable(_("The limit is %s numbers.") % limits.OBSERVATIONS)
     return readings, block.headings
@@ -60,6 +65,38 @@ def _refuse_row_numbers(block: Block) -> None:
         counts_up = [line[0] for line in lines] == list(range(1, len(lines) + 1))
         if counts_up and len(lines) > 2 and len(lines[0]) > 1:
             raise Unreadable(_("1, 2, 3… look like row numbers. Paste the readings alone."))
+
+
+def _refuse_unlike_columns(block: Block, first: int) -> None:
+    """Columns from `first` on are pooled as replicates, which a mass or an RSD must never be."""
+    columns = [
+        c
+        for c in zip_longest(*(row.numbers[first:] for row in block.rows))
+        if any(n is not None for n in c)
+    ]
+    names = block.headings[-1].split(" · ")[first:] if block.headings else []
+    stems = {
+        re.sub(r"[\d\W_]+|(?<= )[a-z]$|[一二三四五六七八九十]", "", fold(name)) for name in names
+    }
+    unlike = len(columns) > 1 and len(names) == len(columns) and len(stems) > 1
+    for other in columns[1:]:
+        pairs = [(abs(a), abs(b)) for a, b in zip(columns[0], other, strict=True) if a and b]
+        for one, two in ((0, 1), (1, 0)):
+            is_far = sum(pair[one] for pair in pairs) > _UNLIKE * sum(pair[two] for pair in pairs)
+            unlike |= (
+                is_far
+                and len(pairs) > 1
+                and sum(pair[one] > pair[two] for pair in pairs) >= 0.7 * len(pairs)
+            )
+    if unlike:
+        raise Unreadable(
+            _(
+                "These columns would be taken as replicates of one thing, "
+                "but their headings or sizes "
+                "differ. Leave out row numbers, masses, means and RSDs, or "
+                "put one reading on each line."
+            )
+        )
 
 
 def _refuse_responses_first(block: Block) -> None:

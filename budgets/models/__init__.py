@@ -1,8 +1,10 @@
 from budgets.models.approval import Edition, Reliance, Revision, Seal, Signature, Submission
 from budgets.models.audit import AuditEntry
 from budgets.models.base import Record, Versioned
+from budgets.models.batch import Batch
 from budgets.models.budget import Answer, Budget, ChecklistItem, Correlation
 from budgets.models.equipment import Certificate, Equipment, Glassware, Instrument
+from budgets.models.imported import ImportedFile, SavedMapping
 from budgets.models.laboratory import Laboratory
 from budgets.models.method import Method
 from budgets.models.quantity import Curve, DilutionStep, Quantity, Source, SourceValue
@@ -14,6 +16,7 @@ __all__ = [
     "Answer",
     "ApiToken",
     "AuditEntry",
+    "Batch",
     "Budget",
     "Certificate",
     "CertifiedValue",
@@ -24,6 +27,7 @@ __all__ = [
     "Edition",
     "Equipment",
     "Glassware",
+    "ImportedFile",
     "Instrument",
     "Laboratory",
     "Method",
@@ -34,6 +38,7 @@ __all__ = [
     "Revision",
     "Role",
     "Run",
+    "SavedMapping",
     "Seal",
     "Signature",
     "Source",

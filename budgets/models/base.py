@@ -23,7 +23,16 @@ class Versioned(models.Model):
         abstract = True
 
 
-class Record(Versioned):
+class WithExternalId(models.Model):
+    external_id = models.CharField(
+        _("id in the LIMS"), max_length=200, blank=True, editable=False, db_index=True
+    )
+
+    class Meta:
+        abstract = True
+
+
+class Record(Versioned, WithExternalId):
     """Something that budgets rest on. Once in use it can be retired, but not deleted."""
 
     retired = models.BooleanField(_("retired"), default=False, editable=False)

@@ -4,12 +4,12 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from budgets.models.base import Versioned, localised, validate_unit
+from budgets.models.base import Versioned, WithExternalId, localised, validate_unit
 from budgets.models.method import Method
 from budgets.models.user import User
 
 
-class Budget(Versioned):
+class Budget(Versioned, WithExternalId):
     class Status(models.TextChoices):
         DRAFT = "draft", _("Draft")
         SUBMITTED = "submitted", _("Submitted")

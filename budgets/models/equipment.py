@@ -164,7 +164,7 @@ class Certificate(Record, WithScan):
         max_length=100,
         blank=True,
         validators=[validate_unit],
-        help_text=_("Such as mg or mL. Write % if they are percentages of the reading."),
+        help_text=_("Such as mg or mL. For percentages of the reading, write the per cent sign."),
     )
     expanded_u = models.FloatField(
         _("expanded uncertainty U"), null=True, blank=True, validators=[validate_positive]
@@ -232,7 +232,7 @@ class Certificate(Record, WithScan):
         if not self.unit and (
             self.expanded_u or self.max_error or self.deviation or self.repeatability
         ):
-            faults["unit"] = _("Give the unit that the certificate prints, or % for percentages.")
+            faults["unit"] = _("Give the unit that the certificate prints, or the per cent sign.")
         elif self.unit and not self.is_relative and (fault := self._unit_fault()):
             faults["unit"] = fault
         if self.valid_until and self.valid_until < self.start:

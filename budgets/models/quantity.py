@@ -130,7 +130,7 @@ class Source(Versioned):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return f"{self.quantity.symbol}: {self.figures.get('label') or self.kind}"
+        return f"{self.quantity.symbol} {self.figures.get('label', '')}".strip()
 
     @property
     def budget(self) -> Budget:

@@ -1,3 +1,4 @@
+import hashlib
 from typing import Any
 
 from django.db import models
@@ -6,14 +7,16 @@ from django.utils.translation import gettext_lazy as _
 from budgets.imports.readings import document_fields
 from budgets.models.base import Record, localised, validate_unit
 from budgets.models.equipment import Instrument
+from budgets.models.imported import ImportedFile
 
 
 class Run(Record):
-    """Readings taken together: replicates of one thing, or the standards of a curve."""
+    """Readings taken together: replicates, the standards of a curve, or routine samples."""
 
     class Kind(models.TextChoices):
         REPLICATES = "replicates", _("Replicate run")
         CALIBRATION = "calibration", _("Calibration run")
+        SAMPLES = "samples", _("Samples")
 
     class Conditions(models.TextChoices):
         REPEATABILITY = "repeatability", _("Repeatability: one day, one analyst")
@@ -44,6 +47,29 @@ class Run(Record):
     readings = models.JSONField(_("readings"), default=list, blank=True, editable=False)
     # Of a straight line, where only a printout survives.
     summary = models.JSONField(_("printed line"), null=True, blank=True, editable=False)
+    # Of imported samples: each with the fields of a budgets.imports.rows.Row.
+    samples = models.JSONField(_("samples"), default=list, blank=True, editable=False)
+    calibration = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        editable=False,
+        related_name="sample_runs",
+        verbose_name=_("calibration run"),
+    )
+    source_file = models.ForeignKey(
+        ImportedFile,
+        models.PROTECT,
+        null=True,
+        editable=False,
+        related_name="runs",
+        verbose_name=_("original file"),
+    )
+    imported_digest = models.CharField(max_length=64, blank=True, editable=False)
+    # The `fit` and `weights` that give the instrument's own concentrations.
+    instrument_fit = models.JSONField(
+        _("the instrument's fit"), default=dict, blank=True, editable=False
+    )
 
     class Meta:
         verbose_name = _("run")
@@ -55,3 +81,13 @@ class Run(Record):
 
     def document_fields(self) -> dict[str, Any]:
         return {"summary": self.summary} if self.summary else document_fields(self.readings)
+
+    @property
+    def digest(self) -> str:
+        """Of its numbers and their unit, so that an edit after the import can be told."""
+        numbers = [float(r[key]) for r in self.readings for key in sorted(r) if key != "excluded"]
+        return hashlib.sha256(repr((numbers, self.unit)).encode()).hexdigest()
+
+    @property
+    def is_as_imported(self) -> bool:
+        return self.digest == self.imported_digest

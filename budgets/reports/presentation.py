@@ -86,7 +86,7 @@ class PresentedCurve:
             weights = _("weights %s") % self.curve.weights.replace("2", "²")
         else:
             weights = _("listed weights") if self.curve.weights else _("unweighted")
-        return f"{fits[self.curve.fit]}, {weights}"
+        return f"{fits[self.curve.fit]} · {weights}"
 
     @property
     def coefficients(self) -> list[tuple[str, float, float]]:

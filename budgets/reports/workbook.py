@@ -1,17 +1,14 @@
 """A budget as a workbook with live formulas, in Kragten's layout (QUAM E.2).
 
-Text is always written as a string cell, so nothing that a user typed can become a formula.
 Each formula also carries its value, for viewers that do not calculate.
 """
 
-import io
 import math
 from collections.abc import Callable, Iterator
 from itertools import count
 from typing import Any
 
 import numpy as np
-import xlsxwriter
 from django.utils.translation import gettext as _
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
@@ -19,9 +16,9 @@ from budgets.engine.budget import build_budget
 from budgets.engine.programs import FUNCTION_OPERATIONS, OPERATIONS, Program, run
 from budgets.engine.result import QuantityResult, SourceResult
 from budgets.reports.presentation import Presentation
+from budgets.reports.sheets import Sheet, workbook_bytes
 from budgets.reports.terms import term
 
-_LONGEST_FORMULA = 8192
 _HEAD_ROW = 5
 _SYMBOL, _LABEL, _UNIT, _U, _VALUE, _FIRST_RAISED = range(6)
 _SPELLINGS = {operation: f"({{}}{sign}{{}})" for sign, operation in OPERATIONS.items()}
@@ -31,48 +28,12 @@ _SPELLINGS |= {
 _SPELLINGS[FUNCTION_OPERATIONS["-"]] = "(-{})"
 
 
-class TooLarge(Exception):
-    """A formula is longer than a cell can hold."""
-
-
-class Sheet:
-    def __init__(self, workbook: Any, name: str, widths: list[float]) -> None:
-        self.cells, self.name = workbook.add_worksheet(name), name
-        self.cells.set_landscape()
-        self.cells.set_paper(9)
-        self.cells.fit_to_pages(1, 0)
-        self.styles = {
-            "": None,
-            "title": workbook.add_format({"bold": True, "font_size": 14}),
-            "head": workbook.add_format({"bold": True, "bottom": 1, "text_wrap": True}),
-            "bold": workbook.add_format({"bold": True}),
-            "input": workbook.add_format({"font_color": "#17618f"}),
-            "raised": workbook.add_format({"bg_color": "#d5e6f2"}),
-        }
-        for column, width in enumerate(widths):
-            self.cells.set_column(column, column, width)
-
-    def put(self, row: int, column: int, *contents: str | float | None, style: str = "") -> None:
-        for offset, content in enumerate(contents):
-            if isinstance(content, str):
-                self.cells.write_string(row, column + offset, content, self.styles[style])
-            elif content is not None:
-                self.cells.write_number(row, column + offset, content, self.styles[style])
-
-    def formula(self, row: int, column: int, text: str, value: float, style: str = "") -> None:
-        if len(text) >= _LONGEST_FORMULA:
-            raise TooLarge
-        shown = float(value) if math.isfinite(value) else "#NUM!"
-        self.cells.write_formula(row, column, f"={text}", self.styles[style], shown)
-
-
 def _cell(row: int, column: int) -> str:
     return str(xl_rowcol_to_cell(row, column))
 
 
 def kragten_workbook(shown: Presentation, heading: str) -> bytes:
-    output = io.BytesIO()
-    with xlsxwriter.Workbook(output, {"in_memory": True}) as workbook, np.errstate(all="ignore"):
+    with workbook_bytes() as (workbook, output), np.errstate(all="ignore"):
         kragten = Sheet(
             workbook, "Kragten", [14, 34, 10, *[14] * (len(shown.result.quantities) + 2)]
         )
@@ -99,7 +60,7 @@ def _write_sources(sheet: Sheet, shown: Presentation) -> dict[str, str]:
         _("Source"),
         _("Type"),
         _("Distribution"),
-        _("Figure"),
+        _("Stated figure"),
         _("Divisor"),
         "u",
         "ν",

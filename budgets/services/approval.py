@@ -84,7 +84,7 @@ def submit(
 def _editors(budget: Budget) -> set[int]:
     """All who have changed the draft since its last revision."""
     entries = AuditEntry.objects.filter(owner=audit.owner_of(budget), user__isnull=False)
-    entries = entries.exclude(kind__in=("submission", "signature", "revision"))
+    entries = entries.exclude(kind__in=("submission", "signature", "revision", "batch"))
     if previous := budget.revisions.last():
         entries = entries.filter(at__gt=previous.issued_at)
     return set(entries.values_list("user", flat=True))

@@ -92,10 +92,12 @@ def assemble(budget_id: int) -> Assembly:
 def _load(budget_id: int) -> Budget:
     """In a fixed number of queries, whatever the budget's size."""
     budget = Budget.objects.select_related("method", "author").get(pk=budget_id)
-    sources = Source.objects.select_related("glassware", "instrument", "run__instrument")
+    sources = Source.objects.select_related(
+        "glassware", "instrument", "run__instrument", "run__source_file"
+    )
     prefetch_related_objects(
         [budget],
-        Prefetch("curves", Curve.objects.select_related("run__instrument")),
+        Prefetch("curves", Curve.objects.select_related("run__instrument", "run__source_file")),
         Prefetch("quantities", Quantity.objects.select_related("curve", "stock__material")),
         Prefetch("quantities__sources", sources),
         Prefetch("correlations", Correlation.objects.select_related("first", "second")),
@@ -215,7 +217,7 @@ def _add_dilution(assembly: Assembly, quantity: Quantity) -> None:
     purpose = quantity.settings.get("purpose", "standard")
     fields: Fields = {"symbol": quantity.symbol, "label": localised(quantity.label)}
     # A certified stock may be used as it comes; anything else needs at least one step.
-    if quantity.stock if purpose == "standard" else quantity.steps.all():
+    if (quantity.stock or purpose == "sample") and (purpose == "standard" or quantity.steps.all()):
         try:
             series = assembly.series[quantity] = series_of(quantity, assembly.laboratory)
         except Invalid as fault:
@@ -240,6 +242,11 @@ def _add_dilution(assembly: Assembly, quantity: Quantity) -> None:
         gap = Gap(quantity, _("Pick the stock solution and the glassware."), blocks=False)
         fields["value"] = 1
     else:
-        gap = Gap(quantity, _("Pick the pipette and flask of each step."))
+        gap = Gap(
+            quantity,
+            _("Pick the pipette and flask of each step.")
+            if purpose == "sample"
+            else _("Pick the stock solution and the glassware."),
+        )
     assembly.append("quantities", fields, quantity)
     assembly.gaps.append(gap)

@@ -20,7 +20,7 @@ _BOOKKEEPING = {
     "last_login",
     "date_joined",
 }
-_UNSHOWN = _BOOKKEEPING | {"budget", "content", "digest"}
+_UNSHOWN = _BOOKKEEPING | {"budget", "content", "digest", "imported_digest", "document", "results"}
 _SECRET = "password"
 
 

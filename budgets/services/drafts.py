@@ -81,8 +81,10 @@ def save_budget(*, budget: Budget, user: User | None) -> None:
 @transaction.atomic
 def delete_budget(*, budget: Budget, user: User) -> None:
     require(user, Role.ANALYST)
-    if budget.submissions.exists():
-        raise NotAllowed(_("A budget that has been signed is a record, and cannot be deleted."))
+    if budget.submissions.exists() or budget.batches.exists():
+        raise NotAllowed(
+            _("A budget with signatures or stored samples is a record, and cannot be deleted.")
+        )
     remove(budget, user=user)
 
 
@@ -181,7 +183,7 @@ def _copy(row: Copied, **changes: Any) -> Copied:
     kept = {
         field.attname: getattr(row, field.attname)
         for field in row._meta.fields
-        if field.name not in {"id", "version", *changes}
+        if field.name not in {"id", "version", "external_id", *changes}
     }
     return type(row)(**kept, **changes)
 

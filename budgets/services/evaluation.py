@@ -183,13 +183,13 @@ def is_simulating() -> bool:
 
 
 def fit_run(run: Run) -> Presentation | None:
-    """A calibration run under a straight line, for looking at it outside any budget."""
+    """A calibration run under the instrument's fit or a line, outside any budget."""
     curve = {
         "name": str(run)[:100],
         "unit": run.unit,
         "response_label": localised(run.response_label),
     }
-    document = _without_a_model(curves=[curve | run.document_fields()])
+    document = _without_a_model(curves=[curve | run.document_fields() | run.instrument_fit])
     outcome = engine.evaluate(document)
     return Presentation(document, outcome) if isinstance(outcome, engine.Result) else None
 

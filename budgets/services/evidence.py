@@ -43,6 +43,15 @@ def evidence_of(record: Record) -> dict[str, Any]:
     else:
         assert isinstance(record, Run)
         about = [record.get_kind_display(), record.get_conditions_display(), record.analyst]
+        if original := record.source_file:
+            origin = (
+                _("from %(file)s, SHA-256 %(hash)s")
+                if record.is_as_imported
+                else _("edited since its import from %(file)s, SHA-256 %(hash)s")
+            )
+            about.append(
+                origin % {"file": original.name[-100:], "hash": original.sha256[:16] + "…"}
+            )
         fields = {"record": record.title, "description": _listed(about), "date": record.measured_on}
     for name in ("description", "certificate", *["record"] * isinstance(record, Run)):
         fields[name] = localised(fields.get(name, ""))

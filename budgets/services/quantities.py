@@ -171,8 +171,10 @@ def _curve_for(quantity: Quantity, run: Run, user: User | None) -> Curve:
     curves = quantity.budget.curves
     if existing := curves.filter(run=run).first():
         return existing
-    # The next calibration of the same kind is fitted the way the last one was.
-    settings = quantity.curve.settings if quantity.curve and not run.summary else {}
+    # As the instrument fitted it; else as the calibration that it replaces was.
+    settings = run.instrument_fit or (
+        quantity.curve.settings if quantity.curve and not run.summary else {}
+    )
     name = first_free(
         (run.analyte or run.title)[:90], set(curves.values_list("name", flat=True)), " "
     )

@@ -1,6 +1,6 @@
 """The laboratory's records: where each is used, retiring and deleting, and what is due."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -79,6 +79,7 @@ def is_in_use(record: Versioned) -> bool:
         budgets_using(record).exists()
         or revisions_resting_on(record).exists()
         or (isinstance(record, Instrument) and record.runs.exists())
+        or (isinstance(record, Run) and record.sample_runs.exists())
     )
 
 
@@ -94,6 +95,18 @@ def save_record(
         store(first_part, user=user)
     if may_be_relied_on:
         void_outdated_submissions(user=user)
+
+
+@transaction.atomic
+def import_register(
+    *, entries: Sequence[tuple[Versioned, Sequence[Certificate | CertifiedValue]]], user: User
+) -> None:
+    """New records, each with its certificates or certified values: all of them, or none."""
+    for record, parts in entries:
+        store(record, user=user)
+        for part in parts:
+            attach(part, record)
+            store(part, user=user)
 
 
 def attach(part: Certificate | CertifiedValue, owner: Versioned) -> None:

@@ -12,7 +12,8 @@ from budgets.reports.cover import Change, Cover, Replacement, Signed
 from budgets.reports.files import File
 from budgets.reports.pdf import RendererMissing, render_pdf, report_html
 from budgets.reports.presentation import Presentation
-from budgets.reports.workbook import TooLarge, kragten_workbook
+from budgets.reports.sheets import TooLarge
+from budgets.reports.workbook import kragten_workbook
 from budgets.services.comparison import changes_between
 from budgets.services.content import LANGUAGES, next_report_number
 from budgets.services.evaluation import Evaluation, describe, evaluate_budget

@@ -2,10 +2,15 @@
 
 import hashlib
 import io
+import re
+from contextlib import suppress
+from datetime import timedelta
+from pathlib import PurePath
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from PIL import Image
 
@@ -19,6 +24,7 @@ _SIGNATURES = {
     b"II*\0": "tif",
     b"MM\0*": "tif",
 }
+_HELD = "previews"
 _LOGO_PIXELS = (900, 300)
 
 
@@ -34,6 +40,27 @@ def keep(content: bytes, folder: str, extension: str) -> str:
     if not default_storage.exists(name):
         default_storage.save(name, ContentFile(content))
     return name
+
+
+def hold(upload: UploadedFile) -> str:
+    """Its hash, by which `held` finds it for the next week."""
+    content = read_upload(upload)
+    if default_storage.exists(_HELD):
+        for name in default_storage.listdir(_HELD)[1]:
+            with suppress(FileNotFoundError):
+                if default_storage.get_modified_time(
+                    f"{_HELD}/{name}"
+                ) < timezone.now() - timedelta(7):
+                    default_storage.delete(f"{_HELD}/{name}")
+    return PurePath(keep(content, _HELD, "bin")).stem
+
+
+def held(digest: str) -> bytes | None:
+    name = f"{_HELD}/{digest}.bin"
+    if not re.fullmatch("[0-9a-f]{64}", digest) or not default_storage.exists(name):
+        return None
+    with default_storage.open(name) as file:
+        return bytes(file.read())
 
 
 def keep_scan(upload: UploadedFile) -> str:

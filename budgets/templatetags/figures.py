@@ -52,6 +52,11 @@ def anything(figure: float | bool | str | None) -> str:
 
 
 @register.filter
+def lookup(table: dict[object, object], key: object) -> object:
+    return table.get(key, "")
+
+
+@register.filter
 def dof(number: float | None) -> str:
     return "∞" if number is None else rounding.figure(number) if number <= 9999 else ">\xa09999"
 

@@ -109,3 +109,11 @@ def main_menu(context: template.Context) -> list[tuple[str, str, bool]]:
 
 register.filter("described", describe)
 register.filter("as_status", lambda status: Budget.Status(status))
+
+
+@register.simple_tag(takes_context=True)
+def answered(context: template.Context, field: str, value: str) -> str:
+    """This address, with a question about a file answered."""
+    query = context["request"].GET.copy()
+    query[field] = value
+    return f"?{query.urlencode()}"

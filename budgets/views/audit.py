@@ -18,6 +18,7 @@ from django.utils.translation import gettext as _
 from budgets.forms.audit import AuditFilter
 from budgets.imports.numbers import readings_of
 from budgets.models import AuditEntry
+from budgets.models.base import localised
 from budgets.views.listing import searched, searched_page
 
 
@@ -99,13 +100,39 @@ def _kind_name(entry: AuditEntry) -> str:
     return str(capfirst(apps.get_model("budgets", entry.kind)._meta.verbose_name))
 
 
+def _field_names() -> dict[str, str]:
+    """For the fields that no form shows, and which so have no name of their own."""
+    return {
+        "steps": _("Steps"),
+        "stock": _("Stock solution"),
+        "material": _("Reference material"),
+        "certified_values": _("Certified values"),
+        "author": _("Author"),
+        "subject": _("Subject"),
+        "curve": _("curve"),
+        "quantity": _("Quantity"),
+        "instrument": _("Instrument"),
+        "glassware": _("Glassware"),
+        "run": _("run"),
+        "covers": _("What it accounts for"),
+        "example": _("Example"),
+        "meaning": _("Meaning"),
+        "signed_at": _("Time"),
+        "issued_at": _("Date of issue"),
+        "user": _("User"),
+        "content_hash": _("Hash of the content"),
+        "report_number": _("Report number"),
+        "review_by": _("Review due"),
+    }
+
+
 def _lines(entry: AuditEntry) -> Iterator[Line]:
     for name, old, new in entry.changes:
         try:
             field = apps.get_model("budgets", entry.kind)._meta.get_field(name)
         except FieldDoesNotExist:  # of an earlier version
             field = None
-        label = str(capfirst(getattr(field, "verbose_name", name)))
+        label = str(capfirst(_field_names().get(name) or getattr(field, "verbose_name", name)))
         words: dict[Any, Any] = dict(getattr(field, "choices", None) or [])
         for place, before, after in _narrowed(old, new):
             yield Line(
@@ -129,5 +156,5 @@ def _narrowed(old: Any, new: Any) -> list[tuple[str, Any, Any]]:
 def _worded(value: Any, words: dict[Any, Any]) -> str:
     if isinstance(value, bool):
         return _("yes") if value else _("no")
-    text = str(words.get(value, value)) if isinstance(value, str) else _text(value)
+    text = str(words.get(value) or localised(value)) if isinstance(value, str) else _text(value)
     return text if len(text) <= 400 else text[:400] + "…"

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from budgets.engine.result import IntermediateResult, QuantityResult, SourceResult
 from budgets.forms.picks import SOURCE_FORMS
 from budgets.models import Curve, Quantity, Record, Source
+from budgets.models.base import localised
 from budgets.reports.presentation import PresentedCurve
 from budgets.services.assembly import Gap
 from budgets.services.dilutions import Stage
@@ -89,7 +90,7 @@ def _lines(
 
 
 def source_name(source: Source) -> str:
-    return str(source.figures.get("label") or SOURCE_FORMS[source.kind].title)
+    return str(localised(source.figures.get("label", "")) or SOURCE_FORMS[source.kind].title)
 
 
 def _records(quantity: Quantity) -> list[Record]:

@@ -55,7 +55,9 @@ def _blank_record(request: HttpRequest, kind: RecordKind) -> Any:
     if wanted in dict(kind.kinds):
         record.kind = wanted
     if isinstance(record, Run):
-        record.kind = record.kind or Run.Kind.REPLICATES
+        record.kind = (
+            Run.Kind.CALIBRATION if wanted == Run.Kind.CALIBRATION else Run.Kind.REPLICATES
+        )
         record.measured_on, record.analyst = timezone.localdate(), str(request.user)
     return record
 

@@ -148,7 +148,10 @@ _KINDS = [
             (_("Analyte"), lambda run: run.analyte),
             (_("Date"), lambda run: run.measured_on),
             (_("Analyst"), lambda run: run.analyst),
-            (_("Readings"), lambda run: run.summary["n"] if run.summary else len(run.readings)),
+            (
+                _("Readings"),
+                lambda run: run.summary["n"] if run.summary else len(run.readings or run.samples),
+            ),
         ],
     ),
 ]

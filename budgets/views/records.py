@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from budgets.engine.rounding import as_given
+from budgets.forms.import_choices import ROLES
 from budgets.forms.pasting import PasteForm
 from budgets.models import Record, Run
 from budgets.models.base import localised
@@ -67,7 +68,10 @@ def record_page(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     }
     if isinstance(record, Run):
         context["fitted"] = fit_run(record) if record.kind == Run.Kind.CALIBRATION else None
-        context["paste"] = PasteForm(purpose=record.kind, readings=record.readings)
+        context["paste"] = record.readings and PasteForm(
+            purpose=record.kind, readings=record.readings
+        )
+        context["rows"] = [(sample, ROLES[sample["role"]]) for sample in record.samples[:2000]]
     return render(request, "records/record.html", context)
 
 

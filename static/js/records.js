@@ -56,3 +56,20 @@ document.addEventListener("input", async (event) => {
   }
   form.elements.tolerance_confirmed.checked = false;
 });
+
+for (const form of document.querySelectorAll("form[data-drop]")) {
+  form.elements.file.addEventListener("change", () => form.requestSubmit());
+  // Anywhere on the page, so that a near miss does not make the browser open the file.
+  document.addEventListener("dragover", (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    form.classList.add("over");
+  });
+  document.addEventListener("dragleave", () => form.classList.remove("over"));
+  document.addEventListener("drop", (event) => {
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    form.elements.file.files = event.dataTransfer.files;
+    form.requestSubmit();
+  });
+}

@@ -66,6 +66,8 @@ def test_three_users_issue_a_report_and_revise_it_after_a_renewal(at_bench, open
     expect(notice).to_contain_text("U as issued: 0.003927 % · U today: 0.00557")
     assert faults_of(analyst, "/") == []
     analyst.press("Start a new revision")
+    analyst.press("Answer")  # the paper's U no longer agrees
+    analyst.save({"Your answer": "The balance is worse than the paper's."})
 
     second = pdf_text(sign_off("The balance was calibrated again."))
     original, revised = Revision.objects.all()

@@ -8,7 +8,16 @@ from budgets.templatetags.links import link
 from budgets.views.record_kinds import RECORD_KINDS
 from tests.drafts import editor_of, url
 
-EMPTY_PAGES = ["/", "/budgets/", "/budgets/new/", "/budgets/import/", "/settings/", "/nowhere/"]
+EMPTY_PAGES = [
+    "/",
+    "/budgets/",
+    "/budgets/new/",
+    "/budgets/import/",
+    "/settings/",
+    "/import/",
+    "/register/",
+    "/nowhere/",
+]
 EMPTY_PAGES += [f"/{slug}/{page}" for slug in RECORD_KINDS for page in ("", "new/")]
 
 

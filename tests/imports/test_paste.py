@@ -127,3 +127,29 @@ def test_stored_readings_are_shown_as_text_that_reads_back(layout, text):
 def test_a_curve_whose_headings_put_the_responses_first_is_refused(headings):
     with pytest.raises(Unreadable, match="responses first"):
         read_pasted(f"{headings}\n0.1\t1\n0.2\t2\n0.3\t3", "columns", None)
+
+
+@pytest.mark.parametrize(
+    ("layout", "text"),
+    [
+        ("columns", "1\t0\t15\n2\t1\t6250\n3\t2\t12400\n4\t5\t31000"),
+        ("columns", "0\t15\t22.5\n1\t6250\t1.2\n2\t12400\t0.9\n5\t31000\t0.7"),
+        (
+            "columns",
+            "c\tA1\tA2\tMean\n1\t0.10\t0.12\t0.11\n2\t0.20\t0.22\t0.21\n3\t0.3\t0.32\t0.31",
+        ),
+        ("series", "0.5012\t0.178\n0.4998\t0.181"),
+        ("series", "Mass\tResult\n0.5012\t0.48\n0.4998\t0.51"),
+        ("series", "1\t6250\n2\t6310"),
+    ],
+)
+def test_columns_of_other_things_are_not_pooled_as_replicates(layout, text):
+    with pytest.raises(Unreadable, match="replicates of one thing"):
+        read_pasted(text, layout, None)
+
+
+@pytest.mark.parametrize(
+    "heading", ["Day 1\tDay 2", "Analyst A\tAnalyst B", "第一次\t第二次", "Results"]
+)
+def test_columns_of_replicates_are_pooled(heading):
+    assert values(f"{heading}\n10.1\t10.4\n10.2\t10.5") == [10.1, 10.4, 10.2, 10.5]

@@ -23,13 +23,16 @@ CATALOGUE = Path("budgets/locale/zh_Hans/LC_MESSAGES/django.po")
 # Names, abbreviations and file names that are the same in Chinese.
 LATIN = (
     r"labunc|Eurachem|Kragten|Grubbs|Welch|Satterthwaite|Zhang|Wang|Liang|Deng|Gong|"
-    r"budget\.json|analyst|reviewer|approver|[\w-]*(stock|metal|instrument|series|mean|pooled)\w*"
+    r"budget\.json|analyst|reviewer|approver|[\w-]*(stock|metal|instrument|series)\w*"
 )
 
 
 def english_words(text):
     return re.findall(
-        r"[A-Za-z][a-z]{3,}", re.sub(r"[0-9a-f]{64}|" + LATIN, "", text, flags=re.ASCII)
+        r"[A-Za-z][a-z]{3,}",
+        re.sub(
+            r"[0-9a-f]{64}|\b(urel|Urel|frep|fcrm|[fcVm]std\w*)|" + LATIN, "", text, flags=re.ASCII
+        ),
     )
 
 

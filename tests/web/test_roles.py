@@ -4,6 +4,9 @@ import pytest
 from django.db import transaction
 
 from budgets.examples import load_examples
+from budgets.imports.calibrations import calibrations_of
+from budgets.imports.choices import Choices
+from budgets.imports.understanding import read_file
 from budgets.models import (
     Answer,
     AuditEntry,
@@ -12,10 +15,11 @@ from budgets.models import (
     Laboratory,
     Method,
     Role,
+    SavedMapping,
     Source,
     User,
 )
-from budgets.services import accounts, approval, drafts, exchange, quantities, records
+from budgets.services import accounts, approval, drafts, exchange, quantities, records, run_import
 from budgets.services.refusals import Forbidden
 from tests.conftest import PASSWORD
 from tests.drafts import url
@@ -25,6 +29,15 @@ from tests.signing import issue, reviewed, sign, submit
 from tests.web.test_access import every_address
 
 pytestmark = pytest.mark.usefixtures("quick_reports")
+
+
+def an_import():
+    content = b"Sample,Concentration (mg/L)\nA,0.5\n"
+    understood = read_file(content)
+    chosen = [run_import.ChosenAnalyte("Pb", calibrations_of(understood.rows)[0], "mg/L")]
+    return run_import.Plan(
+        "a.csv", content, Choices(), understood, chosen, {"measured_on": None}, keep_samples=True
+    )
 
 
 def operations(examples, user_with):
@@ -83,6 +96,11 @@ def operations(examples, user_with):
             lambda user: quantities.remove_quantity(quantity=mass(), user=user),
             lambda user: quantities.include_usual_source(item=fresh(item), user=user),
             lambda user: quantities.dismiss_usual_source(item=fresh(item), user=user),
+            lambda user: records.import_register(entries=[(Method(name="New"), [])], user=user),
+            lambda user: run_import.import_runs(plan=an_import(), user=user),
+            lambda user: run_import.forget_mapping(
+                mapping=SavedMapping.objects.create(name="M", mapping={}), user=user
+            ),
             lambda user: submit(draft, user),
             lambda user: approval.start_revision(budget=copy, user=user),
         ],

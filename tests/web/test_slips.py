@@ -4,7 +4,7 @@ from math import sqrt
 
 import pytest
 
-from budgets.models import Certificate, Glassware, Instrument
+from budgets.models import Certificate, Glassware, Instrument, Run
 from budgets.services.evaluation import evaluate_budget
 from tests.drafts import add, editor_of, result_of, row_of, start, url, with_model
 from tests.pages import fault_beside, fill, form_values, page_text, save, send
@@ -140,3 +140,10 @@ def test_the_live_panel_says_what_is_wrong_with_what_is_typed(web, nickel):
         "cannot measure 50 mL"
         in fill(web, editor_of(nickel, "V"), value="50", preview="1").content.decode()
     )
+
+
+def test_pasted_percentages_need_the_unit_to_say_so(web):
+    address, typed = url("record-new", "runs"), {"title": "Spikes", "paste__text": "94%\n97.5 %"}
+    assert "set the unit to %" in fault_beside(fill(web, address, **typed), "paste-text")
+    save(web, address, unit="%", **typed)
+    assert Run.objects.get().readings == [{"value": 94}, {"value": 97.5}]

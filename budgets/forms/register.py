@@ -1,0 +1,264 @@
+"""The register from a spreadsheet. Each row goes through the form that a person would fill in."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from django import forms
+from django.utils import translation
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from budgets.forms.base import RowForm
+from budgets.forms.fields import DateField, NumberField
+from budgets.forms.records import (
+    CertificateForm,
+    CertifiedValueForm,
+    GlasswareForm,
+    InstrumentForm,
+    ReferenceMaterialForm,
+)
+from budgets.imports.choices import Choices
+from budgets.imports.dates import read_date, settle_date_order
+from budgets.imports.figures import read_figure, settle_decimal
+from budgets.imports.files import Book, open_file
+from budgets.imports.headings import is_marked
+from budgets.imports.numbers import write_number
+from budgets.imports.problems import Fault, Place, Question, Remark, Undecided
+from budgets.imports.sheets import Cell, Line, Sheet, fold, squash
+from budgets.models import Certificate, CertifiedValue, Versioned
+from budgets.reports.sheets import Sheet as WrittenSheet
+from budgets.reports.sheets import workbook_bytes
+from budgets.services.content import LANGUAGES
+from budgets.services.records import attach
+
+FormClass = type[RowForm[Any]]
+# Each sheet of the register: the form of its record, and that of the part in the same row.
+_SHEETS: list[tuple[FormClass, FormClass]] = [
+    (GlasswareForm, CertificateForm),
+    (InstrumentForm, CertificateForm),
+    (ReferenceMaterialForm, CertifiedValueForm),
+]
+_MOST_ROWS, _MOST_ERRORS = 5000, 50
+
+
+@dataclass(frozen=True)
+class Column:
+    form: FormClass
+    name: str
+
+    @property
+    def field(self) -> forms.Field:
+        return self.form.base_fields[self.name]
+
+    @property
+    def heading(self) -> str:
+        return str(capfirst(self.form._meta.model._meta.get_field(self.name).verbose_name))
+
+    @property
+    def options(self) -> list[tuple[str, Any]]:
+        return [(value, label) for value, label in getattr(self.field, "choices", []) if value]
+
+
+def _columns(sheet: tuple[FormClass, FormClass]) -> list[Column]:
+    return [Column(form, name) for form in sheet for name in form._meta.fields or []]
+
+
+def _key(text: str) -> str:
+    return squash(fold(text)).replace(",", "").replace("?", "")
+
+
+def _spellings(sheet: tuple[FormClass, FormClass]) -> dict[str, Column]:
+    known = {_key(column.name): column for column in _columns(sheet)}
+    for language in LANGUAGES:
+        with translation.override(language):
+            known |= {_key(column.heading): column for column in _columns(sheet)}
+    return known
+
+
+def register_template() -> bytes:
+    with workbook_bytes() as (workbook, output):
+        for kind in _SHEETS:
+            columns = _columns(kind)
+            sheet = WrittenSheet(
+                workbook, str(capfirst(kind[0]._meta.model._meta.verbose_name_plural))[:31], []
+            )
+            sheet.put(0, 0, *(column.heading for column in columns), style="head")
+            sheet.cells.freeze_panes(1, 1)
+            for position, column in enumerate(columns):
+                # Text, so that a code such as 00412 keeps its zeros.
+                style = (
+                    ""
+                    if isinstance(column.field, NumberField)
+                    else "date"
+                    if isinstance(column.field, DateField)
+                    else "text"
+                )
+                sheet.cells.set_column(position, position, 20, sheet.styles[style])
+                is_flag = isinstance(column.field, forms.BooleanField)
+                if (
+                    words := [_("yes"), _("no")]
+                    if is_flag
+                    else [str(label) for _value, label in column.options]
+                ):
+                    sheet.offer_list(position, words, _MOST_ROWS)
+    return output.getvalue()
+
+
+@dataclass
+class Register:
+    """Read and checked, but not saved."""
+
+    entries: list[tuple[Versioned, list[Certificate | CertifiedValue]]] = field(
+        default_factory=list
+    )
+    errors: list[Remark] = field(default_factory=list)
+    question: Question | None = None
+    book: Book | None = None
+
+
+def read_register(content: bytes, choices: Choices) -> Register:
+    register = Register()
+    try:
+        register.book = open_file(content, choices)
+        for sheet in (sheet for sheet in register.book.sheets if not sheet.hidden):
+            _SheetReader(sheet, register, choices).read()
+    except Fault as fault:
+        register.errors.append(fault.remark)
+    except Undecided as undecided:
+        register.question = undecided.question
+    if not (register.entries or register.errors or register.question):
+        register.errors.append(Remark(_("The file has headings but no rows.")))
+    return register
+
+
+class _SheetReader:
+    def __init__(self, sheet: Sheet, register: Register, choices: Choices) -> None:
+        self.register, self.seen = register, dict[tuple[str, str], tuple[dict[str, Any], int]]()
+        self.kind, header, self.columns = _find_header(sheet)
+        self.lines = [line for line in sheet.lines if line.number > header.number]
+        if len(self.lines) > _MOST_ROWS:
+            raise Fault(_("The limit is %s rows to a sheet.") % _MOST_ROWS, Place(sheet.name))
+        separator = register.book.separator if register.book else None
+        self.decimal = choices.decimal or settle_decimal(self._cells(NumberField), separator)
+        self.date_order = choices.date_order or settle_date_order(self._cells(DateField))
+
+    def _cells(self, kind: type) -> Iterator[Cell]:
+        return (
+            line[n]
+            for n, column in self.columns.items()
+            if isinstance(column.field, kind)
+            for line in self.lines
+        )
+
+    def read(self) -> None:
+        for line in self.lines:
+            try:
+                self._read_line(line)
+            except Fault as fault:
+                self.register.errors.append(fault.remark)
+            if len(self.register.errors) >= _MOST_ERRORS:
+                return
+
+    def _read_line(self, line: Line) -> None:
+        for position in line.texts().keys() - self.columns.keys():
+            raise Fault(_("This column has no heading."), line[position].place)
+        record_data, part_data = (
+            {
+                c.name: self._typed(line[n], c)
+                for n, c in self.columns.items()
+                if c.form is form and line.text(n)
+            }
+            for form in self.kind
+        )
+        identity = record_data.get("code", ""), record_data.get("lot", "")
+        if identity in self.seen:  # the next analyte of a material, or the next certificate
+            first, index = self.seen[identity]
+            if not part_data or any(
+                first.get(name) != value for name, value in record_data.items()
+            ):
+                raise Fault(
+                    _("“%s” is in an earlier row too, with other details.") % identity[0],
+                    line.place,
+                )
+        else:
+            form = self.kind[0](record_data)
+            if not self._is_sound(form, line):
+                return
+            index = len(self.register.entries)
+            self.seen[identity] = record_data, index
+            self.register.entries.append((form.row(), []))
+        record, parts = self.register.entries[index]
+        if part_data or self.kind[1] is CertifiedValueForm:
+            part = self.kind[1]._meta.model()
+            attach(part, record)
+            defaults = {"stated_as": "expanded"} if self.kind[1] is CertifiedValueForm else {}
+            part_form = self.kind[1](defaults | part_data, instance=part)
+            for name in (
+                name for name in part_data if not part_form.is_shown(name) and part_data[name]
+            ):
+                raise Fault(
+                    _("This does not go with what the certificate is said to print."),
+                    self._place(line, part_form, name),
+                )
+            if self._is_sound(part_form, line):
+                parts.append(part_form.row())
+
+    def _typed(self, cell: Cell, column: Column) -> str:
+        """What a person would have typed into the form."""
+        if isinstance(column.field, NumberField):
+            figure = read_figure(cell, self.decimal)
+            if figure.value is None or figure.unit:
+                raise Fault(_("“%s” is not a number.") % cell.text[:40], cell.place)
+            return write_number(figure.value)
+        if isinstance(column.field, DateField):
+            return str(read_date(cell, self.date_order))
+        if isinstance(column.field, forms.BooleanField):
+            return "on" if is_marked(cell) else ""
+        for language in LANGUAGES:
+            with translation.override(language):
+                for value, label in column.options:
+                    if _key(cell.text) in (_key(value), _key(str(label))):
+                        return value
+        if column.options:
+            raise Fault(
+                _("Choose one of: %s.") % "; ".join(str(label) for _value, label in column.options),
+                cell.place,
+            )
+        return cell.text
+
+    def _place(self, line: Line, form: RowForm[Any], name: str) -> Place:
+        position = next(
+            (n for n, column in self.columns.items() if column == Column(type(form), name)), None
+        )
+        return line[position].place if position else line.place
+
+    def _is_sound(self, form: RowForm[Any], line: Line) -> bool:
+        for name, faults in form.errors.items():
+            about = f"{form.fields[name].label}: " if name in form.fields else ""
+            self.register.errors += [
+                Remark(f"{about}{fault}", self._place(line, form, name)) for fault in faults
+            ]
+        return not form.errors
+
+
+def _find_header(sheet: Sheet) -> tuple[tuple[FormClass, FormClass], Line, dict[int, Column]]:
+    """The first row with a code's heading, under the kind that knows most of that row."""
+    kinds = [(kind, _spellings(kind)) for kind in _SHEETS]
+    for line in sheet.lines[:50]:
+        keys = {position: _key(text) for position, text in line.texts().items()}
+        kind, known = max(kinds, key=lambda entry: sum(key in entry[1] for key in keys.values()))
+        columns = {position: known[key] for position, key in keys.items() if key in known}
+        if len(columns) > 1 and Column(kind[0], "code") in columns.values():
+            for position in keys:
+                if position not in columns or list(columns.values()).count(columns[position]) > 1:
+                    raise Fault(
+                        _("“%s” is not a heading of the template, or is there twice.")
+                        % line.text(position),
+                        line[position].place,
+                    )
+            return kind, line, columns
+    raise Fault(
+        _("There is no row with the template's headings. Download the template and fill it in."),
+        Place(sheet.name),
+    )

@@ -1,0 +1,227 @@
+"""From a dropped file, through its preview, to runs and budgets."""
+
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any
+from urllib.parse import urlencode
+
+from django.contrib import messages
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+from django.views.decorators.http import require_POST
+
+from budgets.forms.import_choices import ROLES, ChoicesForm, MappingForm, UploadForm
+from budgets.forms.import_plan import AnalyteForm, PlanForm
+from budgets.forms.register import read_register, register_template
+from budgets.imports.calibrations import calibrations_of
+from budgets.imports.choices import Choices
+from budgets.imports.problems import column_letters
+from budgets.imports.understanding import Understanding, read_file
+from budgets.models import Budget, ImportedFile, Run, SavedMapping
+from budgets.reports.files import File
+from budgets.services import records, run_import, uploads
+from budgets.templatetags.links import SLUGS, link
+from budgets.views.editing import act_on, posted, submit, user_of
+
+_SHOWN_ROWS, _SHOWN_COLUMNS = 25, 30
+
+
+def upload(request: HttpRequest, then: str) -> HttpResponse:
+    """`then` names the preview. The file waits aside, and is no record yet."""
+    form = UploadForm(posted(request), request.FILES or None)
+    if digest := submit([form], lambda: uploads.hold(form.cleaned_data["file"])):
+        query = {name: request.GET[name] for name in ("budget", "run") if name in request.GET}
+        query["name"] = form.cleaned_data["file"].name
+        return redirect(f"{reverse(then, args=[digest])}?{urlencode(query)}")
+    context = {
+        "forms": [form],
+        "of_register": then == "register-preview",
+        "mappings": SavedMapping.objects.all(),
+    }
+    return render(request, "imports/upload.html", context)
+
+
+@dataclass
+class Preview:
+    name: str
+    content: bytes
+    choices_form: ChoicesForm
+    mapping_form: MappingForm
+    choices: Choices
+
+    @classmethod
+    def of(cls, request: HttpRequest, digest: str) -> "Preview":
+        content = uploads.held(digest)
+        if content is None:
+            raise Http404
+        choices_form, mapping_form = ChoicesForm(request.GET), MappingForm(request.GET)
+        name = "".join(filter(str.isprintable, request.GET.get("name", "")))[-255:] or digest[:12]
+        return cls(name, content, choices_form, mapping_form, choices_form.choices(mapping_form))
+
+
+def _target(request: HttpRequest, model: Any) -> Any:
+    pk = request.GET.get(model._meta.model_name, "")
+    return get_object_or_404(model, pk=pk if pk.isdecimal() and len(pk) < 20 else 0) if pk else None
+
+
+def preview(request: HttpRequest, digest: str) -> HttpResponse:
+    held = Preview.of(request, digest)
+    understood = read_file(held.content, held.choices)
+    held.choices_form.offer_sheets(
+        [sheet.name for sheet in understood.book.sheets] if understood.book else []
+    )
+    needs_mapping = understood.layout in (None, "mapped") and any(
+        q.field == "mapping" for q in understood.questions
+    )
+    context = {
+        "held": held,
+        "understood": understood,
+        "choices_forms": [held.choices_form],
+        "mapping_forms": [held.mapping_form],
+        "is_mapping": needs_mapping or held.choices.mapping or held.mapping_form.errors,
+        "calibrations": calibrations_of(understood.rows) if understood.settled else [],
+        "rows": [(row, ROLES[row.role]) for row in understood.rows[:200]],
+        "budget": _target(request, Budget),
+        "run": _target(request, Run),
+        "earlier": Run.objects.filter(source_file__file__contains=digest)[:10],
+        "next_step": reverse("import-plan", args=[digest]),
+    }
+    return render(request, "imports/preview.html", context | _grid(understood, held.choices))
+
+
+def _grid(understood: Understanding, choices: Choices) -> dict[str, Any]:
+    """The top left of the sheet, as a spreadsheet would show it."""
+    if understood.book is None:
+        return {}
+    named = choices.sheet in [sheet.name for sheet in understood.book.sheets]
+    sheet = understood.book.sheet(choices.sheet if named else None)
+    columns = range(1, min(sheet.width, _SHOWN_COLUMNS) + 1)
+    grid = [
+        (line.number, [line.text(column)[:40] for column in columns])
+        for line in sheet.lines[:_SHOWN_ROWS]
+    ]
+    return {"letters": [column_letters(column) for column in columns], "grid": grid}
+
+
+def plan(request: HttpRequest, digest: str) -> HttpResponse:
+    held, budget, run = Preview.of(request, digest), _target(request, Budget), _target(request, Run)
+    understood = read_file(held.content, held.choices)
+    back = f"{reverse('import-preview', args=[digest])}?{request.GET.urlencode()}"
+    calibrations = calibrations_of(understood.rows) if understood.settled else []
+    wanted = request.GET.getlist("analyte")
+    analytes = [
+        AnalyteForm(posted(request), prefix=f"a{position}", calibration=calibration)
+        for position, calibration in enumerate(calibrations)
+        if str(position) in wanted
+    ]
+    if not analytes or (run and len(analytes) > 1):
+        messages.error(
+            request, _("Choose one analyte.") if run else _("Choose at least one analyte.")
+        )
+        return redirect(back)
+    form = PlanForm(
+        posted(request),
+        analytes=analytes,
+        budget=budget,
+        run=run,
+        is_mapped=understood.layout == "mapped",
+        initial={"analyst": str(request.user)},
+    )
+
+    def save() -> run_import.Imported:
+        wishes = run_import.Plan(held.name, held.content, held.choices, understood, **form.wishes())
+        return run_import.import_runs(plan=wishes, user=user_of(request))
+
+    if "refit" in request.POST:
+        form.errors.clear()
+    elif imported := submit([form, *analytes], save):
+        return _done(request, imported)
+    refits = [
+        (analyte, analyte.refit() if analyte.rows and form.wants_curve else None)
+        for analyte in analytes
+    ]
+    context = {
+        "held": held,
+        "forms": [form],
+        "analytes": refits,
+        "notes": understood.notes,
+        "budget": budget,
+        "run": run,
+        "back": back,
+    }
+    return render(request, "imports/plan.html", context)
+
+
+def _done(request: HttpRequest, imported: run_import.Imported) -> HttpResponse:
+    count = len(imported.runs)
+    messages.success(
+        request, ngettext("%s run is imported.", "%s runs are imported.", count) % count
+    )
+    for caution in imported.cautions:
+        messages.warning(request, caution)
+    if len(imported.budgets) > 1:
+        return redirect("method-analytes", imported.budgets[0].method_id)
+    if imported.budgets:
+        return redirect("budget", imported.budgets[0].pk)
+    return redirect(link(imported.runs[0]) if count == 1 else reverse("records", args=["runs"]))
+
+
+def original_file(request: HttpRequest, pk: int) -> FileResponse:
+    original = get_object_or_404(ImportedFile, pk=pk)
+    if not original.file.storage.exists(original.file.name):
+        raise Http404
+    name = PurePath(original.name).name
+    return FileResponse(
+        original.file.open("rb"),
+        as_attachment=True,
+        filename=name,
+        content_type="application/octet-stream",
+    )
+
+
+@require_POST
+def forget_mapping(request: HttpRequest, pk: int) -> HttpResponse:
+    mapping = get_object_or_404(SavedMapping, pk=pk)
+    return act_on(
+        request,
+        mapping,
+        lambda: run_import.forget_mapping(mapping=mapping, user=user_of(request)),
+        reverse("import"),
+    )
+
+
+def register_preview(request: HttpRequest, digest: str) -> HttpResponse:
+    held = Preview.of(request, digest)
+    register = read_register(held.content, held.choices)
+    is_sound = not (register.errors or register.question)
+
+    def save() -> bool:
+        records.import_register(entries=register.entries, user=user_of(request))
+        return True
+
+    if request.method == "POST" and is_sound and submit([held.choices_form], save):
+        count = len(register.entries)
+        messages.success(
+            request, ngettext("%s record is imported.", "%s records are imported.", count) % count
+        )
+        return redirect("records", SLUGS[type(register.entries[0][0])])
+    for name in (
+        "sheet",
+        "saved",
+        *["encoding", "separator"] * bool(register.book and register.book.container != "text"),
+    ):
+        del held.choices_form.fields[name]
+    context = {
+        "held": held,
+        "register": register,
+        "is_sound": is_sound,
+        "choices_forms": [held.choices_form],
+    }
+    return render(request, "imports/register.html", context)
+
+
+def register_template_file(request: HttpRequest) -> HttpResponse:
+    return File("register.xlsx", register_template()).as_response()
