@@ -35,16 +35,24 @@ class Budget:
         return [item for item in self.inputs if item.symbol in self.model.used]
 
 
-def build_budget(document: Document) -> Budget:
+def build_budget(document: Document, for_samples: bool = False) -> Budget:
     problems = Problems()
     units = _quantity_units(document, problems)
     fits = _fit_curves(document, problems)
     model = build_model(document, units, problems)
-    inputs = build_inputs(document, units, fits, problems)
+    inputs = build_inputs(document, units, fits, problems, for_samples)
     groups = build_groups(document, inputs, problems)
+    if model:
+        _check_level(document, model, problems)
     problems.refuse_if_any()
     assert model is not None
     return Budget(document, model, list(fits.values()), inputs, groups)
+
+
+def _check_level(document: Document, model: Model, problems: Problems) -> None:
+    movable = {q.symbol for q in document.quantities if not q.reading or q.reading.is_inverse}
+    if document.level and not problems and document.level not in movable & model.used:
+        problems.add("level", _("Name a measured input quantity that the result depends on."))
 
 
 def _quantity_units(document: Document, problems: Problems) -> dict[str, Unit]:

@@ -22,6 +22,7 @@ from budgets.engine.schema import (
     Probability,
     Prose,
     Reason,
+    SampleId,
     Size,
     UnitText,
 )
@@ -189,6 +190,27 @@ class Specification(Range):
         return self
 
 
+class Sample(Part):
+    """The budget at other inputs, or else at a final result."""
+
+    id: SampleId
+    values: dict[Name, Figure] = {}
+    responses: dict[Name, Annotated[list[Figure], Field(min_length=1)]] = {}
+    result: Figure | None = None
+    unit: UnitText | None = None
+    dilution: Annotated[float, Field(ge=1, le=limits.LARGEST)] | None = None
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if self.result is not None and (self.values or self.responses):
+            raise Invalid(_("Give the final result, or else values and responses."), "result")
+        if self.result is None and (self.unit or self.dilution):
+            raise Invalid(_("A unit or a dilution belongs to a final result."), "result")
+        for symbol in sorted(self.values.keys() & self.responses.keys()):
+            raise Invalid(_("Give %s as a value or as responses, not both.") % symbol, "values")
+        return self
+
+
 class Method(Part):
     name: Label = ""
     standard: Label = ""
@@ -232,6 +254,8 @@ class Document(Part):
     claimed: Claimed | None = None
     range: Range | None = None
     specification: Specification | None = None
+    level: Name | None = None
+    samples: list[Sample] = []
     method: Method | None = None
     notes: Prose = ""
     corrected_for_recovery: bool | None = None

@@ -1,6 +1,10 @@
 """From a document to its result."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,16 +15,20 @@ from budgets.engine.budget import Budget, build_budget
 from budgets.engine.claims import compare_claims
 from budgets.engine.decision import decide
 from budgets.engine.findings import Review, find
+from budgets.engine.lookup import RangeTable, build_table
 from budgets.engine.model import Linearisation
 from budgets.engine.monte_carlo import simulate
 from budgets.engine.problems import Problem, Problems, Refusal, Refused
 from budgets.engine.propagation import FirstOrder, first_order, kragten_u
 from budgets.engine.result import Kragten, Reported, Result
 from budgets.engine.rounding import figure, percent, round_result, with_unit
+from budgets.engine.samples import evaluate_samples
 from budgets.engine.statistics import t_probability, truncated
 from budgets.engine.translation import gettext as _
 from budgets.engine.validation import load_json, read_document
 from budgets.engine.working import result_working
+
+Outcome = TypeVar("Outcome")
 
 
 def evaluate(
@@ -32,15 +40,33 @@ def evaluate(
     `monte_carlo=False` skips a simulation that the document asks for. `threads` changes how
     long a simulation takes, never its figures.
     """
+    samples = document.get("samples", []) if isinstance(document, dict) else []
+
+    def work(evaluation: FirstOrder) -> Result:
+        result = _result(evaluation, monte_carlo, threads)
+        if not _all_finite(result):
+            raise Refused(_out_of_scale("document"))
+        return replace(result, samples=evaluate_samples(evaluation, samples))
+
+    return _or_refusal(work, document, for_samples=bool(samples))
+
+
+def range_table(document: object) -> RangeTable | Refusal:
+    """U in bands over the budget's range, never too small and at most a tenth too large."""
+    return _or_refusal(build_table, document, for_samples=True)
+
+
+def _or_refusal(
+    work: Callable[[FirstOrder], Outcome], document: object, *, for_samples: bool
+) -> Outcome | Refusal:
+    build = partial(build_budget, for_samples=for_samples)
     try:
         with np.errstate(all="ignore"):
-            budget = build_budget(read_document(document, build_budget))
-            result = _result(_checked_first_order(budget), monte_carlo, threads)
+            return work(_checked_first_order(build(read_document(document, build))))
     except Refused as refused:
         return Refusal(refused.problems)
     except (OverflowError, ZeroDivisionError):
         return Refusal([_out_of_scale("document")])
-    return result if _all_finite(result) else Refusal([_out_of_scale("document")])
 
 
 def evaluate_json(data: bytes | str) -> Result | Refusal:
@@ -75,9 +101,7 @@ def _check_defined(budget: Budget, linearisation: Linearisation) -> None:
             uncertain.add(equation.symbol)
         if not all(math.isfinite(linearisation.values[symbol]) for symbol in partials):
             continue
-        steep = [
-            s for s, partial in partials.items() if s in uncertain and not math.isfinite(partial)
-        ]
+        steep = [s for s, slope in partials.items() if s in uncertain and not math.isfinite(slope)]
         if not math.isfinite(linearisation.values[equation.symbol]):
             message = _(
                 "%s cannot be calculated from these values. Look for a division by zero, "

@@ -74,7 +74,11 @@ class Input:
 
 
 def build_inputs(
-    document: Document, units: Mapping[str, Unit], fits: Mapping[str, Fit], problems: Problems
+    document: Document,
+    units: Mapping[str, Unit],
+    fits: Mapping[str, Fit],
+    problems: Problems,
+    for_samples: bool,
 ) -> list[Input]:
     """`units` and `fits` lack what was refused; quantities that rest on those are left out."""
     inputs = []
@@ -92,7 +96,8 @@ def build_inputs(
             with problems.at(f"{where}.reading"):
                 if all(curve.name != name for curve in document.curves):
                     raise Invalid(_("There is no curve named “%s”.") % name, "curve")
-                reading = read_curve(quantity.reading, fits[name], unit) if name in fits else None
+                if name in fits:
+                    reading = read_curve(quantity.reading, fits[name], unit, for_samples)
         if len(problems) == count and (reading or not quantity.reading):
             with problems.at(where):
                 value = np.float64(_value(quantity, unit, reading))

@@ -20,6 +20,9 @@ PAIRED_SOURCES = 500
 DESCRIPTIVE_ENTRIES = 10_000  # evidence, answers and negligible sources together
 TRIALS = 10_000_000
 MONTE_CARLO_WORK = 2_000_000_000  # trials × (errors + operations of the model)
+SAMPLES = 100_000
+SAMPLE_WORK = 100_000_000  # samples × (errors + quantities + operations of the model)
+SAMPLE_ID = 200
 # Squares of figures within these magnitudes neither overflow nor vanish.
 SMALLEST, LARGEST = 1e-100, 1e100
 _DATA_FIELDS = {"observations", "responses", "materials", "groups", "excluded"}
@@ -37,6 +40,7 @@ def check_size(raw: dict[str, Any]) -> None:
     equations = _entries(raw, "equations")
     check("quantities", len(quantities), QUANTITIES, _("quantities"))
     check("equations", len(equations), EQUATIONS, _("equations"))
+    check("samples", len(_entries(raw, "samples")), SAMPLES, _("samples"))
     check("curves", len(curves), CURVES, _("curves"))
     check("correlations", len(_entries(raw, "correlations")), CORRELATIONS, _("correlations"))
     problems.refuse_if_any()

@@ -1,5 +1,6 @@
 """Why a document cannot be evaluated, and where."""
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
@@ -22,6 +23,9 @@ class Refusal:
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+    def to_json(self) -> bytes:
+        return json.dumps(self.to_dict()).encode()
 
 
 class Invalid(ValueError):

@@ -102,6 +102,9 @@ def input_dof(item: Input) -> Numeric:
 def coverage_factor(coverage: Coverage, dof: Numeric) -> Numeric:
     if coverage.probability is None:
         return coverage.k
+    if np.ndim(dof):  # the quantile is slow, and few whole numbers occur
+        whole, which = np.unique(truncated(dof), return_inverse=True)
+        return t_quantile((1 + coverage.probability) / 2, whole)[which]
     return t_quantile((1 + coverage.probability) / 2, truncated(dof))
 
 

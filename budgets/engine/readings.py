@@ -25,6 +25,8 @@ class CurveReading:
     count: int
     scale: float  # into the quantity's unit; negative for standard addition
     noise: Error
+    known_response_u: Numeric = None  # of samples, in place of what `given` implies
+    is_stand_in: bool = False  # for a reading that this curve cannot give
 
     @property
     def value(self) -> Numeric:
@@ -35,6 +37,8 @@ class CurveReading:
         """Of the sample's mean response."""
         if not self.given.is_inverse:
             return 0.0
+        if self.known_response_u is not None:
+            return self.known_response_u
         if self.given.u_response is not None:
             return self.given.u_response
         if self.given.weight is not None:
@@ -70,7 +74,8 @@ class CurveReading:
         return np.asarray((self.fit.invert(response, beta) - self.x) * self.scale)
 
 
-def read_curve(reading: Reading, fit: Fit, unit: Unit) -> CurveReading:
+def read_curve(reading: Reading, fit: Fit, unit: Unit, for_samples: bool = False) -> CurveReading:
+    """Samples bring their own readings, so for them an unreadable one moves to mid-curve."""
     _check_scatter_is_known(reading, fit)
     noise = Error(fit.estimate)
     if reading.at is not None:
@@ -88,11 +93,12 @@ def read_curve(reading: Reading, fit: Fit, unit: Unit) -> CurveReading:
     x: Numeric = reading.value
     if reading.responses:
         x = fit.invert(statistics.mean(reading.responses))
-    if not np.isfinite(x) or fit.slope(x) * fit.beta[1] <= 0:
-        raise Invalid(_("The curve bends over before it reaches this reading. Dilute the sample."))
-    return CurveReading(
-        reading, fit, x, reading.count or len(reading.responses or []), scale, noise
-    )
+    count = reading.count or len(reading.responses or [])
+    if np.isfinite(x) and fit.slope(x) * fit.beta[1] > 0:
+        return CurveReading(reading, fit, x, count, scale, noise)
+    if for_samples:
+        return CurveReading(reading, fit, sum(fit.extent) / 2, count, scale, noise, None, True)
+    raise Invalid(_("The curve bends over before it reaches this reading. Dilute the sample."))
 
 
 def _check_scatter_is_known(reading: Reading, fit: Fit) -> None:

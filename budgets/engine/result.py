@@ -4,9 +4,9 @@ Numbers are unrounded. None stands for infinite degrees of freedom, or for a fig
 not exist, such as the relative uncertainty of zero.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import TypeAdapter
 
@@ -128,7 +128,7 @@ class MonteCarloResult:
     settled: bool | None  # of an adaptive run
 
 
-@dataclass(frozen=True)
+@dataclass
 class Acceptance:
     lower: float | None
     upper: float | None
@@ -139,6 +139,35 @@ class Decision:
     verdict: str
     probability: float
     acceptance: Acceptance
+
+
+# A sample's parts are not frozen, which would make each several times slower to build.
+@dataclass
+class SampleReported:
+    value: str  # empty, like U, unless the sample is ok
+    U: str
+    text: str  # "0.052 ± 0.004", "< 0.02", "> 0.5" or empty
+
+
+@dataclass
+class SampleDecision:
+    verdict: Literal["pass", "conditional_pass", "conditional_fail", "fail"]
+    probability: float | None  # None below the range, where there is no u
+    acceptance: Acceptance
+
+
+@dataclass
+class SampleResult:
+    id: str
+    status: Literal["ok", "below_range", "above_range", "invalid"]
+    message: str
+    value: float | None
+    u: float | None
+    dof: float | None
+    k: float | None
+    U: float | None
+    reported: SampleReported
+    decision: SampleDecision | None
 
 
 @dataclass(frozen=True)
@@ -221,10 +250,14 @@ class Result:
     findings: list[Finding]
     advice: list[Advice]
     across_range: AcrossRange | None
+    samples: list[SampleResult] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         plain: dict[str, Any] = _adapter().dump_python(self)
         return plain
+
+    def to_json(self) -> bytes:
+        return _adapter().dump_json(self)
 
 
 @cache

@@ -1,7 +1,8 @@
 """The one place where numbers become text (GUM 7.2.6; GB/T 8170)."""
 
 import math
-from decimal import ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
+from functools import lru_cache
 
 _WIDE = Context(prec=1000, rounding=ROUND_HALF_EVEN)
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -22,6 +23,19 @@ def round_result(value: float, expanded: float, digits: int | str, mode: str) ->
     return _plain(_WIDE.quantize(exact_value, last_digit)), _plain(
         _WIDE.quantize(rounded, last_digit)
     )
+
+
+def round_outward(number: float, digits: int, *, up: bool) -> str:
+    """A plain decimal on one side of the number, float noise apart."""
+    context = Context(prec=digits, rounding=ROUND_CEILING if up else ROUND_FLOOR)
+    return _plain(context.normalize(Decimal(f"{number:.11e}")))
+
+
+@lru_cache(maxsize=64)
+def round_bound(number: float, *, up: bool) -> str:
+    """The limit in "< limit". One that someone stated keeps its digits."""
+    is_short = float(f"{number:.5e}") == float(f"{number:.11e}")
+    return round_outward(number, 6 if is_short else 3, up=up)
 
 
 def _plain(number: Decimal) -> str:

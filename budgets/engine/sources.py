@@ -252,7 +252,7 @@ class Replicates(Source):
             formula, numbers = "s" if self.groups is None else "s_pooled", operand(s, 4)
             if self.relative and self.groups is None:
                 formula, numbers = (
-                    "s / mean",
+                    "s / x_m",
                     f"{operand(s * levels[0], 4)} / {operand(levels[0], 5)}",
                 )
         divisor = math.sqrt(self.averaged)

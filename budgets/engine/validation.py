@@ -67,10 +67,15 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def read_document(raw: object, check_meaning: Callable[[Document], object]) -> Document:
-    """If the form is faulty, `check_meaning` still runs on what is sound, to report all at once."""
+    """If the form is faulty, `check_meaning` still runs on what is sound, to report all at once.
+
+    The samples are left out: a fault in one of them refuses nothing.
+    """
     if not isinstance(raw, dict):
         raise Refused(Problem("document", _("A budget document is a JSON object.")))
     limits.check_size(raw)
+    if isinstance(raw.get("samples"), list):
+        raw = raw | {"samples": []}
     try:
         return Document.model_validate(raw)
     except ValidationError as error:
@@ -121,8 +126,6 @@ def _message(fault: str, where: str, context: dict[str, Any]) -> str:
     field = where.rpartition(".")[2]
     if where == "format":
         return _("This version reads budget documents with “format”: %s.") % FORMAT
-    if where == "samples":
-        return _("This version does not evaluate samples. Remove them from the document.")
     if context.get("tag") in _TOP_DOWN_KINDS:
         return _("This version does not evaluate sources of the kind “%s”.") % str(context["tag"])
     if field == "probability" and fault != "extra_forbidden":

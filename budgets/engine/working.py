@@ -108,7 +108,7 @@ def curve_working(item: Input, reading: CurveReading) -> str:
     sxx = (fit.s * fit.span) ** 2 / (fit.factor[1] @ fit.factor[1])
     leverage = f"1/{count} + {_difference(reading.x, fit.centre, 4)}² / {operand(sxx, 4)}"
     numbers = f"{operand(fit.s, 4)} / {operand(slope, 4)} × √({leverage})"
-    return f"u = s / |b| × √(1/n + (x − x_mean)² / S_xx) = {numbers} = {size}"
+    return f"u = s / |b| × √(1/n + (x − x_m)² / S_xx) = {numbers} = {size}"
 
 
 def curve_equation(fit: Fit) -> str:

@@ -41,7 +41,12 @@ def outside_curve(review: Review) -> Iterator[Finding]:
         noise = 1e-9 * (top - lowest)
         if reading.given.standard_addition:
             continue
-        if reading.x > top + noise:
+        if reading.is_stand_in:
+            message = _(
+                "The budget's own reading of %(symbol)s cannot be read from this curve, so its "
+                "own result is for %(x)s instead. The samples are not affected."
+            )
+        elif reading.x > top + noise:
             message = _(
                 "%(symbol)s is read at %(x)s, above the top standard, where the curve is "
                 "unproven. Dilute the sample or add a higher standard."
