@@ -132,7 +132,7 @@ def _halve_the_top(evaluation: FirstOrder) -> Iterator[Change]:
         evaluation.budget.used_inputs, key=lambda i: (evaluation.propagation.share(i), i.symbol)
     )
     reading = top.reading and replace(top.reading, scale=top.reading.scale / 2)
-    components = [replace(component, size=component.size / 2) for component in top.components]
+    components = [component.scaled(0.5) for component in top.components]
     action = _("Halve the uncertainty of %s, the largest contribution") % top.symbol
     yield Change(
         "halve-largest", top.where, action, [replace(top, reading=reading, components=components)]
@@ -162,9 +162,7 @@ def _scaled(evaluation: FirstOrder, component: Component, factor: float) -> list
     return [
         replace(
             item,
-            components=[
-                replace(c, size=c.size * factor) if is_affected(c) else c for c in item.components
-            ],
+            components=[c.scaled(factor) if is_affected(c) else c for c in item.components],
         )
         for item in evaluation.budget.inputs
         if any(map(is_affected, item.components))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from budgets.engine.correction import corrected
 from budgets.engine.correlations import CorrelatedGroup, build_groups
 from budgets.engine.curves import Fit, fit_curve
 from budgets.engine.document import Document
@@ -46,6 +47,8 @@ def build_budget(document: Document, for_samples: bool = False) -> Budget:
         _check_level(document, model, problems)
     problems.refuse_if_any()
     assert model is not None
+    model = corrected(model, document, inputs, problems)
+    problems.refuse_if_any()
     return Budget(document, model, list(fits.values()), inputs, groups)
 
 

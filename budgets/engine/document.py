@@ -27,6 +27,7 @@ from budgets.engine.schema import (
     UnitText,
 )
 from budgets.engine.sources import AnySource
+from budgets.engine.top_down import Round
 from budgets.engine.translation import gettext as _
 
 FORMAT = 1
@@ -211,6 +212,32 @@ class Sample(Part):
         return self
 
 
+class Control(Part):
+    label: Label = ""
+    observations: Annotated[list[Figure], Field(min_length=2)]
+    unit: UnitText = ""
+
+
+class PerformanceRound(Round):
+    unit: UnitText = ""
+
+
+class TopDownResult(Part):
+    label: Label = ""
+    value: Figure
+    U: Size
+    unit: UnitText = ""
+    k: Positive = 2.0
+
+
+class Performance(Part):
+    """The laboratory's own data, to hold the budget against. No unit means the measurand's."""
+
+    controls: Annotated[list[Control], Field(max_length=limits.COMPARISONS)] = []
+    rounds: Annotated[list[PerformanceRound], Field(max_length=limits.COMPARISONS)] = []
+    top_down: Annotated[list[TopDownResult], Field(max_length=limits.COMPARISONS)] = []
+
+
 class Method(Part):
     name: Label = ""
     standard: Label = ""
@@ -256,6 +283,7 @@ class Document(Part):
     specification: Specification | None = None
     level: Name | None = None
     samples: list[Sample] = []
+    performance: Performance | None = None
     method: Method | None = None
     notes: Prose = ""
     corrected_for_recovery: bool | None = None

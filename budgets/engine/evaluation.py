@@ -13,6 +13,7 @@ from budgets.engine.across_range import across_range
 from budgets.engine.advice import advise
 from budgets.engine.budget import Budget, build_budget
 from budgets.engine.claims import compare_claims
+from budgets.engine.correction import recovery_divisor
 from budgets.engine.decision import decide
 from budgets.engine.findings import Review, find
 from budgets.engine.lookup import RangeTable, build_table
@@ -20,6 +21,7 @@ from budgets.engine.model import Linearisation
 from budgets.engine.monte_carlo import simulate
 from budgets.engine.problems import Problem, Problems, Refusal, Refused
 from budgets.engine.propagation import FirstOrder, first_order, kragten_u
+from budgets.engine.reality import check_reality
 from budgets.engine.result import Kragten, Reported, Result
 from budgets.engine.rounding import figure, percent, round_result, with_unit
 from budgets.engine.samples import evaluate_samples
@@ -132,6 +134,7 @@ def _result(evaluation: FirstOrder, monte_carlo: bool, threads: int | None) -> R
     specification = document.specification
     decision = decide(specification, value, u, dof, expanded) if specification else None
     claims, reported = compare_claims(evaluation), _reported(evaluation)
+    reality = check_reality(evaluation)
     return Result(
         measurand=document.measurand,
         unit=document.unit,
@@ -154,9 +157,11 @@ def _result(evaluation: FirstOrder, monte_carlo: bool, threads: int | None) -> R
         monte_carlo=simulation,
         decision=decision,
         claims=claims,
-        findings=find(Review(evaluation, claims, simulation, decision)),
+        findings=find(Review(evaluation, claims, simulation, decision, reality)),
         advice=advise(evaluation),
         across_range=across_range(evaluation),
+        recovery_divisor=recovery_divisor(budget.inputs),
+        reality=reality,
     )
 
 

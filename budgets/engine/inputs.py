@@ -28,13 +28,19 @@ class Component:
     estimate: Estimate
     size: float  # u in the quantity's unit, or as a fraction of its value
     pattern: Loadings  # of length 1: how u is spread over the errors
+    slope: float | None = None  # a further part, as a fraction of the value
 
     @property
     def dof(self) -> float:
         return self.pattern[0][0].estimate.dof
 
     def u(self, value: Numeric) -> Numeric:
+        if self.slope is not None:
+            return np.hypot(self.size, self.slope * value)
         return self.size * abs(value) if self.source.proportional else self.size
+
+    def scaled(self, factor: float) -> "Component":
+        return replace(self, size=self.size * factor, slope=self.slope and self.slope * factor)
 
     def loadings(self, value: Numeric) -> Loadings:
         u = self.u(value)
@@ -113,7 +119,8 @@ def _component(where: str, source: Source, unit: Unit) -> Component:
     estimate = source.estimate()
     error = Error(VarianceEstimate(source.dof or estimate.dof), estimate.distribution, source.times)
     size = estimate.u * scale * math.sqrt(source.times)
-    return Component(where, source, estimate, size, [(error, 1.0)])
+    slope = estimate.slope and estimate.slope * math.sqrt(source.times)
+    return Component(where, source, estimate, size, [(error, 1.0)], slope)
 
 
 def _value(quantity: Quantity, unit: Unit, reading: CurveReading | None) -> float:

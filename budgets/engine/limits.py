@@ -20,12 +20,15 @@ PAIRED_SOURCES = 500
 DESCRIPTIVE_ENTRIES = 10_000  # evidence, answers and negligible sources together
 TRIALS = 10_000_000
 MONTE_CARLO_WORK = 2_000_000_000  # trials × (errors + operations of the model)
+COMPARISONS = 1_000  # of each kind, in `performance`
 SAMPLES = 100_000
 SAMPLE_WORK = 100_000_000  # samples × (errors + quantities + operations of the model)
 SAMPLE_ID = 200
 # Squares of figures within these magnitudes neither overflow nor vanish.
 SMALLEST, LARGEST = 1e-100, 1e100
-_DATA_FIELDS = {"observations", "responses", "materials", "groups", "excluded"}
+_FLAT_FIELDS = ("observations", "responses", "rounds", "recoveries")
+_NESTED_FIELDS = ("groups", "targets", "materials", "levels", "controls")
+_DATA_FIELDS = {*_FLAT_FIELDS, *_NESTED_FIELDS, "excluded", "dates"}
 
 
 def check_size(raw: dict[str, Any]) -> None:
@@ -55,7 +58,7 @@ def check_size(raw: dict[str, Any]) -> None:
     paired = sum(1 for source in sources if isinstance(source, dict) and source.get("paired"))
     check("quantities", paired, PAIRED_SOURCES, _("paired sources"))
     readings = [quantity.get("reading") for quantity in quantities if isinstance(quantity, dict)]
-    observations = sum(map(_observation_count, sources + readings))
+    observations = sum(map(_observation_count, sources + readings + [raw.get("performance")]))
     check("quantities", observations, OBSERVATIONS, _("observations"))
     columns = ("x", "y", "u_x", "u_y", "weights", "excluded")
     points = sum(max(len(_entries(curve, name)) for name in columns) for curve in curves)
@@ -74,9 +77,11 @@ def _entries(part: object, name: str) -> list[Any]:
 def _observation_count(part: object) -> int:
     if not isinstance(part, dict) or _DATA_FIELDS.isdisjoint(part):
         return 0
-    count = sum(len(_entries(part, name)) for name in ("observations", "responses", "materials"))
-    groups = _entries(part, "groups")
-    if len(groups) > OBSERVATIONS:
-        return len(groups)
-    count += sum(max(len(group), 1) if isinstance(group, list) else 1 for group in groups)
-    return max(count, len(_entries(part, "excluded")))
+    count = sum(len(_entries(part, name)) for name in _FLAT_FIELDS)
+    for name in _NESTED_FIELDS:
+        groups = _entries(part, name)
+        if len(groups) > OBSERVATIONS:
+            return len(groups)
+        lists = (g if isinstance(g, list) else _entries(g, "observations") for g in groups)
+        count += sum(len(values) or 1 for values in lists)
+    return max(count, len(_entries(part, "excluded")), len(_entries(part, "dates")))

@@ -10,6 +10,11 @@ from typing import Any, Literal
 
 from pydantic import TypeAdapter
 
+from budgets.engine.details import Detail
+
+# The budget's u at another level: solved there, taken as a constant fraction, or not known.
+Basis = Literal["level", "relative", "none"]
+
 
 @dataclass(frozen=True)
 class Reported:
@@ -30,6 +35,7 @@ class SourceResult:
     contribution: float
     share: float
     working: str  # the formula, then the same with the numbers in
+    detail: Detail | None = None
 
 
 @dataclass(frozen=True)
@@ -217,6 +223,74 @@ class AcrossRange:
 
 
 @dataclass(frozen=True)
+class ControlCheck:
+    label: str
+    n: int
+    mean: float
+    s: float
+    basis: Basis
+    u: float | None  # the budget's, at the mean
+    ratio: float | None  # s / u
+    p: float | None  # the chance of so large an s if the budget is right
+    contradicts: bool
+
+
+@dataclass(frozen=True)
+class RoundCheck:
+    label: str
+    assigned: float
+    result: float
+    u_assigned: float
+    basis: Basis
+    u: float | None  # the budget's, at the result
+    zeta: float | None
+
+
+@dataclass(frozen=True)
+class RoundsSummary:
+    """Of the zeta scores."""
+
+    n: int
+    mean: float
+    rms: float
+    contradicts: bool
+
+
+@dataclass(frozen=True)
+class TopDownCheck:
+    label: str
+    value: float
+    U: float
+    k: float
+    U_at_budget_level: float | None  # as a constant fraction
+    basis: Basis
+    budget_U: float | None  # at `value`
+    ratio: float | None  # of the standard uncertainties there, top-down over the budget's
+    contradicts: bool
+
+
+@dataclass(frozen=True)
+class Horwitz:
+    mass_fraction: float
+    s: float
+    relative_s: float
+    U: float  # twice s
+    ratio: float  # the budget's u over s
+
+
+@dataclass(frozen=True)
+class Reality:
+    """Figures are in the measurand's unit."""
+
+    controls: list[ControlCheck]
+    rounds: list[RoundCheck]
+    rounds_summary: RoundsSummary | None
+    top_down: list[TopDownCheck]
+    horwitz: Horwitz | None
+    too_optimistic: bool
+
+
+@dataclass(frozen=True)
 class Working:
     u: str
     dof: str
@@ -251,6 +325,8 @@ class Result:
     advice: list[Advice]
     across_range: AcrossRange | None
     samples: list[SampleResult] = field(default_factory=list)
+    recovery_divisor: float | None = None  # the mean recovery that the result is divided by
+    reality: Reality | None = None
 
     def to_dict(self) -> dict[str, Any]:
         plain: dict[str, Any] = _adapter().dump_python(self)

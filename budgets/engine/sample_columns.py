@@ -78,7 +78,7 @@ def _ids(samples: list[Any]) -> list[str]:
 
 
 def _numbers(entries: list[Any]) -> Array:
-    numbers = np.array(_all_of(entries, float, int), dtype=float)
+    numbers = np.array(_all_of(entries, float, int, np.float64), dtype=float)
     size = abs(numbers)
     _require(not ((size > limits.LARGEST) | ((size < limits.SMALLEST) & (size > 0))).any())
     return numbers
@@ -164,7 +164,7 @@ def _checked(raw: object, budget: Budget) -> dict[str, Any]:
         for symbol in given:
             _check_symbol(symbol, place, budget)
     _unit_factor(sample.unit or "", budget)
-    return {name: part for name, part in vars(sample).items() if part is not None}
+    return sample.model_dump(exclude_none=True)
 
 
 def _id_as_text(raw: object) -> str:

@@ -3,18 +3,16 @@
 import math
 from functools import cached_property
 from itertools import count
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from budgets.engine import statistics
+from budgets.engine.details import ReplicatesDetail
 from budgets.engine.problems import Invalid
 from budgets.engine.rounding import operand
 from budgets.engine.schema import (
     Count,
-    Covers,
-    Dof,
-    Evidence,
     Exclusion,
     Figure,
     Label,
@@ -24,67 +22,18 @@ from budgets.engine.schema import (
     Probability,
     SampleSize,
     Size,
-    UnitText,
     excluded_indexes,
 )
+from budgets.engine.source_base import Estimate as Estimate
+from budgets.engine.source_base import Source as Source
+from budgets.engine.top_down import CrmBias, Levels, Proficiency, Recovery, Sampling
 from budgets.engine.translation import gettext as _
-from budgets.engine.units import PURE, Unit, conversion, parse_unit
+from budgets.engine.units import Unit, parse_unit
 
 # GUM 4.3.7, 4.3.9 and H.1.3.4: a half-width is this many standard deviations, squared.
 SQUARED_DIVISORS = {"rectangular": 3, "triangular": 6, "arcsine": 2}
-
-
-class Estimate(NamedTuple):
-    """One occurrence of a source: u in its own unit, or as a fraction if it is proportional."""
-
-    u: float
-    formula: str
-    numbers: str
-    divisor: float = 1.0
-    distribution: str = "normal"
-    dof: float = math.inf
-    type: str = "B"
-
-
-class Source(Part):
-    label: Label = ""
-    dof: Dof | None = None
-    unit: UnitText | None = None
-    relative: bool = False
-    covers: Covers | None = None
-    times: Count = 1
-    shared: Name | None = None
-    evidence: list[Evidence] = []
-
-    def estimate(self) -> Estimate:
-        raise NotImplementedError
-
-    def default_label(self) -> str:
-        raise NotImplementedError
-
-    @property
-    def proportional(self) -> bool:
-        """Whether u follows the quantity's value."""
-        return self.relative
-
-    def scale_into(self, target: Unit) -> float:
-        """The factor from this source's figures into the unit of its quantity."""
-        if not self.unit:
-            return 1.0
-        unit = parse_unit(self.unit)
-        if self.relative:
-            raise Invalid(_("Relative figures are fractions and take no unit: write 2 % as 0.02."))
-        is_percentage = not unit.kinds and unit.scale in (
-            parse_unit("%").scale,
-            parse_unit("‰").scale,
-        )
-        if is_percentage and not unit.dimensions and target != PURE and target.names != unit.names:
-            message = _(
-                "%(unit)s on a quantity in %(target)s is ambiguous. For a share of the value, "
-                "mark the source as relative and write 2 %% as 0.02."
-            )
-            raise Invalid(message % {"unit": unit, "target": target})
-        return conversion(unit, target)
+# Nordtest TR 569: the centre line and limits for the range of duplicates, in standard deviations.
+_RANGE_FACTORS = (1.128, 2.833, 3.686)
 
 
 class Standard(Source):
@@ -195,6 +144,7 @@ class Replicates(Source):
     averaged: Count
     excluded: list[Exclusion] = []
     paired: Name | None = None
+    dates: list[Label] | None = None
 
     @model_validator(mode="after")
     def _enough_data(self) -> Self:
@@ -203,6 +153,10 @@ class Replicates(Source):
             raise Invalid(_("Give the observations, or groups of them, or both s and n."))
         if self.paired and (self.observations is None or self.shared):
             raise Invalid(_("Only plain observations that are not shared can be paired."), "paired")
+        if self.dates is not None and len(self.dates) != len(
+            self.groups or self.observations or []
+        ):
+            raise Invalid(_("Give one date for each observation, or for each group."), "dates")
         if self.kept_dof < 1 and self.s is None:
             field = "groups" if self.observations is None else "observations"
             raise Invalid(_("A standard deviation needs at least two observations."), field)
@@ -214,11 +168,13 @@ class Replicates(Source):
     @cached_property
     def kept(self) -> list[list[float]]:
         """The groups, less what is excluded. Plain observations are one group."""
+        return [group for group in self._remaining() if group]
+
+    def _remaining(self) -> list[list[float]]:
         groups = self.groups or [self.observations or []]
         excluded = excluded_indexes(self.excluded, sum(map(len, groups)))
         index = count()
-        kept = [[value for value in group if next(index) not in excluded] for group in groups]
-        return [group for group in kept if group]
+        return [[value for value in group if next(index) not in excluded] for group in groups]
 
     @property
     def kept_dof(self) -> int:
@@ -263,7 +219,26 @@ class Replicates(Source):
             divisor,
             dof=dof,
             type="A",
+            detail=self._detail(s),
         )
+
+    def _detail(self, s: float) -> ReplicatesDetail:
+        mean = self.mean
+        if mean is None:
+            return ReplicatesDetail(None, s, self.relative, None, None)
+        if self.groups is None:
+            s *= abs(mean) if self.relative else 1
+            warning, action = ([mean - width * s, mean + width * s] for width in (2, 3))
+            return ReplicatesDetail(mean, s, False, warning, action)
+        ranges = [
+            (max(group) - min(group)) / (abs(statistics.mean(group)) if self.relative else 1)
+            if len(group) > 1
+            else None
+            for group in self._remaining()
+        ]
+        are_pairs = max(map(len, self.kept)) == 2
+        lines = [factor * s for factor in _RANGE_FACTORS] if are_pairs else None
+        return ReplicatesDetail(mean, s, self.relative, None, None, ranges, lines)
 
 
 def _is_centred_on_zero(values: list[float]) -> bool:
@@ -317,6 +292,17 @@ class ReferenceSet(Source):
 
 
 AnySource = Annotated[
-    Standard | Expanded | Limits | Resolution | Temperature | Replicates | ReferenceSet,
+    Standard
+    | Expanded
+    | Limits
+    | Resolution
+    | Temperature
+    | Replicates
+    | ReferenceSet
+    | CrmBias
+    | Proficiency
+    | Recovery
+    | Sampling
+    | Levels,
     Field(discriminator="kind"),
 ]

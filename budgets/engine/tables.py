@@ -68,6 +68,7 @@ def _source_row(propagation: Propagation, item: Input, component: Component) -> 
         contribution=float(propagation.sensitivities.get(item.symbol, 0.0) * u),
         share=propagation.share(item, component.loadings(item.value)),
         working=working.source_working(item, component),
+        detail=estimate.detail,
     )
 
 

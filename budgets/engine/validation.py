@@ -18,7 +18,6 @@ from budgets.engine.translation import gettext as _
 _MOST_FAULTS_READ = 100_000
 _PART = re.compile(r"(?:quantities|curves)\[([0-9]+)\](?:\.sources\[([0-9]+)\])?")
 _RESTING_ON_OTHER_PARTS = ("correlations", ".paired", ".weight", ".u_response")
-_TOP_DOWN_KINDS = ("crm_bias", "proficiency", "recovery", "sampling")
 
 
 def load_json(data: bytes | str) -> Any:
@@ -126,8 +125,6 @@ def _message(fault: str, where: str, context: dict[str, Any]) -> str:
     field = where.rpartition(".")[2]
     if where == "format":
         return _("This version reads budget documents with “format”: %s.") % FORMAT
-    if context.get("tag") in _TOP_DOWN_KINDS:
-        return _("This version does not evaluate sources of the kind “%s”.") % str(context["tag"])
     if field == "probability" and fault != "extra_forbidden":
         return _("Give the probability as a fraction from 0.5 to 0.999999, such as 0.95.")
     if fault == "missing" and field == "averaged":

@@ -47,6 +47,8 @@ def source_working(item: Input, component: Component) -> str:
     formula, numbers = estimate.formula, estimate.numbers
     if source.proportional:
         formula, numbers = f"{formula} × |x|", f"{numbers} × {operand(abs(item.value), 6)}"
+    if estimate.slope is not None:
+        numbers = numbers.format(x=operand(item.value / source.scale_into(item.unit), 6))
     if source.times > 1:
         formula, numbers = f"{formula} × √{source.times}", f"{numbers} × √{source.times}"
     if source.unit and not source.proportional and source.unit != item.quantity.unit:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from budgets.engine.findings import calibration, completeness, replicates, validity
+from budgets.engine.findings import calibration, completeness, quality_control, replicates, validity
 from budgets.engine.findings.review import Review
 from budgets.engine.result import Finding
 
@@ -24,6 +24,10 @@ CHECKS = (
     calibration.weights_from_few_replicates,
     replicates.outlier,
     replicates.zero_scatter,
+    quality_control.too_optimistic,
+    quality_control.recovery_not_corrected,
+    quality_control.few_data,
+    quality_control.negative_variance,
     validity.claim_differs,
     validity.few_degrees_of_freedom,
     validity.nonlinear,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from budgets.engine.correction import recovery_divisor
 from budgets.engine.expressions import Call, Chain, Constant, Node, Power, symbols_in, walk
 from budgets.engine.findings.review import Review, note, warning
 from budgets.engine.result import Finding
@@ -36,9 +37,10 @@ def conversion_factor(review: Review) -> Iterator[Finding]:
     budget = review.budget
     units = {item.symbol: item.unit for item in budget.inputs}
     units |= {equation.symbol: equation.unit for equation in budget.model.equations}
+    unit_scale = budget.model.scale * (recovery_divisor(budget.inputs) or 1)
     for equation in budget.model.equations:
         has_units = any(not units[symbol].is_plain for symbol in symbols_in(equation.expression))
-        converts = has_units or budget.model.scale != 1
+        converts = has_units or not math.isclose(unit_scale, 1)
         if (
             converts
             and equation.symbol in budget.model.used
@@ -106,7 +108,7 @@ def _has_power_of_ten(expression: Node) -> bool:
 
 def relative_of_zero(review: Review) -> Iterator[Finding]:
     for item in review.budget.used_inputs:
-        if not item.u and not item.value and any(component.size for component in item.components):
+        if not item.u and not item.value and any(c.size or c.slope for c in item.components):
             message = _(
                 "%s is 0 and has only sources proportional to it, so they add nothing. "
                 "Give an absolute uncertainty, or make it a factor of 1."

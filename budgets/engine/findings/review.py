@@ -2,7 +2,7 @@ from dataclasses import dataclass
 
 from budgets.engine.budget import Budget
 from budgets.engine.propagation import FirstOrder
-from budgets.engine.result import Claim, Decision, Finding, MonteCarloResult
+from budgets.engine.result import Claim, Decision, Finding, MonteCarloResult, Reality
 
 
 @dataclass(frozen=True)
@@ -13,6 +13,7 @@ class Review:
     claims: list[Claim]
     simulation: MonteCarloResult | None
     decision: Decision | None
+    reality: Reality | None
 
     @property
     def budget(self) -> Budget:

@@ -1,0 +1,99 @@
+"""Findings on top-down sources, and on how the budget fares against real performance."""
+
+from collections.abc import Iterator
+
+from budgets.engine.details import BiasDetail, LevelsDetail, RecoveryDetail, SamplingDetail
+from budgets.engine.findings.review import Review, note, warning
+from budgets.engine.inputs import Component, Input
+from budgets.engine.result import Finding
+from budgets.engine.rounding import figure, percent
+from budgets.engine.top_down import Proficiency, Sampling
+from budgets.engine.translation import gettext as _
+
+# Nordtest TR 537 and Eurachem's sampling guide; the figures for levels are a choice.
+_ROUNDS, _TARGETS, _LEVELS, _AT_EACH_LEVEL = 6, 8, 3, 6
+
+
+def _components(review: Review) -> Iterator[tuple[Input, Component]]:
+    return ((item, c) for item in review.budget.used_inputs for c in item.components)
+
+
+def few_data(review: Review) -> Iterator[Finding]:
+    for item, component in _components(review):
+        if shortfall := _shortfall(component):
+            yield note("few-data", component.where, shortfall, item.symbol)
+
+
+def _shortfall(component: Component) -> str:
+    source, detail = component.source, component.estimate.detail
+    if isinstance(source, Proficiency) and isinstance(detail, BiasDetail):
+        count, least = len(detail.entries), _ROUNDS
+        message = _("Proficiency rounds: %(count)s. A reliable bias needs %(least)s or more.")
+    elif isinstance(detail, RecoveryDetail):
+        count, least = len(detail.entries), _ROUNDS
+        message = _("Recoveries: %(count)s. A reliable bias needs %(least)s or more.")
+    elif isinstance(source, Sampling):
+        count, least = len(source.kept(source.targets)), _TARGETS
+        message = _("Sampling targets: %(count)s. The duplicate method needs %(least)s or more.")
+    elif isinstance(detail, LevelsDetail) and len(detail.points) < _LEVELS:
+        count, least = len(detail.points), _LEVELS
+        message = _("Levels: %(count)s. A check on s₀ and s₁ needs %(least)s or more.")
+    elif isinstance(detail, LevelsDetail):
+        count, least = min(point.n for point in detail.points), _AT_EACH_LEVEL
+        message = _("Results at one level: %(count)s. A reliable s needs %(least)s or more.")
+    else:
+        return ""
+    return message % {"count": count, "least": least} if count < least else ""
+
+
+def negative_variance(review: Review) -> Iterator[Finding]:
+    for item, component in _components(review):
+        detail = component.estimate.detail
+        if isinstance(detail, SamplingDetail) and "sampling" in detail.negative:
+            message = _(
+                "The samples differ less than the analyses would explain, so the sampling "
+                "variance came out negative and is taken as 0. It is too small for this design "
+                "to show: add targets, or improve the analysis."
+            )
+            yield note("negative-variance", component.where, message, item.symbol)
+        elif isinstance(detail, LevelsDetail) and not (detail.s0 and detail.s1):
+            message = _(
+                "These levels show only one of s₀ and s₁, and the other is taken as 0. "
+                "Do not use the budget beyond them, or add a level near zero and a higher one."
+            )
+            yield note("negative-variance", component.where, message, item.symbol)
+
+
+def recovery_not_corrected(review: Review) -> Iterator[Finding]:
+    if review.budget.document.corrected_for_recovery:
+        return
+    for item, component in _components(review):
+        detail = component.estimate.detail
+        if isinstance(detail, RecoveryDetail) and detail.significant and not detail.corrected:
+            message = _(
+                "The mean recovery of %s differs significantly from complete recovery, and "
+                "results are not corrected for it. U includes the bias. "
+                "Correct the results, or say why they are reported as measured."
+            )
+            message %= percent(detail.mean, 3)
+            yield warning("recovery-not-corrected", component.where, message, item.symbol)
+
+
+def too_optimistic(review: Review) -> Iterator[Finding]:
+    reality = review.reality
+    if reality is None or not reality.too_optimistic:
+        return
+    sentences = [_("The laboratory's own data show more uncertainty than this budget.")]
+    for control in [row for row in reality.controls if row.contradicts][:3]:
+        message = _("The control sample “%(label)s” has s = %(s)s, against u = %(u)s.")
+        figures = {"s": figure(control.s, 2), "u": figure(control.u or 0, 2)}
+        sentences.append(message % (figures | {"label": control.label}))
+    if (summary := reality.rounds_summary) and summary.contradicts:
+        message = _("The zeta scores of the proficiency rounds have a root mean square of %s.")
+        sentences.append(message % figure(summary.rms, 2))
+    for entry in [row for row in reality.top_down if row.contradicts][:3]:
+        message = _("The top-down evaluation “%(label)s” has U = %(top)s, against %(own)s.")
+        figures = {"top": figure(entry.U, 2), "own": figure(entry.budget_U or 0, 2)}
+        sentences.append(message % (figures | {"label": entry.label}))
+    sentences.append(_("Look for a missing source, such as variation between days or a bias."))
+    yield warning("too-optimistic", "performance", " ".join(sentences))

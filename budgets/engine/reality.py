@@ -1,0 +1,178 @@
+"""The budget beside the laboratory's own performance. docs/formulas.md has the thresholds."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from budgets.engine import statistics
+from budgets.engine.batch import BELOW, OK, Batch
+from budgets.engine.document import Performance
+from budgets.engine.problems import Problems
+from budgets.engine.propagation import FirstOrder
+from budgets.engine.result import (
+    Basis,
+    ControlCheck,
+    Horwitz,
+    Reality,
+    RoundCheck,
+    RoundsSummary,
+    TopDownCheck,
+)
+from budgets.engine.tables import finite, relative
+from budgets.engine.units import PURE, conversion, convert, parse_unit
+
+_CONTROLS_LEVEL = 0.01  # shared among the control samples
+_ROUNDS_LEVEL = 0.005  # for each of two tests
+# A top-down u counts precision twice and adds the references' u: 1.5 to 2 times a sound budget's.
+_TOP_DOWN_RATIO = 2.5
+_GRAM = parse_unit("g")
+
+
+class _Expected(NamedTuple):
+    """What the budget says at a level."""
+
+    basis: Basis
+    u: float | None = None
+    U: float | None = None
+
+
+def check_reality(evaluation: FirstOrder) -> Reality | None:
+    performance, horwitz = evaluation.budget.document.performance, _horwitz(evaluation)
+    if performance is None:
+        return Reality([], [], None, [], horwitz, False) if horwitz else None
+    scales = _scales(performance, evaluation.budget.document.unit)
+    batch = Batch(evaluation)
+    controls = _controls(batch, performance, scales)
+    rounds = _rounds(batch, performance, scales)
+    summary = _summary([row.zeta for row in rounds if row.zeta is not None])
+    top_down = _top_down(batch, performance, scales)
+    verdicts = [row.contradicts for row in controls] + [row.contradicts for row in top_down]
+    too_optimistic = any(verdicts) or bool(summary and summary.contradicts)
+    return Reality(controls, rounds, summary, top_down, horwitz, too_optimistic)
+
+
+def _scales(performance: Performance, target: str) -> dict[str, float]:
+    """From each unit that occurs into the measurand's."""
+    problems, scales = Problems(), {"": 1.0}
+    for name in ("controls", "rounds", "top_down"):
+        for index, entry in enumerate(getattr(performance, name)):
+            with problems.at(f"performance.{name}[{index}].unit"):
+                if entry.unit not in scales:
+                    unit = parse_unit(entry.unit.strip() or target)
+                    scales[entry.unit] = convert(1.0, unit, parse_unit(target))
+    problems.refuse_if_any()
+    return scales
+
+
+def _expected(batch: Batch, levels: list[float]) -> list[_Expected]:
+    if not levels:
+        return []
+    figures, evaluation = batch.at_results(np.array(levels)), batch.evaluation
+    relative_u = relative(evaluation.u, evaluation.value)
+
+    def at(row: int, level: float) -> _Expected:
+        if figures.status[row] == OK:
+            return _Expected("level", float(figures.u[row]), float(figures.U[row]))
+        # A constant relative u vanishes towards zero, where any scatter would contradict it.
+        is_low = figures.status[row] == BELOW or (batch.lower is not None and level < batch.lower)
+        if is_low or relative_u is None or not level:
+            return _Expected("none")
+        u = relative_u * abs(level)
+        return _Expected("relative", u, float(evaluation.k * u))
+
+    return [at(row, level) for row, level in enumerate(levels)]
+
+
+def _controls(
+    batch: Batch, performance: Performance, scales: dict[str, float]
+) -> list[ControlCheck]:
+    controls, rows = performance.controls, []
+    means = [statistics.mean(control.observations) * scales[control.unit] for control in controls]
+    for control, mean, (basis, u, _U) in zip(controls, means, _expected(batch, means), strict=True):
+        n = len(control.observations)
+        s = statistics.standard_deviation(control.observations) * scales[control.unit]
+        ratio = s / u if u else None
+        p = None if u is None else float(not s)
+        if ratio is not None:
+            p = statistics.chi_squared_tail((n - 1) * ratio * ratio, n - 1)
+        contradicts = p is not None and p < _CONTROLS_LEVEL / len(controls)
+        rows.append(ControlCheck(control.label, n, mean, s, basis, u, ratio, p, contradicts))
+    return rows
+
+
+def _rounds(batch: Batch, performance: Performance, scales: dict[str, float]) -> list[RoundCheck]:
+    rounds, rows = performance.rounds, []
+    results = [entry.result * scales[entry.unit] for entry in rounds]
+    for entry, result, (basis, u, _U) in zip(
+        rounds, results, _expected(batch, results), strict=True
+    ):
+        assigned, u_assigned = entry.assigned * scales[entry.unit], entry.u * scales[entry.unit]
+        both = 0.0 if u is None else math.hypot(u, u_assigned)
+        zeta = (result - assigned) / both if both else None
+        rows.append(RoundCheck(entry.label, assigned, result, u_assigned, basis, u, zeta))
+    return rows
+
+
+def _summary(scores: list[float]) -> RoundsSummary | None:
+    """A laboratory's bias is common to its rounds, so their scores are not independent.
+
+    Their mean is then at most as uncertain as one score, and their scatter about it at most
+    that of independent ones. Each is tested on those terms.
+    """
+    if not scores:
+        return None
+    n, mean = len(scores), statistics.mean(scores)
+    p_mean = 2 * statistics.t_probability(-abs(mean), math.inf)
+    p_scatter = statistics.chi_squared_tail(statistics.sum_of_squares(scores), n - 1)
+    rms = math.hypot(*scores) / math.sqrt(n)
+    return RoundsSummary(n, mean, rms, min(p_mean, p_scatter) < _ROUNDS_LEVEL)
+
+
+def _top_down(
+    batch: Batch, performance: Performance, scales: dict[str, float]
+) -> list[TopDownCheck]:
+    entries, rows = performance.top_down, []
+    levels = [entry.value * scales[entry.unit] for entry in entries]
+    for entry, level, expected in zip(entries, levels, _expected(batch, levels), strict=True):
+        expanded = entry.U * scales[entry.unit]
+        u = expanded / entry.k
+        rows.append(
+            TopDownCheck(
+                label=entry.label,
+                value=level,
+                U=expanded,
+                k=entry.k,
+                U_at_budget_level=finite(
+                    expanded * abs(batch.evaluation.value / np.float64(level))
+                ),
+                basis=expected.basis,
+                budget_U=expected.U,
+                ratio=u / expected.u if expected.u else None,
+                contradicts=expected.u is not None and u > _TOP_DOWN_RATIO * expected.u,
+            )
+        )
+    return rows
+
+
+def _horwitz(evaluation: FirstOrder) -> Horwitz | None:
+    """With Thompson's (2000) branches at both ends."""
+    budget = evaluation.budget
+    unit = parse_unit(budget.document.unit)
+    # Per cent and ppm may be of anything: they count where something is weighed.
+    weighs = any(
+        item.unit.dimensions == _GRAM.dimensions
+        or (not item.unit.dimensions and item.unit.kinds == _GRAM.kinds)
+        for item in budget.used_inputs
+    )
+    if unit.dimensions or not (
+        unit.kinds == _GRAM.kinds or (unit.text and not unit.kinds and weighs)
+    ):
+        return None
+    value = float(evaluation.value)
+    c = value * conversion(unit, PURE)
+    if not 0 < c <= 1:
+        return None
+    sigma = 0.22 * c if c < 1.2e-7 else 0.02 * c**0.8495 if c <= 0.138 else 0.01 * math.sqrt(c)
+    s = value * sigma / c
+    return Horwitz(c, s, sigma / c, 2 * s, float(evaluation.u) / s)
