@@ -28,6 +28,7 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django.forms",
     "django_htmx",
+    "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -108,9 +109,22 @@ REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["budgets.api.authentication.BearerAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
-    "PAGE_SIZE": 100,
+    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "budgets.api.bodies.AlwaysJson",
+    "DEFAULT_THROTTLE_CLASSES": ["budgets.api.authentication.TokenThrottle"],
+    "DEFAULT_PAGINATION_CLASS": "budgets.api.queries.Pages",
+    "DEFAULT_METADATA_CLASS": None,
+    "DEFAULT_SCHEMA_CLASS": "budgets.api.openapi.operations.Operation",
     "EXCEPTION_HANDLER": "budgets.api.errors.handle_exception",
+}
+API_REQUESTS_PER_MINUTE = 6000  # for each token
+SPECTACULAR_SETTINGS = {
+    "TITLE": "labunc",
+    "VERSION": "1",
+    "OAS_VERSION": "3.1.0",
+    "SCHEMA_PATH_PREFIX": "/api/v1/",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": ["budgets.api.openapi.components.complete"],
 }
 
 LOGGING = {

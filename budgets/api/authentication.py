@@ -1,16 +1,34 @@
+"""Who is asking, and whether they ask too often."""
+
+from typing import TYPE_CHECKING
+
 from django.utils.translation import gettext as _
 from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.request import Request
+from rest_framework.throttling import BaseThrottle
 
-from budgets.models import User
-from budgets.services.accounts import user_of_token
+from budgets.models import ApiToken, User
+from budgets.services.tokens import count_request, working_token
+
+if TYPE_CHECKING:  # DRF loads this module while it defines its views
+    from rest_framework.views import APIView
 
 
 class BearerAuthentication(TokenAuthentication):
     keyword = "Bearer"
 
-    def authenticate_credentials(self, key: str) -> tuple[User, None]:
-        user = user_of_token(key)
-        if user is None:
+    def authenticate_credentials(self, key: str) -> tuple[User, ApiToken]:
+        token = working_token(key)
+        if token is None:
             raise AuthenticationFailed(_("This token is not valid."))
-        return user, None
+        return token.user, token
+
+
+class TokenThrottle(BaseThrottle):
+    def allow_request(self, request: Request, view: "APIView") -> bool:
+        self.seconds = count_request(request.auth) if isinstance(request.auth, ApiToken) else 0
+        return not self.seconds
+
+    def wait(self) -> float:
+        return self.seconds

@@ -1,3 +1,4 @@
+from budgets.models.api import ApiToken, KeptAnswer, TokenUse
 from budgets.models.approval import Edition, Reliance, Revision, Seal, Signature, Submission
 from budgets.models.audit import AuditEntry
 from budgets.models.base import Record, Versioned
@@ -10,7 +11,7 @@ from budgets.models.method import Method
 from budgets.models.quantity import Curve, DilutionStep, Quantity, Source, SourceValue
 from budgets.models.reference_material import CertifiedValue, ReferenceMaterial
 from budgets.models.run import Run
-from budgets.models.user import ApiToken, Role, User
+from budgets.models.user import Role, User
 
 __all__ = [
     "Answer",
@@ -29,6 +30,7 @@ __all__ = [
     "Glassware",
     "ImportedFile",
     "Instrument",
+    "KeptAnswer",
     "Laboratory",
     "Method",
     "Quantity",
@@ -44,6 +46,7 @@ __all__ = [
     "Source",
     "SourceValue",
     "Submission",
+    "TokenUse",
     "User",
     "Versioned",
 ]

@@ -56,14 +56,3 @@ class User(auth.AbstractUser, Versioned):
     @property
     def can_administer(self) -> bool:
         return self.has_role(Role.ADMINISTRATOR)
-
-
-class ApiToken(Versioned):
-    user = models.ForeignKey(User, models.CASCADE, related_name="tokens", verbose_name=_("user"))
-    digest = models.CharField(max_length=64, unique=True)  # SHA-256; the token is never stored
-
-    class Meta:
-        verbose_name = _("API token")
-
-    def __str__(self) -> str:
-        return self.user.username

@@ -1,14 +1,11 @@
-"""Users, their tokens, and the laboratory's settings."""
-
-import hashlib
-import secrets
+"""Users and the laboratory's settings."""
 
 from django.db import transaction
 from django.db.models import F
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
-from budgets.models import ApiToken, Laboratory, Role, User
+from budgets.models import Laboratory, Role, User
 from budgets.services.content import void_outdated_submissions
 from budgets.services.refusals import NotAllowed
 from budgets.services.storage import store
@@ -65,17 +62,3 @@ def change_own_account(
     if password is not None:
         account.set_password(password)
     return store(account, user=user, role=Role.VIEWER)
-
-
-def create_token(*, user: User) -> str:
-    token = f"labunc_{secrets.token_urlsafe(32)}"
-    store(ApiToken(user=user, digest=_digest(token)), user=None)
-    return token
-
-
-def user_of_token(token: str) -> User | None:
-    return User.objects.filter(tokens__digest=_digest(token), is_active=True).first()
-
-
-def _digest(token: str) -> str:
-    return hashlib.sha256(token.encode()).hexdigest()

@@ -1,11 +1,13 @@
 from argparse import ArgumentParser
+from datetime import date
 from typing import Any
 
 from django.core.management import CommandError
 
 from budgets.management.base import DatabaseCommand
 from budgets.models import User
-from budgets.services.accounts import create_token
+from budgets.services.refusals import NotAllowed
+from budgets.services.tokens import create_token
 
 
 class Command(DatabaseCommand):
@@ -13,12 +15,31 @@ class Command(DatabaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("user", metavar="USER")
+        parser.add_argument("--name", default="create-token", help="As the tokens page lists it.")
+        parser.add_argument("--read-only", action="store_true", help="A viewer's always is.")
+        parser.add_argument(
+            "--expires", type=date.fromisoformat, metavar="YYYY-MM-DD", help="Its last valid day."
+        )
 
-    def handle(self, *args: Any, user: str, **options: Any) -> None:
+    def handle(self, *args: Any, user: str, name: str, **options: Any) -> None:
         owner = User.objects.filter(username=user, is_active=True).first()
         if owner is None:
             raise CommandError(
                 f"There is no active user “{user}”. `labunc serve` sets up the first one."
             )
-        self.stdout.write(f"Send this as `Authorization: Bearer TOKEN`. It acts as {user}.")
-        self.stdout.write(create_token(user=owner))
+        if not 0 < len(name.strip()) <= 100:
+            raise CommandError("--name takes from 1 to 100 characters.")
+        can_write = owner.can_edit and not options["read_only"]
+        try:
+            secret = create_token(
+                owner=owner,
+                name=name,
+                can_write=can_write,
+                expires_on=options["expires"],
+                user=None,
+            )
+        except NotAllowed as refusal:
+            raise CommandError(str(refusal)) from None
+        access = "reads and writes" if can_write else "reads"
+        self.stdout.write(f"Send this as `Authorization: Bearer TOKEN`. It {access} as {user}.")
+        self.stdout.write(secret)

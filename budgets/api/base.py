@@ -1,0 +1,146 @@
+"""What every route shares: rights, query parameters, ETags and retries."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.utils.translation import gettext as _
+from drf_spectacular.types import OpenApiTypes
+from rest_framework import mixins
+from rest_framework.permissions import SAFE_METHODS
+from rest_framework.renderers import JSONRenderer
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import BaseSerializer
+from rest_framework.viewsets import GenericViewSet
+
+from budgets.api.bodies import read_bytes, read_json
+from budgets.api.errors import Outdated
+from budgets.api.queries import Filter, Query
+from budgets.models import ApiToken, User
+from budgets.services.content import sha256
+from budgets.services.refusals import NotAllowed
+from budgets.services.retries import Answer, Attempt
+from budgets.services.tokens import require_writing
+
+PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
+WORKBOOK = {
+    (200, "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"): OpenApiTypes.BINARY
+}
+
+
+class Routes(GenericViewSet[Any]):
+    lookup_value_converter = "int"
+    queries: dict[str, type[Query]] = {}  # by action; an action that is not here takes none
+    evaluations: tuple[str, ...] = ()  # actions that are POSTed to but store nothing
+
+    @property
+    def writes(self) -> bool:
+        return self.request.method not in SAFE_METHODS and self.action not in self.evaluations
+
+    @property
+    def user(self) -> User:
+        assert isinstance(self.request.user, User)
+        return self.request.user
+
+    @property
+    def language(self) -> str:
+        return str(self.query.get("lang", self.user.language))
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        if not self.action:  # DRF goes on to refuse the method
+            return
+        if self.writes:
+            assert isinstance(request.auth, ApiToken)
+            require_writing(request.auth)
+        self.query = self.queries.get(self.action, Query).read(request.query_params)
+
+    @cached_property
+    def body(self) -> bytes:
+        return read_bytes(self.request)
+
+    def given(self, serializer: type[BaseSerializer[Any]], row: Any = None) -> dict[str, Any]:
+        """The body's fields. With a row, only those that are to change."""
+        checked = serializer(row, data=read_json(self.body), partial=row is not None)
+        if not isinstance(checked.initial_data, dict):
+            raise NotAllowed(_("The body must be a JSON object."), "request")
+        checked.is_valid(raise_exception=True)
+        return dict(checked.validated_data)
+
+
+class Readable(mixins.ListModelMixin, Routes):
+    def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        wanted = self.queries.get(self.action, Query)()
+        rows = wanted.narrow(queryset, self.query) if isinstance(wanted, Filter) else queryset
+        return rows.order_by("id")  # new rows then never shift a page that is being read
+
+    def retrieve(self, request: Request, pk: int) -> Response:
+        return Response(self.get_serializer(self.get_object()).data)
+
+
+class Creatable(Readable):
+    def create_once(self, prepare: Callable[[], Callable[[], Response]]) -> HttpResponse:
+        """`prepare` does what needs no lock, and gives the function that stores."""
+        attempt = self._attempt()
+        answer = attempt.earlier_answer() if attempt else None
+        if answer is None:
+            save = prepare()
+
+            def work() -> Answer:
+                response = save()
+                location = self.request.build_absolute_uri(f"{response.data['id']}/")
+                headers = {**response.headers, "Content-Type": "application/json"}
+                return Answer(
+                    headers | {"Location": location}, JSONRenderer().render(response.data)
+                )
+
+            with transaction.atomic():
+                answer = attempt.run_once(work) if attempt else work()
+        replayed = {"Idempotent-Replayed": "true"} if answer.is_replayed else {}
+        return HttpResponse(answer.body, status=201, headers=answer.headers | replayed)
+
+    def _attempt(self) -> Attempt | None:
+        fingerprint = sha256(f"{self.request.path}\n".encode() + self.body)
+        key = self.request.headers.get("Idempotency-Key")
+        if key is not None and not re.fullmatch("[ -~]{1,255}", key):
+            raise NotAllowed(_("Give from 1 to 255 ASCII characters."), "Idempotency-Key")
+        return Attempt(self.user, key, fingerprint) if key else None
+
+
+class Writable(Creatable):
+    def state_of(self, row: Any) -> Any:
+        """Whatever differs after any change to the row or its parts."""
+        return row.version, row.updated_at.timestamp()
+
+    def etag(self, row: Any) -> str:
+        return f'"{sha256(repr((row._meta.model_name, row.pk, self.state_of(row))))[:20]}"'
+
+    def tagged(self, row: Any) -> Response:
+        return Response(self.get_serializer(row).data, headers={"ETag": self.etag(row)})
+
+    def as_stored(self, row: Any) -> Response:
+        return self.tagged(self.get_queryset().get(pk=row.pk))
+
+    def retrieve(self, request: Request, pk: int) -> Response:
+        return self.tagged(self.get_object())
+
+    @contextmanager
+    def changing(self) -> Iterator[Any]:
+        """The row, locked from before If-Match is compared until the change is committed."""
+        self.body  # noqa: B018 (a slow upload must not hold the lock)
+        with transaction.atomic():
+            rows = self.get_queryset().model.objects.filter(pk=self.kwargs["pk"])
+            list(rows.select_for_update().order_by().values("pk"))
+            row = self.get_object()
+            expected = self.request.headers.get("If-Match", "*")
+            # A proxy that compresses answers marks their tags as weak.
+            tags = {tag.strip().removeprefix("W/") for tag in expected.split(",")}
+            if not tags & {"*", self.etag(row)}:
+                raise Outdated
+            yield row

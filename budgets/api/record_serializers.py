@@ -1,0 +1,128 @@
+"""The laboratory's records as JSON."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from budgets.api.fields import (
+    ExternalId,
+    Flag,
+    Link,
+    Number,
+    RowSerializer,
+    list_of,
+    passed_on,
+    ref,
+)
+from budgets.models import (
+    Certificate,
+    CertifiedValue,
+    Glassware,
+    Instrument,
+    Method,
+    ReferenceMaterial,
+    Run,
+)
+
+_BOOKKEEPING = ["version", "updated_by"]
+
+
+class RecordSerializer(RowSerializer):
+    external_id = ExternalId()
+    retired = Flag(required=False, help_text="Budgets can no longer pick a retired record.")
+
+
+class MethodSerializer(RecordSerializer):
+    class Meta:
+        model = Method
+        exclude = _BOOKKEEPING
+
+
+class EquipmentSerializer(RecordSerializer):
+    certificate = serializers.SerializerMethodField()
+
+    def get_certificate(self, item: Instrument | Glassware) -> int | None:
+        """The one that budgets use: the latest that is issued and not retired."""
+        return item.certificate.pk if item.certificate else None
+
+
+class InstrumentSerializer(EquipmentSerializer):
+    class Meta:
+        model = Instrument
+        exclude = _BOOKKEEPING
+
+
+class GlasswareSerializer(EquipmentSerializer):
+    def get_fields(self) -> dict[str, Any]:
+        text = "If left out, it is looked up from the standard, kind, class and size."
+        validators = Glassware._meta.get_field("tolerance_ml").validators
+        tolerance = Number(required=False, validators=validators, help_text=text)
+        return super().get_fields() | {"tolerance_ml": tolerance}
+
+    class Meta:
+        model = Glassware
+        exclude = _BOOKKEEPING
+
+
+class CertificateSerializer(RecordSerializer):
+    """Of either an instrument or an item of glassware, which cannot be changed later."""
+
+    instrument = Link(queryset=Instrument.objects.all(), required=False, allow_null=True)
+    glassware = Link(queryset=Glassware.objects.all(), required=False, allow_null=True)
+    checked = Flag(
+        write_only=True,
+        required=False,
+        help_text="Accepts a renewal that drops a figure, or is ten times off the last one.",
+    )
+
+    class Meta:
+        model = Certificate
+        exclude = [*_BOOKKEEPING, "scan"]
+
+
+class MaterialValueSerializer(RowSerializer):
+    class Meta:
+        model = CertifiedValue
+        exclude = [*_BOOKKEEPING, "material"]
+
+
+class CertifiedValueSerializer(RowSerializer):
+    material = Link(queryset=ReferenceMaterial.objects.all())
+
+    class Meta:
+        model = CertifiedValue
+        exclude = _BOOKKEEPING
+
+
+class MaterialChangeSerializer(RecordSerializer):
+    """Its values are changed one by one, at `certified-values`."""
+
+    class Meta:
+        model = ReferenceMaterial
+        exclude = [*_BOOKKEEPING, "scan"]
+
+
+class ReferenceMaterialSerializer(MaterialChangeSerializer):
+    """One lot, with its certified values."""
+
+    values = serializers.ListSerializer[Any](
+        child=MaterialValueSerializer(), allow_empty=False, max_length=1000
+    )
+
+
+class RunSerializer(RecordSerializer):
+    """Its kind cannot be changed later. Runs of the kind `samples` are read-only."""
+
+    kind = serializers.ChoiceField(Run.Kind.choices)
+    readings = passed_on(list_of(ref("run.Reading")), required=False)
+    summary = passed_on(
+        ref("document.CurveSummary"),
+        required=False,
+        allow_null=True,
+        help_text="In place of readings, where only the printout of a straight line survives.",
+    )
+    samples = passed_on(list_of(ref("run.Row")), read_only=True)
+
+    class Meta:
+        model = Run
+        exclude = [*_BOOKKEEPING, "source_file", "imported_digest", "instrument_fit"]

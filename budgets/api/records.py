@@ -1,0 +1,122 @@
+"""Routes for the laboratory's records."""
+
+from pathlib import PurePath
+from typing import Any
+
+from django.http import FileResponse, Http404, HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from budgets import models
+from budgets.api import queries
+from budgets.api import record_serializers as shapes
+from budgets.api.base import Writable
+from budgets.services.record_entry import attach_scan, enter_record, refuse_imported_samples
+from budgets.services.records import delete_record
+
+_SCAN_TYPES = ("application/pdf", "image/png", "image/jpeg", "image/tiff")
+
+
+class Records(Writable):
+    change_serializer: Any = None  # if not all that a new record takes can be changed
+
+    def create(self, request: Request) -> HttpResponse:
+        """Add one."""
+
+        def save() -> Response:
+            return self._enter(self.get_queryset().model(), self.given(self.get_serializer_class()))
+
+        return self.create_once(lambda: save)
+
+    def partial_update(self, request: Request, pk: int) -> Response:
+        """Change the fields that are sent. Drafts follow the change; revisions become stale."""
+        with self.changing() as record:
+            serializer = self.change_serializer or self.get_serializer_class()
+            return self._enter(record, self.given(serializer, record))
+
+    def destroy(self, request: Request, pk: int) -> Response:
+        """Delete one that is not in use. One in use can be retired."""
+        with self.changing() as record:
+            refuse_imported_samples(record)
+            delete_record(record=record, user=self.user)
+        return Response(status=204)
+
+    def _enter(self, record: models.Versioned, fields: dict[str, Any]) -> Response:
+        checked = fields.pop("checked", False)
+        values = [models.CertifiedValue(**value) for value in fields.pop("values", [])]
+        for name, value in fields.items():
+            setattr(record, name, value)
+        enter_record(record=record, values=values, checked=checked, user=self.user)
+        return self.as_stored(record)
+
+
+class RecordsWithScan(Records):
+    @extend_schema(responses={(200, kind): OpenApiTypes.BINARY for kind in _SCAN_TYPES})
+    @action(detail=True, url_path="scan/")
+    def scan(self, request: Request, pk: int) -> FileResponse:
+        """The scanned certificate."""
+        record = self.get_object()
+        if not record.scan or not record.scan.storage.exists(record.scan.name):
+            raise Http404
+        name = PurePath(record.scan_name).stem or "scan"
+        name += PurePath(record.scan.name).suffix  # what it was found to be
+        return FileResponse(record.scan.open("rb"), as_attachment=True, filename=name)
+
+    @extend_schema(request={"application/octet-stream": OpenApiTypes.BINARY})
+    @scan.mapping.put
+    def put_scan(self, request: Request, pk: int) -> Response:
+        """Attach or replace the scan. The body is the PDF, PNG, JPEG or TIFF file itself."""
+        with self.changing() as record:
+            name = self.query.get("name", "")
+            attach_scan(record=record, content=self.body, name=name, user=self.user)
+            return self.as_stored(record)
+
+
+class Methods(Records):
+    queryset = models.Method.objects.all()
+    serializer_class = shapes.MethodSerializer
+    queries = {"list": queries.MethodFilter}
+
+
+class Instruments(Records):
+    queryset = models.Instrument.objects.prefetch_related("certificates")
+    serializer_class = shapes.InstrumentSerializer
+    queries = {"list": queries.InstrumentFilter}
+
+
+class Glassware(Records):
+    queryset = models.Glassware.objects.prefetch_related("certificates")
+    serializer_class = shapes.GlasswareSerializer
+    queries = {"list": queries.GlasswareFilter}
+
+
+class Certificates(RecordsWithScan):
+    queryset = models.Certificate.objects.all()
+    serializer_class = shapes.CertificateSerializer
+    queries = {"list": queries.CertificateFilter, "put_scan": queries.ScanQuery}
+
+
+@extend_schema_view(partial_update=extend_schema(request=shapes.MaterialChangeSerializer))
+class ReferenceMaterials(RecordsWithScan):
+    queryset = models.ReferenceMaterial.objects.prefetch_related("values")
+    serializer_class = shapes.ReferenceMaterialSerializer
+    change_serializer = shapes.MaterialChangeSerializer
+    queries = {"list": queries.MaterialFilter, "put_scan": queries.ScanQuery}
+
+    def state_of(self, row: Any) -> Any:
+        return super().state_of(row), [(value.pk, value.version) for value in row.values.all()]
+
+
+class CertifiedValues(Records):
+    queryset = models.CertifiedValue.objects.all()
+    serializer_class = shapes.CertifiedValueSerializer
+    queries = {"list": queries.ValueFilter}
+
+
+class Runs(Records):
+    queryset = models.Run.objects.all()
+    serializer_class = shapes.RunSerializer
+    queries = {"list": queries.RunFilter}

@@ -1,0 +1,63 @@
+"""Doing a request once, however often it is sent."""
+
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import NamedTuple
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from budgets.models import KeptAnswer, User
+from budgets.services.refusals import NotAllowed
+
+KEPT_FOR = timedelta(days=7)
+
+
+class KeyReused(NotAllowed):
+    def __init__(self) -> None:
+        super().__init__(_("This key was used for a different request."), "Idempotency-Key")
+
+
+class Answer(NamedTuple):
+    headers: dict[str, str]
+    body: bytes
+    is_replayed: bool = False
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Keys belong to the user, so a retry is still known after a change of token."""
+
+    user: User
+    key: str
+    fingerprint: str
+
+    def earlier_answer(self) -> Answer | None:
+        recent = KeptAnswer.objects.filter(created_at__gte=timezone.now() - KEPT_FOR)
+        kept = recent.filter(user=self.user, key=self.key).first()
+        return self._replay(kept) if kept else None
+
+    @transaction.atomic
+    def run_once(self, work: Callable[[], Answer]) -> Answer:
+        """The key and the work are committed together, so a failure leaves the key unused.
+
+        A simultaneous copy waits on the key's unique index, and then finds the answer.
+        """
+        KeptAnswer.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
+        kept, is_new = KeptAnswer.objects.get_or_create(
+            user=self.user, key=self.key, defaults={"fingerprint": self.fingerprint}
+        )
+        if not is_new:
+            return self._replay(kept)
+        answer = work()
+        kept.headers, kept.body = answer.headers, zlib.compress(answer.body, 1)
+        kept.save()
+        return answer
+
+    def _replay(self, kept: KeptAnswer) -> Answer:
+        if kept.fingerprint != self.fingerprint:
+            raise KeyReused
+        return Answer(kept.headers, zlib.decompress(kept.body), is_replayed=True)

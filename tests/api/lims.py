@@ -1,0 +1,74 @@
+"""A client with a token, and what the tests do with it again and again."""
+
+import json
+
+from django.test import Client
+
+from budgets.models import Answer
+from budgets.services import drafts
+from budgets.services.evaluation import evaluate_budget
+from budgets.services.tokens import create_token
+from tests.signing import issue
+
+# A sample of the routine nickel case, with the figures that the case expects.
+SAMPLE_A = {"id": "A", "values": {"m": 0.2512}, "responses": {"rho": [0.0702, 0.0711]}}
+VALUE_A, U_A = 0.0517867104941, 0.003910060226164
+# By hand: slope 0.2645 / 5 = 0.0529, intercept 0.13375 − 2.5 × 0.0529 = 0.0015.
+DAYS_POINTS = {"x": [1, 2, 3, 4], "y": [0.056, 0.106, 0.158, 0.215]}
+VALUE_A_ON_THE_DAY = (0.07065 - 0.0015) / 0.0529 * 100 / 0.2512 * 1e-4
+DAYS_RUN = {
+    "kind": "calibration",
+    "title": "Nickel standards of the day",
+    "unit": "µg/mL",
+    "readings": [{"x": x, "value": y} for x, y in zip(*DAYS_POINTS.values(), strict=True)],
+}
+
+
+def token_of(user, can_write=True, **options):
+    return create_token(owner=user, name="LIMS", can_write=can_write, user=None, **options)
+
+
+class Lims:
+    def __init__(self, token):
+        self.client = Client(headers={"Authorization": f"Bearer {token}"})
+
+    def send(self, method, route, body=b"", **headers):
+        data = body if isinstance(body, str | bytes) else json.dumps(body)
+        return self.client.generic(
+            method, f"/api/v1/{route}", data, "application/json", headers=headers
+        )
+
+    def get(self, route, **headers):
+        return self.send("GET", route, **headers)
+
+    def post(self, route, body, **headers):
+        return self.send("POST", route, body, **headers)
+
+    def patch(self, route, body, **headers):
+        return self.send("PATCH", route, body, **headers)
+
+    def read(self, route):
+        return answer(self.get(route))
+
+    def ids(self, route):
+        return [entry["id"] for entry in self.read(route)["results"]]
+
+    def create(self, kind, /, **fields):
+        return answer(self.post(f"{kind}/", fields), 201)
+
+
+def answer(response, status=200):
+    assert response.status_code == status, response.content
+    return response.json()
+
+
+def places(response, status=400):
+    return [error["where"] for error in answer(response, status)["errors"]]
+
+
+def approve(budget, user_with, reason=""):
+    for finding, _row in evaluate_budget(budget.pk).remarks:
+        if finding.severity == "warning" and not finding.answer:
+            reply = Answer(budget=budget, code=finding.code, subject=finding.subject, text="Seen.")
+            drafts.save_answer(answer=reply, user=user_with("analyst"))
+    return issue(budget, user_with, reason)
