@@ -1,8 +1,8 @@
-"""Four published budgets, built from records through the same services as the pages."""
+"""Published budgets, built from records through the same services as the pages."""
 
 from django.db import transaction
 
-from budgets.examples import gold, lead, nickel, selenium
+from budgets.examples import ammonium, gold, lead, nickel, selenium
 from budgets.examples.builder import Builder
 from budgets.models import Budget, User
 
@@ -11,6 +11,7 @@ _EXAMPLES = {
     "nickel": nickel.build,
     "selenium": selenium.build,
     "lead": lead.build,
+    "ammonium": ammonium.build,
 }
 
 

@@ -97,6 +97,18 @@ class Builder:
         records.save_record(record=run, user=self.user)
         return run
 
+    def series(self, kind: str, title: str, entries: list[dict[str, Any]]) -> Run:
+        run = Run(
+            kind=kind,
+            title=title,
+            readings=entries,
+            unit=self.budget.unit,
+            method=self.budget.method,
+            notes=_FROM_A_PAPER,
+        )
+        records.save_record(record=run, user=self.user)
+        return run
+
     def quantity(
         self, symbol: str, label: str, role: str, origin: Origin | None = None, **fields: Any
     ) -> Quantity:

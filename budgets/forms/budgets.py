@@ -11,7 +11,7 @@ from budgets.engine.expressions import parse_equation
 from budgets.engine.problems import Invalid
 from budgets.engine.validation import load_json
 from budgets.forms.base import Condition, Form, RowForm, Section
-from budgets.forms.fields import RecordField, UnitField, field_for
+from budgets.forms.fields import NumberField, RecordField, UnitField, field_for
 from budgets.models import Answer, Budget, ChecklistItem, Correlation, Method
 from budgets.models.quantity import validate_symbol
 from budgets.reference.method_templates import METHOD_TEMPLATES, OPTIONS, STANDARDS
@@ -32,6 +32,9 @@ class StartForm(Form):
         label=_("Unit of the result"),
         help_text=_("Such as mg/kg or µg/L. It can be changed later."),
     )
+    level = NumberField(
+        label=_("A typical result"), help_text=_("U is stated here, and follows each sample.")
+    )
 
     def prepare(self) -> None:
         self.templates = METHOD_TEMPLATES
@@ -40,7 +43,10 @@ class StartForm(Form):
         calibrated = tuple(
             key for key, template in METHOD_TEMPLATES.items() if template.has_standards
         )
-        self.conditions = {"standards": Condition("template", calibrated)}
+        self.conditions = {
+            "standards": Condition("template", calibrated),
+            "level": Condition("template", ("top_down",)),
+        }
         for option, label in OPTIONS.items():
             self.fields[option] = forms.BooleanField(label=gettext(label), required=False)
             offering = tuple(
@@ -49,7 +55,7 @@ class StartForm(Form):
             self.conditions[option] = Condition("template", offering)
         self.sections = [
             Section("", ["title", "method", "template"]),
-            Section("", ["standards unit", *OPTIONS]),
+            Section("", ["standards level unit", *OPTIONS]),
         ]
 
     def budget(self) -> Budget:

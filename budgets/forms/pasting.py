@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.engine import statistics
 from budgets.forms.base import Condition, Form, Sectioned
+from budgets.forms.tables import decimal_field
 from budgets.imports.numbers import Unreadable
 from budgets.imports.readings import Reading, as_text, layout_of, read_pasted
 
@@ -28,11 +29,6 @@ LAYOUTS = {
         ("u_xy", _("Each row: x, y, u(x), u(y)")),
     ],
 }
-_DECIMAL_MARKS = [
-    ("", _("As the numbers show")),
-    (".", _("Point: 1,234.5")),
-    (",", _("Comma: 1.234,5")),
-]
 _MOST_SHOWN = 300
 _PERCENT = re.compile(r"(?<=\d) ?[%％]")
 
@@ -58,7 +54,7 @@ class PasteForm(Form):
         help_text=_("Paste from a spreadsheet, or type. A heading row is fine."),
     )
     layout = forms.ChoiceField(label=_("Layout"), required=False)
-    decimal = forms.ChoiceField(label=_("Decimal mark"), required=False, choices=_DECIMAL_MARKS)
+    decimal = decimal_field()
 
     def __init__(
         self, *args: Any, purpose: str, readings: list[Reading] | None = None, **kwargs: Any

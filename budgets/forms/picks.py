@@ -12,7 +12,9 @@ from budgets.engine.rounding import as_given
 from budgets.engine.units import convert, parse_unit
 from budgets.forms.base import Condition, Section, Sectioned, filled
 from budgets.forms.fields import NumberField, RecordField
+from budgets.forms.series_picks import SERIES_FORMS
 from budgets.forms.sources import TYPED_SOURCE_FORMS, SourceForm, averaged_field, scatter_field
+from budgets.forms.top_down import TOP_DOWN_FORMS
 from budgets.models import CertifiedValue, Glassware, Instrument, Laboratory, Quantity, Run
 from budgets.models.laboratory import TOLERANCE_DISTRIBUTIONS
 from budgets.reference.liquids import liquid_choices
@@ -302,4 +304,9 @@ PICK_FORMS: dict[str, type[PickForm]] = {
     "certified_values": CertifiedValuesPick,
     "instrument": InstrumentPick,
 }
-SOURCE_FORMS: dict[str, type[SourceForm]] = {**PICK_FORMS, **TYPED_SOURCE_FORMS}
+SOURCE_FORMS: dict[str, type[SourceForm]] = {
+    **PICK_FORMS,
+    **TYPED_SOURCE_FORMS,
+    **SERIES_FORMS,
+    **TOP_DOWN_FORMS,
+}

@@ -14,6 +14,12 @@ from budgets.forms.quantities import ClaimFields
 from budgets.imports.numbers import shift_decimal
 from budgets.models import Budget, Curve, Run
 
+RULES = [
+    ("simple", _("Simple acceptance")),
+    ("guarded", _("Guarded acceptance")),
+    ("non_binary", _("Non-binary statement")),
+]
+
 
 def _validate_percentage(number: float) -> None:
     if not 50 <= number <= 99.9999:
@@ -27,9 +33,7 @@ class SettingsForm(RowForm[Budget]):
         model = Budget
         fields: list[str] = []
 
-    def put(
-        self, name: str, part: Any, fields: dict[str, Any], places: dict[str, str] | None = None
-    ) -> None:
+    def put(self, name: str, part: Any, fields: Any, places: dict[str, str] | None = None) -> None:
         self.instance.settings = {
             key: kept for key, kept in self.instance.settings.items() if key != name
         }
@@ -90,17 +94,14 @@ class ReportingForm(SettingsForm):
     )
     range_lower = NumberField(label=_("From (the quantification limit)"), required=False)
     range_upper = NumberField(label=_("Up to"), required=False)
+    level = forms.ChoiceField(
+        label=_("Level: the input that changes with the result"),
+        required=False,
+        help_text=_("For samples of which only the final result is known, and the range table."),
+    )
     lower = NumberField(label=_("Lower limit"), required=False)
     upper = NumberField(label=_("Upper limit"), required=False)
-    rule = forms.ChoiceField(
-        label=_("Decision rule"),
-        initial="simple",
-        choices=[
-            ("simple", _("Simple acceptance")),
-            ("guarded", _("Guarded acceptance")),
-            ("non_binary", _("Non-binary statement")),
-        ],
-    )
+    rule = forms.ChoiceField(label=_("Decision rule"), initial="simple", choices=RULES)
     guard = NumberField(label=_("Guard band, as a multiple of U"), initial=1)
 
     sections = [
@@ -116,7 +117,7 @@ class ReportingForm(SettingsForm):
         ),
         Section(
             _("Range in which the budget holds, in the unit of the result"),
-            ["range_lower range_upper"],
+            ["range_lower range_upper", "level"],
             folded=True,
         ),
         Section(
@@ -139,6 +140,9 @@ class ReportingForm(SettingsForm):
         coverage, simulation = stored.get("coverage", {"k": 2}), stored.get("monte_carlo")
         self.initial |= stored.get("rounding", {}) | stored.get("specification", {})
         self.initial |= {f"range_{end}": limit for end, limit in stored.get("range", {}).items()}
+        symbols = self.instance.quantities.exclude(role="dilution").values_list("symbol", flat=True)
+        self.offer("level", [("", _("As the model shows")), *((s, s) for s in symbols)])
+        self.initial["level"] = stored.get("level")
         self.initial["corrected"] = {True: "yes", False: "no"}.get(
             stored.get("corrected_for_recovery")
         )
@@ -178,6 +182,7 @@ class ReportingForm(SettingsForm):
         self.put(
             "coverage", document.Coverage, filled(k=data["k"], probability=fraction("probability"))
         )
+        self.put("level", str, data["level"])
         self.put("corrected_for_recovery", None, {})
         if data["corrected"]:
             self.instance.settings["corrected_for_recovery"] = data["corrected"] == "yes"

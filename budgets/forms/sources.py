@@ -13,7 +13,7 @@ from budgets.forms.pasting import WithPaste
 from budgets.imports.numbers import Unreadable, shift_decimal, write_number
 from budgets.imports.paste import read_block
 from budgets.imports.readings import document_fields, from_document_fields, named_columns
-from budgets.models import CertifiedValue, Quantity, Source
+from budgets.models import CertifiedValue, Quantity, Run, Source
 
 COVERS = [
     ("step", _("The readings, fillings or weighings alone")),
@@ -21,7 +21,7 @@ COVERS = [
     ("bias", _("Bias or recovery")),
     ("sampling", _("Sampling")),
 ]
-_ANY_SOURCE: TypeAdapter[Any] = TypeAdapter(AnySource)
+ANY_SOURCE: TypeAdapter[Any] = TypeAdapter(AnySource)
 
 
 def averaged_field() -> CountField:
@@ -58,6 +58,9 @@ class SourceForm(RowForm[Source]):
     def certified_values(self) -> list[CertifiedValue]:
         return []
 
+    def series(self) -> list[Run]:
+        return []
+
     def checklist_covers(self) -> str:
         """What the checklist entry that brought in this quantity was about."""
         item = self.quantity.checklist.first() if self.quantity.pk else None
@@ -67,6 +70,7 @@ class SourceForm(RowForm[Source]):
 class TypedSourceForm(SourceForm):
     """Relative figures are typed as percentages and stored as fractions."""
 
+    document_kind = ""  # if not the source's own
     size_field = ""
     figures: tuple[str, ...] = ()
     lines: tuple[str, ...] = ()
@@ -136,7 +140,8 @@ class TypedSourceForm(SourceForm):
         self.instance.figures = self.document_fields()
         if not 0.5 <= self.instance.figures.get("probability", 0.5) < 1:
             self.add_error("probability", _("Give a percentage from 50 to below 100."))
-        self.check_as_document(_ANY_SOURCE, {"kind": self.instance.kind, **self.instance.figures})
+        kind = self.document_kind or self.instance.kind
+        self.check_as_document(ANY_SOURCE, {"kind": kind, **self.instance.figures})
 
 
 class StandardForm(TypedSourceForm):

@@ -124,6 +124,9 @@ class Source(Versioned):
     certified_values: "models.ManyToManyField[CertifiedValue, SourceValue]" = (
         models.ManyToManyField(CertifiedValue, through="SourceValue", related_name="sources")
     )
+    series: "models.ManyToManyField[Run, SourceSeries]" = models.ManyToManyField(
+        Run, through="SourceSeries", related_name="series_sources"
+    )
 
     class Meta:
         verbose_name = _("source")
@@ -140,6 +143,10 @@ class Source(Versioned):
     def has_certified_values(self) -> bool:
         return self.kind in ("certified_value", "certified_values")
 
+    @property
+    def has_series(self) -> bool:
+        return self.kind.startswith("series_")
+
 
 class SourceValue(models.Model):
     """Spelled out so that a certified value in use is protected."""
@@ -149,6 +156,16 @@ class SourceValue(models.Model):
 
     def __str__(self) -> str:
         return str(self.value)
+
+
+class SourceSeries(models.Model):
+    """Spelled out so that a series in use is protected."""
+
+    source = models.ForeignKey(Source, models.CASCADE)
+    run = models.ForeignKey(Run, models.PROTECT)
+
+    def __str__(self) -> str:
+        return str(self.run)
 
 
 class DilutionStep(models.Model):

@@ -1,9 +1,12 @@
+from decimal import Decimal
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.rounding import as_given, with_unit
+from budgets.imports.numbers import shift_decimal
 from budgets.models.base import (
     Record,
     Versioned,
@@ -98,3 +101,18 @@ class CertifiedValue(Versioned):
             faults["n"] = _("Give the number of results that the value is the mean of.")
         if faults:
             raise ValidationError(faults)
+
+    @property
+    def absolute_spread(self) -> float:
+        if self.stated_as == "purity":  # the impurity may be anything up to twice that stated
+            return float(100 - Decimal(repr(self.value)))
+        spread = self.spread or 0.0
+        return self.value * shift_decimal(spread, -2) if self.spread_is_percent else spread
+
+    def as_expanded(self) -> tuple[float, float]:
+        """U and k, however it is stated."""
+        if self.stated_as == "expanded":
+            return self.absolute_spread, self.k or 1
+        return self.absolute_spread / (
+            (self.n or 1) if self.stated_as == "deviation" else 3
+        ) ** 0.5, 1

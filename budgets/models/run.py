@@ -8,15 +8,25 @@ from budgets.imports.readings import document_fields
 from budgets.models.base import Record, localised, validate_unit
 from budgets.models.equipment import Instrument
 from budgets.models.imported import ImportedFile
+from budgets.models.method import Method
+from budgets.models.reference_material import CertifiedValue
 
 
 class Run(Record):
-    """Readings taken together: replicates, the standards of a curve, or routine samples."""
+    """Readings taken together: replicates, the standards of a curve, or routine samples. Or a
+    quality-control series, which grows over time."""
 
     class Kind(models.TextChoices):
         REPLICATES = "replicates", _("Replicate run")
         CALIBRATION = "calibration", _("Calibration run")
         SAMPLES = "samples", _("Samples")
+        CONTROL = "control", _("Control sample")
+        DUPLICATES = "duplicates", _("Routine duplicates")
+        PROFICIENCY = "proficiency", _("Proficiency rounds")
+        RECOVERY = "recovery", _("Spike recoveries")
+        SAMPLING = "sampling", _("Duplicate sampling")
+
+    SERIES = (Kind.CONTROL, Kind.DUPLICATES, Kind.PROFICIENCY, Kind.RECOVERY, Kind.SAMPLING)
 
     class Conditions(models.TextChoices):
         REPEATABILITY = "repeatability", _("Repeatability: one day, one analyst")
@@ -43,7 +53,27 @@ class Run(Record):
         blank=True,
         help_text=_("Such as absorbance or counts per second."),
     )
-    # A list of budgets.imports.readings.Reading.
+    # Of a series: the budgets of this method and analyte are checked against it.
+    method = models.ForeignKey(
+        Method,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="series",
+        verbose_name=_("method"),
+    )
+    # Of a control sample that is a certified material.
+    certified_value = models.ForeignKey(
+        CertifiedValue,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="series",
+        verbose_name=_("certified value"),
+    )
+    # Of proficiency rounds: the assigned values are medians or robust means (ISO 13528, 7.7.3).
+    robust = models.BooleanField(_("robust assigned values"), default=False)
+    # A list of budgets.imports.readings.Reading; of a series, of budgets.imports.series.Entry.
     readings = models.JSONField(_("readings"), default=list, blank=True, editable=False)
     # Of a straight line, where only a printout survives.
     summary = models.JSONField(_("printed line"), null=True, blank=True, editable=False)
@@ -78,6 +108,10 @@ class Run(Record):
 
     def __str__(self) -> str:
         return localised(self.title) + (f" · {self.measured_on}" if self.measured_on else "")
+
+    @property
+    def is_series(self) -> bool:
+        return self.kind in self.SERIES
 
     def document_fields(self) -> dict[str, Any]:
         return {"summary": self.summary} if self.summary else document_fields(self.readings)

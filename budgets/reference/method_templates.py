@@ -239,6 +239,15 @@ METHOD_TEMPLATES = {
         ("precision", "bias", "storage"),
         _standard_solution,
     ),
+    "top_down": MethodTemplate(
+        _("Top-down, from quality-control data"),
+        _("Control samples with reference materials, proficiency tests or recoveries (ISO 11352)."),
+        "x",
+        "mg/L",
+        (),
+        (),
+        lambda options: Model([], [Placeholder("x", _("Level of the result"), "factor")]),
+    ),
     "blank": MethodTemplate(
         _("Your own equation"),
         _("Write the model, then say where each quantity comes from."),

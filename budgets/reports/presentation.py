@@ -1,7 +1,6 @@
 """A result beside its document, arranged for templates. Nothing is calculated here."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,25 +9,24 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from pydantic import TypeAdapter
 
-from budgets.engine.document import Curve, Document, Quantity
+from budgets.engine.document import Curve, Document
 from budgets.engine.result import (
     CurveResult,
     IntermediateResult,
     Level,
     QuantityResult,
     Result,
-    SourceResult,
 )
-from budgets.engine.rounding import as_given, with_unit
 from budgets.engine.schema import Evidence
-from budgets.engine.sources import ReferenceSet, Replicates, Source
+from budgets.engine.sources import Source
+from budgets.reports.charts.axes import titled
 from budgets.reports.charts.cause_and_effect import cause_and_effect
+from budgets.reports.charts.decisions import Judged, decision_plot
 from budgets.reports.charts.plots import curve_plot, histogram_plot, range_plot
+from budgets.reports.components import MOST_LISTED, Component, components_of
 
 _STORED_RESULT = TypeAdapter(Result)
 _MOST_BARS = 12
-# Beyond this many, a report leaves raw data to the document that is attached to it.
-_MOST_LISTED = 300
 
 
 class Bar(NamedTuple):
@@ -36,12 +34,6 @@ class Bar(NamedTuple):
     label: str
     share: float
     length: str  # as a percentage of the longest
-
-
-class Component(NamedTuple):
-    row: SourceResult
-    data: list[str]  # the raw data, in lines
-    shared: bool = False
 
 
 class Input(NamedTuple):
@@ -115,7 +107,7 @@ class PresentedCurve:
                 [column[index] for column in self.extra_columns.values()],
             )
             for index, row in enumerate(rows)
-            if index < _MOST_LISTED or index in reasons
+            if index < MOST_LISTED or index in reasons
         ]
 
     @property
@@ -161,7 +153,7 @@ class Presentation:
             source.shared for quantity in self.document.quantities for source in quantity.sources
         )
         shared = {name for name, count in uses.items() if name and count > 1}
-        return [Input(row, list(_components(given, row, shared))) for given, row in pairs]
+        return [Input(row, list(components_of(given, row, shared))) for given, row in pairs]
 
     @property
     def intermediates(self) -> list[tuple[IntermediateResult, str]]:
@@ -219,47 +211,29 @@ class Presentation:
         return range_plot(self.result, profile) if profile else None
 
     @property
+    def decision_plot(self) -> SafeString | None:
+        result, specification = self.result, self.document.specification
+        if not (result.decision and specification):
+            return None
+        judged = Judged(_("Result"), result.value, result.U, result.decision.verdict)
+        return decision_plot([judged], specification, titled(_("Result"), result.unit))
+
+    @property
     def range_levels(self) -> list[Level]:
         return self.result.across_range.levels[::5] if self.result.across_range else []
 
+    @property
+    def pictured(self) -> list[Component]:
+        return [part for given in self.inputs for part in given.components if part.picture]
 
-def _components(quantity: Quantity, row: QuantityResult, shared: set[str]) -> Iterator[Component]:
-    if row.reading and quantity.reading:
-        curve, *scatter = row.reading.parts
-        yield Component(curve, [_("Curve: %s") % row.reading.curve])
-        responses = quantity.reading.responses
-        data = (
-            _("Responses: %s") % _listed(responses)
-            if responses
-            else _("Readings averaged: %s") % row.reading.count
-        )
-        yield from (Component(part, [data]) for part in scatter)
-    for source, source_row in zip(quantity.sources, row.sources, strict=True):
-        yield Component(source_row, list(_raw_data(source, quantity)), source.shared in shared)
+    @property
+    def horwitz_ratio(self) -> float | None:
+        """The way round that the other comparisons are."""
+        horwitz = self.result.reality and self.result.reality.horwitz
+        return 1 / horwitz.ratio if horwitz and horwitz.ratio else None
 
-
-def _listed(numbers: list[float]) -> str:
-    return ", ".join(
-        [*map(as_given, numbers[:_MOST_LISTED]), *["…"] * (len(numbers) > _MOST_LISTED)]
-    )
-
-
-def _raw_data(source: Source, quantity: Quantity) -> Iterator[str]:
-    if isinstance(source, Replicates):
-        unit = source.unit or ("" if source.relative else quantity.unit)
-        if source.groups:
-            groups = "; ".join(map(_listed, source.groups[:_MOST_LISTED]))
-            yield _("Groups: %s") % with_unit(groups, unit)
-        elif source.observations:
-            yield _("Observations: %s") % with_unit(_listed(source.observations), unit)
-        values = source.observations or [value for group in source.groups or [] for value in group]
-        for exclusion in source.excluded:
-            names = {"value": as_given(values[exclusion.index]), "reason": exclusion.reason}
-            yield _("Excluded: %(value)s (%(reason)s)") % names
-        if source.paired:
-            yield _("Observed together with the others of “%s”.") % source.paired
-    elif isinstance(source, ReferenceSet):
-        for material in source.materials[:_MOST_LISTED]:
-            figures = material.model_dump(exclude={"label", "value"}, exclude_none=True)
-            stated = ", ".join(f"{name} = {as_given(number)}" for name, number in figures.items())
-            yield f"{material.label}: ".removeprefix(": ") + f"{as_given(material.value)}, {stated}"
+    @property
+    def scales_reality(self) -> bool:
+        reality = self.result.reality
+        parts = (reality.controls, reality.rounds, reality.top_down) if reality else ()
+        return any(row.basis == "relative" for rows in parts for row in rows)

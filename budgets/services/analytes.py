@@ -134,7 +134,11 @@ def _leave_the_old_analyte(budget: Budget, analyte: AnalyteData, user: User) -> 
             values = _same_for(analyte.name, list(source.certified_values.all()))
             if values:
                 quantities.save_source(source=source, certified_values=values, user=user)
-            elif source.has_certified_values or (source.run and source.run != analyte.replicates):
+            elif (
+                source.has_certified_values
+                or source.has_series
+                or (source.run and source.run != analyte.replicates)
+            ):
                 drafts.remove_part(part=source, user=user)
                 to_check += [quantity.symbol] * (
                     source.kind != Source.KIND_OF_ROLE.get(quantity.role)

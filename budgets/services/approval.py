@@ -42,7 +42,8 @@ def obstacles(evaluation: Evaluation) -> Iterator[str]:
         f"{symbol}: {_('Say where this quantity comes from.')}" for symbol in evaluation.undefined
     )
     yield from evaluation.omissions
-    if evaluation.document.get("corrected_for_recovery") is None:
+    corrects = evaluation.result and evaluation.result.recovery_divisor
+    if evaluation.document.get("corrected_for_recovery") is None and not corrects:
         yield _("Say whether results are corrected for recovery: the report must state it.")
     for finding, _row in evaluation.remarks:
         if finding.severity == "warning" and not finding.answer:

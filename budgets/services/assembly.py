@@ -17,6 +17,7 @@ from budgets.models import (
     Laboratory,
     Quantity,
     Record,
+    Run,
     Source,
     Versioned,
 )
@@ -43,6 +44,7 @@ class Assembly:
     records: dict[Record, Versioned] = field(default_factory=dict)  # with the first row to use it
     series: dict[Quantity, Series] = field(default_factory=dict)
     gaps: list[Gap] = field(default_factory=list)
+    shortfalls: list[tuple[Source, str]] = field(default_factory=list)
 
     def row_at(self, where: str) -> Versioned | None:
         while where and where not in self.rows:
@@ -112,6 +114,8 @@ def _load(budget_id: int) -> Budget:
     rows = [source for quantity in budget.quantities.all() for source in quantity.sources.all()]
     values = Prefetch("certified_values", CertifiedValue.objects.select_related("material"))
     prefetch_related_objects([row for row in rows if row.has_certified_values], values)
+    series = Prefetch("series", Run.objects.select_related("certified_value__material"))
+    prefetch_related_objects([row for row in rows if row.has_series], series)
 
     steps = [step for quantity in dilutions for step in quantity.steps.all()]
     glassware = [row.glassware for row in rows] + [
@@ -168,6 +172,7 @@ def _add_quantity(assembly: Assembly, quantity: Quantity) -> None:
             gaps.append(Gap(row, fault.message))
             continue
         assembly.rests_on(picked.records, row)
+        assembly.shortfalls += [(row, message) for message in picked.shortfalls]
         sources += picked.sources
         rows += [row] * len(picked.sources)
         value = picked.value if value is None else value

@@ -59,7 +59,7 @@ def changes_between(
                         alone,
                     )
                 )
-    for name in sorted((old.keys() | new.keys()) - {"curves", "quantities"}):
+    for name in sorted((old.keys() | new.keys()) - {"curves", "quantities", "performance"}):
         if old.get(name) != new.get(name):
             details = _shortened(list(_differences(old.get(name), new.get(name))))
             swapped = {

@@ -18,6 +18,7 @@ from budgets.models import (
     DilutionStep,
     Quantity,
     Role,
+    Run,
     Source,
     Submission,
     User,
@@ -89,14 +90,26 @@ def delete_budget(*, budget: Budget, user: User) -> None:
 
 
 @transaction.atomic
-def start_budget(*, budget: Budget, template: str, options: Set[str], user: User | None) -> Budget:
+def start_budget(
+    *,
+    budget: Budget,
+    template: str,
+    options: Set[str],
+    level: float | None = None,
+    user: User | None,
+) -> Budget:
+    """`level` is the result at which a top-down budget is stated."""
     chosen = METHOD_TEMPLATES[template]
     model = chosen.build(options)
     budget.measurand, budget.equations, budget.author = chosen.measurand, model.equations, user
     if "recovery" in options:
         budget.settings = budget.settings | {"corrected_for_recovery": True}
     store(budget, user=user)
-    quantities = {p.symbol: store(from_placeholder(budget, p), user=user) for p in model.quantities}
+    placeholders = [
+        p._replace(value=level, unit=budget.unit) if p.symbol == budget.measurand else p
+        for p in model.quantities
+    ]
+    quantities = {p.symbol: store(from_placeholder(budget, p), user=user) for p in placeholders}
     for key in chosen.checklist:
         usual = USUAL_SOURCES[key]
         symbol = "R" if key == "bias" else usual.factor.symbol
@@ -150,6 +163,8 @@ def copy_budget(*, original: Budget, title: str, analyte: str, matrix: str, user
         for source in old.sources.all():
             copied = store(_copy(source, quantity=new), user=user)
             set_certified_values(copied, list(source.certified_values.all()), user)
+            if source.has_series:
+                set_series(copied, list(source.series.all()), user)
         set_steps(new, [_copy(step, quantity=new) for step in old.steps.all()], user)
     for pair in original.correlations.all():
         first, second = quantities[pair.first_id], quantities[pair.second_id]
@@ -167,6 +182,12 @@ def set_certified_values(
     )
     source.certified_values.set(values)
     audit.write_entry(source, "changed", [("certified_values", before, after)], user)
+
+
+def set_series(source: Source, runs: Sequence[Run], user: User | None) -> None:
+    before, after = (sorted(map(audit.named, rows)) for rows in (source.series.all(), runs))
+    source.series.set(runs)
+    audit.write_entry(source, "changed", [("series", before, after)], user)
 
 
 def set_steps(quantity: Quantity, steps: Sequence[DilutionStep], user: User | None) -> None:

@@ -13,15 +13,19 @@ from django.utils.translation import gettext as _
 
 from budgets import engine
 from budgets.engine.document import FORMAT
+from budgets.engine.problems import Invalid
 from budgets.engine.result import Finding
 from budgets.models import Budget, Quantity, Run, Source, Versioned
 from budgets.models.base import localised
+from budgets.reports.components import Component
 from budgets.reports.presentation import Presentation
 from budgets.services import equations
 from budgets.services.assembly import Assembly, Gap, assemble
 from budgets.services.evidence import notices_about
+from budgets.services.performance import performance_for_draft
 from budgets.services.plausibility import doubts_about
 from budgets.services.record_sources import Fields
+from budgets.services.series_sources import series_source
 
 _simulating = Lock()
 
@@ -64,6 +68,10 @@ class Evaluation:
     def remarks(self) -> list[Remark]:
         found = [
             Remark(finding, self.assembly.row_at(finding.where)) for finding in self._findings()
+        ]
+        found += [
+            Remark(Finding("few-data", "note", "", message, row.quantity.symbol), row)
+            for row, message in self.assembly.shortfalls
         ]
         for record, user in self.assembly.records.items():
             for code, severity, subject, message in notices_about(record):
@@ -142,6 +150,8 @@ def describe(row: Versioned | None) -> str:
 def evaluate_budget(budget_id: int, *, monte_carlo: bool = False) -> Evaluation:
     assembly = assemble(budget_id)
     document, gaps = assembly.document, list(assembly.gaps)
+    if performance := performance_for_draft(assembly.budget):
+        document["performance"] = performance
     known = {quantity["symbol"] for quantity in document["quantities"]}
     known |= set(equations.defined_symbols(document["equations"]))
     undefined = [
@@ -198,3 +208,25 @@ def _without_a_model(**parts: list[Any]) -> Fields:
     """A document that evaluates its parts and reports nothing."""
     quantities = [*parts.get("quantities", []), {"symbol": "__", "value": 1}]
     return {"format": FORMAT, "measurand": "__", **parts, "quantities": quantities}
+
+
+def evaluate_series(run: Run) -> list[Component]:
+    """The whole series outside any budget, for its pictures."""
+    choices: dict[str, Fields] = {
+        "control": {"averaged": 1},
+        "duplicates": {"averaged": 1},
+        "sampling": {"anova": "classical", "part": "measurement"},
+        "proficiency": {"relative": all(entry.get("assigned") for entry in run.readings)},
+    }
+    try:
+        source = series_source(f"series_{run.kind}", [run], choices.get(run.kind, {}), run.unit)
+    except Invalid:
+        return []
+    quantity = {"symbol": "x", "value": 1, "unit": run.unit, "sources": [source]}
+    document = _without_a_model(quantities=[quantity])
+    outcome = engine.evaluate(document)
+    return (
+        Presentation(document, outcome).inputs[0].components
+        if isinstance(outcome, engine.Result)
+        else []
+    )

@@ -20,7 +20,13 @@ from budgets.models import (
 )
 from budgets.reference.method_templates import USUAL_SOURCES
 from budgets.services import equations
-from budgets.services.drafts import begin_change, from_placeholder, set_certified_values, set_steps
+from budgets.services.drafts import (
+    begin_change,
+    from_placeholder,
+    set_certified_values,
+    set_series,
+    set_steps,
+)
 from budgets.services.refusals import NotAllowed
 from budgets.services.storage import remove, store
 
@@ -110,12 +116,36 @@ def save_quantity(
 
 @transaction.atomic
 def save_source(
-    *, source: Source, certified_values: Sequence[CertifiedValue] = (), user: User | None
+    *,
+    source: Source,
+    certified_values: Sequence[CertifiedValue] = (),
+    series: Sequence[Run] = (),
+    user: User | None,
 ) -> None:
     begin_change(source.budget, user=user)
+    if source.kind in ("recovery", "series_recovery"):
+        _state_correction(source, user)
     store(source, user=user)
     if source.has_certified_values:
         set_certified_values(source, certified_values, user)
+    if source.has_series:
+        set_series(source, series, user)
+
+
+def _state_correction(source: Source, user: User | None) -> None:
+    """The choice made with the recoveries is what the report states. Call before it is stored."""
+    budget = Budget.objects.get(pk=source.budget.pk)
+    before = Source.objects.filter(pk=source.pk).first()
+    was, now = (bool(row and row.figures.get("corrected")) for row in (before, source))
+    stated = budget.settings.get("corrected_for_recovery")
+    if now and not was and stated:
+        message = _("This budget already corrects for recovery, and must not do so twice.")
+        raise NotAllowed(message, "correction")
+    if now != was or (stated is None and not now):
+        # A correcting source speaks for itself, so that no statement outlives it.
+        kept = {k: part for k, part in budget.settings.items() if k != "corrected_for_recovery"}
+        budget.settings = kept if now else kept | {"corrected_for_recovery": False}
+        store(budget, user=user)
 
 
 @transaction.atomic
@@ -125,6 +155,9 @@ def remove_quantity(*, quantity: Quantity, user: User | None) -> None:
     remove(quantity, user=user)
     _drop_if_unused(curve, user)
     budget.refresh_from_db()
+    if budget.settings.get("level") == quantity.symbol:
+        budget.settings = {name: part for name, part in budget.settings.items() if name != "level"}
+        store(budget, user=user)
     _set_equations(budget, equations.without_factor(budget.equations, quantity.symbol), user)
     for answer in budget.answers.filter(subject=quantity.symbol):
         remove(answer, user=user)
@@ -184,7 +217,15 @@ def _curve_for(quantity: Quantity, run: Run, user: User | None) -> Curve:
 
 def _keep_sources_in(unit: str, quantity: Quantity, user: User | None) -> None:
     """Figures typed in the quantity's old unit must not be read in its new one."""
-    with_a_size = ("standard", "expanded", "limits", "resolution", "replicates")
+    with_a_size: tuple[str, ...] = (
+        "standard",
+        "expanded",
+        "limits",
+        "resolution",
+        "replicates",
+        "control_limit",
+    )
+    with_a_size += ("crm_bias", "proficiency", "sampling", "levels")
     for source in quantity.sources.filter(kind__in=with_a_size):
         if not source.figures.get("unit") and not source.figures.get("relative"):
             source.figures = source.figures | {"unit": unit}
@@ -211,6 +252,8 @@ def _rename(budget: Budget, old: str, new: str, user: User | None) -> None:
     budget.refresh_from_db()
     if budget.measurand == old:
         budget.measurand = new
+    if budget.settings.get("level") == old:
+        budget.settings = budget.settings | {"level": new}
     budget.equations = equations.with_symbol_renamed(budget.equations, old, new)
     store(budget, user=user)
     for answer in budget.answers.filter(subject=old):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -23,6 +22,7 @@ from budgets.models import (
 from budgets.models.base import localised
 from budgets.reference.liquids import expansion_of
 from budgets.services.evidence import evidence_of, uses_tolerance
+from budgets.services.series_sources import SERIES_KINDS, period_in_words, series_source, shortfalls
 
 Fields = dict[str, Any]
 Choices = Mapping[str, Any]
@@ -34,6 +34,7 @@ class Picked:
     records: list[Record] = field(default_factory=list)
     # What the quantity takes if it has no value of its own, in its unit.
     value: float | None = None
+    shortfalls: list[str] = field(default_factory=list)  # where the data are too few
 
     def __post_init__(self) -> None:
         if self.records and self.sources:
@@ -45,7 +46,8 @@ def sources_of(source: Source, quantity: Quantity, laboratory: Laboratory) -> Pi
     if source.kind in _EXPANDERS:
         return _EXPANDERS[source.kind](source, quantity, laboratory)
     label = {"label": localised(source.figures["label"])} if "label" in source.figures else {}
-    return Picked([{"kind": source.kind, **source.figures, **label}])
+    kind = "expanded" if source.kind == "control_limit" else source.kind
+    return Picked([{"kind": kind, **source.figures, **label}])
 
 
 def _shared(name: str, choices: Choices) -> Fields:
@@ -186,7 +188,7 @@ def certified_source(certified: CertifiedValue, choices: Choices, *, as_factor: 
     fields |= _shared(
         f"{certified.material.code}: {certified.analyte[:20]} #{certified.pk}", choices
     )
-    spread = _absolute_spread(certified)
+    spread = certified.absolute_spread
     if certified.stated_as == "deviation":
         fields |= {"kind": "reference_set", "materials": [_material(certified)]}
         return Picked([fields], [certified.material], certified.value)
@@ -203,15 +205,8 @@ def certified_source(certified: CertifiedValue, choices: Choices, *, as_factor: 
     return Picked([fields], [certified.material], certified.value)
 
 
-def _absolute_spread(certified: CertifiedValue) -> float:
-    if certified.stated_as == "purity":  # the impurity may be anything up to twice that stated
-        return float(100 - Decimal(repr(certified.value)))
-    spread = certified.spread or 0.0
-    return certified.value * shift_decimal(spread, -2) if certified.spread_is_percent else spread
-
-
 def _material(certified: CertifiedValue) -> Fields:
-    spread = _absolute_spread(certified)
+    spread = certified.absolute_spread
     by_statement: dict[str, Fields] = {
         "expanded": {"U": spread, "k": certified.k},
         "deviation": {"s": spread, "n": certified.n},
@@ -240,6 +235,20 @@ def _certified_values(source: Source, quantity: Quantity, laboratory: Laboratory
     return Picked([fields], [value.material for value in values])
 
 
+def _series(source: Source, quantity: Quantity, laboratory: Laboratory) -> Picked:
+    runs, choices = sorted(source.series.all(), key=lambda run: run.pk), source.figures
+    if quantity.value is None:  # it must not become the mean of a control sample
+        raise Invalid(_("Enter its value."))
+    fields = series_source(source.kind, runs, choices, quantity.unit)
+    values = [run.certified_value for run in runs if source.kind == "series_crm"]
+    records: list[Record] = [*runs, *(value.material for value in values if value)]
+    picked = Picked([fields], records, shortfalls=shortfalls(source.kind, runs, choices))
+    for run, evidence in zip(runs, fields["evidence"], strict=False):
+        about = filter(None, [evidence["description"], period_in_words(run, choices)])
+        evidence["description"] = ", ".join(about)[:500]
+    return picked
+
+
 _EXPANDERS: dict[str, Callable[[Source, Quantity, Laboratory], Picked]] = {
     "glassware": _glassware,
     "balance": _instrument,
@@ -247,4 +256,5 @@ _EXPANDERS: dict[str, Callable[[Source, Quantity, Laboratory], Picked]] = {
     "run": _run,
     "certified_value": _certified_value,
     "certified_values": _certified_values,
+    **dict.fromkeys(SERIES_KINDS, _series),
 }

@@ -48,10 +48,15 @@ _ROUTES_FROM_BUDGET: dict[type[Versioned], list[str]] = {
     ],
     ReferenceMaterial: [
         "quantities__sources__certified_values__material",
+        "quantities__sources__series__certified_value__material",
         "quantities__stock__material",
     ],
-    CertifiedValue: ["quantities__sources__certified_values", "quantities__stock"],
-    Run: ["quantities__sources__run", "curves__run"],
+    CertifiedValue: [
+        "quantities__sources__certified_values",
+        "quantities__sources__series__certified_value",
+        "quantities__stock",
+    ],
+    Run: ["quantities__sources__run", "quantities__sources__series", "curves__run"],
 }
 
 
@@ -80,6 +85,11 @@ def is_in_use(record: Versioned) -> bool:
         or revisions_resting_on(record).exists()
         or (isinstance(record, Instrument) and record.runs.exists())
         or (isinstance(record, Run) and record.sample_runs.exists())
+        or (isinstance(record, Method | CertifiedValue) and record.series.exists())
+        or (
+            isinstance(record, ReferenceMaterial)
+            and record.values.filter(series__isnull=False).exists()
+        )
     )
 
 

@@ -15,7 +15,9 @@ from budgets.engine.units import convert, parse_unit
 from budgets.models import Batch, Budget, Revision, Run, User
 from budgets.reports.files import File
 from budgets.reports.senaite import senaite_workbook
+from budgets.services.content import canonical, sha256
 from budgets.services.evaluation import evaluate_budget
+from budgets.services.evidence import evidence_of
 from budgets.services.record_sources import Fields
 from budgets.services.refusals import NotAllowed
 from budgets.services.reporting import presentable
@@ -34,6 +36,10 @@ class Basis:
     budget: Budget
     revision: Revision | None
     document: Fields
+
+    @property
+    def name(self) -> str:
+        return self.revision.report_number if self.revision else f"{self.budget.number}-draft"
 
     @cached_property
     def stale_reasons(self) -> list[str]:
@@ -71,16 +77,18 @@ def curve_from_run(basis: Basis, run: Run) -> Fields:
         raise NotAllowed(
             _("This needs a calibration run, and a budget with exactly one curve."), "run"
         )
-    return {"name": curves[0]["name"], "unit": run.unit, **run.document_fields()}
+    about = {"name": curves[0]["name"], "unit": run.unit, "evidence": [evidence_of(run)]}
+    return about | run.document_fields()
 
 
 def batch_document(basis: Basis, samples: Any, curves: list[Fields], specification: Any) -> Fields:
     """Each of `curves` brings the day's points for the curve of that `name`, which may be left
-    out if there is only one. `specification`, if not None, stands in for the budget's."""
+    out if there is only one. `specification`, if not None, stands in for the budget's,
+    and an empty one removes it."""
     document = {
         name: part
         for name, part in basis.document.items()
-        if name not in ("monte_carlo", "claimed")
+        if name not in ("monte_carlo", "claimed", "performance")
     }
     approved = {curve["name"]: curve for curve in document.get("curves", [])}
     for index, curve in enumerate(curves):
@@ -114,7 +122,11 @@ def batch_document(basis: Basis, samples: Any, curves: list[Fields], specificati
         approved[name] = kept | curve
         document["quantities"] = _readings_in_unit(document["quantities"], old, approved[name])
     document |= {"curves": list(approved.values()), "samples": samples}
-    return document if specification is None else document | {"specification": specification}
+    if specification == {}:
+        document.pop("specification", None)
+    elif specification is not None:
+        document["specification"] = specification
+    return document
 
 
 def _readings_in_unit(quantities: list[Fields], old: Fields, new: Fields) -> list[Fields]:
@@ -165,6 +177,14 @@ class Evaluated:
     samples: list[Fields]  # as the result's `samples`
     findings: list[Fields]  # about the day's curves
 
+    @property
+    def cautions(self) -> list[str]:
+        return [*self.basis.stale_reasons, *(finding["message"] for finding in self.findings)]
+
+    @cached_property
+    def digest(self) -> str:
+        return sha256(canonical([self.basis.name, self.document]))
+
 
 def evaluate_samples(
     *, basis: Basis, samples: Any, curves: list[Fields] | None = None, specification: Any = None
@@ -196,7 +216,7 @@ def store_batch(*, evaluated: Evaluated, title: str, external_id: str = "", user
         software_version=__version__,
         document=json.dumps(evaluated.document, ensure_ascii=False),
         results=json.dumps(evaluated.samples, ensure_ascii=False),
-        cautions=[*basis.stale_reasons, *(finding["message"] for finding in evaluated.findings)],
+        cautions=evaluated.cautions,
     )
     return store(batch, user=user)
 
@@ -218,5 +238,6 @@ def senaite_sheet(basis: Basis, service: str = "") -> File:
         or basis.document.get("method", {}).get("analyte")
         or basis.document.get("title", "")
     )
-    name = basis.revision.report_number if basis.revision else f"{basis.budget.number}-draft"
-    return File(f"{name}-senaite.xlsx", senaite_workbook(title, name, range_table(basis)))
+    return File(
+        f"{basis.name}-senaite.xlsx", senaite_workbook(title, basis.name, range_table(basis))
+    )

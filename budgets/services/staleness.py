@@ -8,10 +8,12 @@ from functools import cached_property
 from typing import Any
 
 from django.apps import apps
+from django.core.cache import cache
 from django.db.models import Max, QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
+from budgets import engine
 from budgets.engine import Result
 from budgets.models import (
     Equipment,
@@ -23,8 +25,9 @@ from budgets.models import (
     Versioned,
 )
 from budgets.services.assembly import Assembly, assemble
-from budgets.services.content import canonical
+from budgets.services.content import canonical, sha256
 from budgets.services.evaluation import evaluate_budget
+from budgets.services.performance import contradictions, methods_with_performance, performance_of
 from budgets.services.reporting import presentation_of
 
 State = dict[str, Any]
@@ -132,16 +135,38 @@ def stale_revisions(among: QuerySet[Revision] | None = None) -> list[Stale]:
             events[revision_id] += found
             if not found and then["edits"] != now["edits"]:
                 edited[revision_id].append(record)
-    stale = []
+    stale, checked = [], methods_with_performance()
     for revision in revisions:
         reasons = events[revision.pk]
         if edited[revision.pk] and _reads_differently(revision):
             reasons += [_edited(record) for record in edited[revision.pk]]
+        if revision.budget.method_id in checked:
+            reasons += _contradicted(revision)
         if revision.review_by < timezone.localdate():
             reasons.append(_("Its review was due on %s.") % revision.review_by.isoformat())
         if reasons:
             stale.append(Stale(revision, reasons))
     return stale
+
+
+def _contradicted(revision: Revision) -> list[str]:
+    """By today's quality-control data, in a way that was not yet answered when it was issued."""
+    edition = revision.edition(translation.get_language())
+    document = edition.parsed("document")
+    performance = performance_of(revision.budget, document.get("unit", ""), with_drafts=False)
+    if not performance or performance == document.get("performance"):
+        return []
+    key = f"contradicted:{sha256(edition.document + canonical(performance))}:{edition.language}"
+
+    def check() -> list[str]:
+        outcome = engine.evaluate(document | {"performance": performance}, monte_carlo=False)
+        if not isinstance(outcome, Result):
+            return []
+        known = contradictions(edition.parsed("result").get("reality"))
+        is_new = contradictions(outcome.to_dict()["reality"]) - known
+        return [f.message for f in outcome.findings if f.code == "too-optimistic" and is_new]
+
+    return list(cache.get_or_set(key, check, 86400) or [])
 
 
 def _edited(record: Versioned) -> str:
@@ -167,6 +192,8 @@ def _current_records(
 def _reads_differently(revision: Revision) -> bool:
     """A new location or note changes no budget."""
     with translation.override("en"):
-        return canonical(assemble(revision.budget_id).document) != canonical(
-            revision.edition("en").parsed("document")
+        documents = (
+            assemble(revision.budget_id).document,
+            revision.edition("en").parsed("document"),
         )
+    return len({canonical(document | {"performance": None}) for document in documents}) > 1

@@ -88,3 +88,11 @@ def statement(result: Result) -> SafeString:
         typeset.scripts(interval),
         coverage,
     )
+
+
+@register.filter
+def probability(fraction: float | str | None) -> str:
+    """Never rounded to a certainty."""
+    if not isinstance(fraction, float):
+        return "–"
+    return ">\xa099.9\xa0%" if fraction > 0.9995 else share(max(fraction, 1e-9))

@@ -46,6 +46,7 @@ _FIELD_OF_FINDING = {
     "weights-from-few-replicates": "weights",
     "few-degrees-of-freedom": "coverage",
     "nonlinear": "simulation",
+    "recovery-not-corrected": "correction_0",
     "nothing-acceptable": "rule",
     "unusual-value": "value",
     "shared-error-cancels": "origin-independent",
@@ -77,6 +78,8 @@ def remark_link(remark: Remark, budget_id: int) -> str:
         return link(row) + anchor
     if finding.code in ("no-precision", "no-bias"):
         return reverse("budget", args=[budget_id]) + "#checklist"
+    if finding.code == "too-optimistic":
+        return reverse("budget-results", args=[budget_id]) + "#reality"
     if finding.code == "correlated-dof":
         return reverse("budget", args=[budget_id]) + "#correlations"
     if finding.where.startswith("equations") and finding.code != "nonlinear":

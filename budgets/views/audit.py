@@ -106,6 +106,7 @@ def _field_names() -> dict[str, str]:
         "steps": _("Steps"),
         "stock": _("Stock solution"),
         "material": _("Reference material"),
+        "series": _("Quality-control series"),
         "certified_values": _("Certified values"),
         "author": _("Author"),
         "subject": _("Subject"),

@@ -51,11 +51,12 @@ def budget_new(request: HttpRequest) -> HttpResponse:
             budget=form.budget(),
             template=form.cleaned_data["template"],
             options=form.options(),
+            level=form.cleaned_data["level"],
             user=user_of(request),
         ),
     )
     if budget:
-        return redirect("budget" if budget.equations else "budget-model", budget.pk)
+        return redirect("budget" if budget.quantities.exists() else "budget-model", budget.pk)
     context = {
         "title": _("New budget"),
         "forms": [form],

@@ -97,6 +97,7 @@ def _records(quantity: Quantity) -> list[Record]:
     records: list[Record | None] = [quantity.stock.material] if quantity.stock else []
     for source in quantity.sources.all():
         records += [source.glassware, source.instrument, source.run]
+        records += source.series.all() if source.has_series else []
         if source.has_certified_values:
             records += [value.material for value in source.certified_values.all()]
     return list(dict.fromkeys(filter(None, records)))

@@ -7,7 +7,9 @@ from django.utils.translation import gettext as _
 
 from budgets.forms.origins import OriginForms
 from budgets.forms.picks import PICK_FORMS, SOURCE_FORMS
+from budgets.forms.series_picks import SERIES_FORMS
 from budgets.forms.sources import TYPED_SOURCE_FORMS
+from budgets.forms.top_down import TOP_DOWN_FORMS
 from budgets.models import Budget, Quantity, Source
 from budgets.models.base import localised
 from budgets.services import quantities
@@ -101,6 +103,8 @@ def source_kinds(request: HttpRequest, pk: int) -> HttpResponse:
         for heading, forms in (
             (_("Typed in"), TYPED_SOURCE_FORMS),
             (_("From the records"), PICK_FORMS),
+            (_("From quality-control series"), SERIES_FORMS),
+            (_("Quality-control data, typed in"), TOP_DOWN_FORMS),
         )
     ]
     return render(
@@ -127,7 +131,10 @@ def _edit_source(request: HttpRequest, source: Source) -> HttpResponse:
 
     def save() -> str:
         quantities.save_source(
-            source=form.row(), certified_values=form.certified_values(), user=user_of(request)
+            source=form.row(),
+            certified_values=form.certified_values(),
+            series=form.series(),
+            user=user_of(request),
         )
         return f"#quantity-{quantity.pk}"
 

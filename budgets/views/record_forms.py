@@ -13,6 +13,7 @@ from django.views.decorators.http import require_POST
 from budgets.forms.base import RowForm
 from budgets.forms.pasting import LAYOUTS, PasteForm
 from budgets.forms.records import CertifiedValueForm, GlasswareForm
+from budgets.forms.series import SeriesPaste
 from budgets.imports.numbers import write_number
 from budgets.models import CertifiedValue, Glassware, Run, Versioned
 from budgets.services import records
@@ -28,7 +29,9 @@ def record_new(request: HttpRequest, slug: str) -> HttpResponse:
     record = _blank_record(request, kind)
     # A dialog's fields share a page with the form under it.
     auto_id = "new_%s" if "HX-Request" in request.headers else "id_%s"
-    form = kind.form(posted(request), request.FILES or None, instance=record, auto_id=auto_id)
+    form = kind.form_for(record)(
+        posted(request), request.FILES or None, instance=record, auto_id=auto_id
+    )
     forms: list[RowForm[Any]] = [form]
     if kind.part_form and kind.model is not Glassware:
         forms.append(_first_part(request, kind.part_form, record, auto_id))
@@ -54,7 +57,7 @@ def _blank_record(request: HttpRequest, kind: RecordKind) -> Any:
     record, wanted = kind.model(), request.GET.get("kind", "")
     if wanted in dict(kind.kinds):
         record.kind = wanted
-    if isinstance(record, Run):
+    if isinstance(record, Run) and not record.is_series:
         record.kind = (
             Run.Kind.CALIBRATION if wanted == Run.Kind.CALIBRATION else Run.Kind.REPLICATES
         )
@@ -100,7 +103,7 @@ def record_edit(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     kind = kind_of(slug)
     record = get_object_or_404(kind.model, pk=pk)
     title = _("Edit %s") % record
-    form = kind.form(posted(request), request.FILES or None, instance=record)
+    form = kind.form_for(record)(posted(request), request.FILES or None, instance=record)
     return _edit(request, form, title, getattr(record, "item", record))
 
 
@@ -165,3 +168,14 @@ def paste_preview(request: HttpRequest) -> HttpResponse:
         raise Http404
     paste = PasteForm(request.POST, prefix=request.GET.get("prefix"), purpose=purpose)
     return render(request, "forms/understood.html", {"paste": paste})
+
+
+@require_POST
+def series_preview(request: HttpRequest, kind: str) -> HttpResponse:
+    if kind not in Run.SERIES:
+        raise Http404
+    pk = request.GET.get("run", "")
+    run = Run.objects.filter(kind=kind, pk=pk if pk.isdecimal() and len(pk) < 19 else 0).first()
+    stored, unit = run.readings if run else [], request.POST.get("unit", "")
+    paste = SeriesPaste(request.POST, prefix="paste", kind=kind, stored=stored, unit=unit)
+    return render(request, "forms/series_understood.html", {"paste": paste})

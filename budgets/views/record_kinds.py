@@ -11,6 +11,7 @@ from budgets.engine.rounding import as_given, with_unit
 from budgets.forms import records as forms
 from budgets.forms.base import RowForm
 from budgets.forms.runs import RunForm
+from budgets.forms.series import SeriesForm
 from budgets.models import Certificate, Glassware, Instrument, Method, ReferenceMaterial, Run
 from budgets.templatetags.links import SLUGS
 
@@ -32,6 +33,9 @@ class RecordKind:
     @property
     def slug(self) -> str:
         return SLUGS[self.model]
+
+    def form_for(self, record: object) -> type[RowForm[Any]]:
+        return SeriesForm if isinstance(record, Run) and record.is_series else self.form
 
     @property
     def kinds(self) -> list[tuple[str, Any]]:

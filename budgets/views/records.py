@@ -15,11 +15,12 @@ from django.views.decorators.http import require_POST
 from budgets.engine.rounding import as_given
 from budgets.forms.import_choices import ROLES
 from budgets.forms.pasting import PasteForm
+from budgets.forms.series import SeriesPaste
 from budgets.models import Record, Run
 from budgets.models.base import localised
 from budgets.services import records
 from budgets.services.audit import owner_of
-from budgets.services.evaluation import fit_run
+from budgets.services.evaluation import evaluate_series, fit_run
 from budgets.services.evidence import notices_about
 from budgets.templatetags.links import link
 from budgets.views.editing import act_on, confirm, user_of
@@ -66,7 +67,10 @@ def record_page(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
         "in_use": records.is_in_use(record),
         "notices": [] if slug in ("methods", "certificates") else list(notices_about(record)),
     }
-    if isinstance(record, Run):
+    if isinstance(record, Run) and record.is_series:
+        context["series"] = SeriesPaste(kind=record.kind, stored=record.readings, unit=record.unit)
+        context["evaluated"] = evaluate_series(record)
+    elif isinstance(record, Run):
         context["fitted"] = fit_run(record) if record.kind == Run.Kind.CALIBRATION else None
         context["paste"] = record.readings and PasteForm(
             purpose=record.kind, readings=record.readings
@@ -81,6 +85,8 @@ def _facts(record: Record) -> Iterator[tuple[str, str]]:
         value = getattr(
             record, f"get_{field.name}_display", lambda f=field: getattr(record, f.name)
         )()
+        if field.name == "robust" and not value:
+            continue
         if field.editable and not field.primary_key and value not in (None, ""):
             yield str(capfirst(field.verbose_name)), _shown(value)
 

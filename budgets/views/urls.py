@@ -1,4 +1,7 @@
+from collections.abc import Callable
+
 from django.contrib.auth.views import LogoutView
+from django.http import HttpResponse
 from django.urls import URLPattern, path, register_converter
 from django.urls.converters import StringConverter
 
@@ -16,7 +19,9 @@ from budgets.views import (
     quantity_editors,
     record_forms,
     records,
+    samples,
     software_validation,
+    tokens,
     workbench,
 )
 from budgets.views.editing import needs
@@ -36,12 +41,22 @@ def _for(role: Role, *routes: URLPattern) -> tuple[URLPattern, ...]:
     return routes
 
 
+def _files(stem: str, view: Callable[..., HttpResponse], **names: str) -> list[URLPattern]:
+    """One route for each extension."""
+    return [
+        path(f"{stem}.{extension}", view, {"extension": extension}, name=name)
+        for extension, name in names.items()
+    ]
+
+
 urlpatterns = [
     path("", home.home, name="home"),
     path("set-up/<str:key>/", accounts.set_up, name="set-up"),
     path("sign-in/", accounts.sign_in, name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("password/", accounts.change_password, name="password"),
+    path("tokens/", tokens.token_list, name="tokens"),
+    path("tokens/<int:pk>/revoke/", tokens.token_revoke, name="token-revoke"),
     path("<kind:slug>/", records.record_list, name="records"),
     path("<kind:slug>/<int:pk>/", records.record_page, name="record"),
     path("<kind:slug>/<int:pk>/scan/", records.record_scan, name="record-scan"),
@@ -66,6 +81,22 @@ urlpatterns = [
         downloads.of_budget,
         {"extension": "json"},
         name="budget-export",
+    ),
+    path("budgets/<int:pk>/samples/", samples.samples_page, name="budget-samples"),
+    path("budgets/<int:pk>/ranges/", samples.range_page, name="budget-ranges"),
+    *_files(
+        "budgets/<int:pk>/ranges",
+        samples.range_download,
+        json="budget-ranges-json",
+        xlsx="budget-ranges-senaite",
+    ),
+    path("batches/<int:pk>/", samples.batch_page, name="batch"),
+    *_files(
+        "batches/<int:pk>/results",
+        samples.batch_download,
+        pdf="batch-report",
+        xlsx="batch-workbook",
+        json="batch-export",
     ),
     path("language/", accounts.choose_language, name="language"),
     path("budgets/<int:pk>/approval/", approval.approval_page, name="budget-approval"),
@@ -126,6 +157,7 @@ urlpatterns = [
         path("certified-values/<int:pk>/delete/", record_forms.value_delete, name="value-delete"),
         path("tolerance/", record_forms.tolerance, name="tolerance"),
         path("paste/", record_forms.paste_preview, name="paste"),
+        path("paste/<slug:kind>/", record_forms.series_preview, name="series-paste"),
         path("budgets/new/", budgets.budget_new, name="budget-new"),
         path("budgets/import/", budgets.budget_import, name="budget-import"),
         path("budgets/<int:pk>/copy/", budgets.budget_copy, name="budget-copy"),

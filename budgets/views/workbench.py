@@ -12,10 +12,12 @@ from budgets.forms.base import Sectioned
 from budgets.models import Budget, Quantity, Submission
 from budgets.services.assembly import assemble
 from budgets.services.evaluation import Evaluation, evaluate_budget, is_simulating
+from budgets.services.performance import is_comparable, series_about
 from budgets.services.staleness import stale_revisions
 from budgets.templatetags.links import link
 from budgets.views.cards import curve_cards, quantity_cards
 from budgets.views.editing import submit, user_of
+from budgets.views.guide import top_down_guide
 
 
 def evaluated(pk: int, *, monte_carlo: bool = False) -> Evaluation:
@@ -48,13 +50,19 @@ def workbench(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "cards": quantity_cards(evaluation),
         "curves": curve_cards(evaluation),
+        "guide": top_down_guide(evaluation),
         "roles": Quantity.Role.choices,
     }
     return render(request, "budgets/workbench.html", budget_context(request, evaluation) | context)
 
 
 def results(request: HttpRequest, pk: int) -> HttpResponse:
-    return render(request, "budgets/results.html", budget_context(request, evaluated(pk)))
+    context = budget_context(request, evaluated(pk))
+    budget = context["budget"]
+    context["series"] = [
+        (run, is_comparable(run.unit, budget.unit)) for run in series_about(budget)
+    ]
+    return render(request, "budgets/results.html", context)
 
 
 def simulation(request: HttpRequest, pk: int) -> HttpResponse:
@@ -116,6 +124,12 @@ def _outcome(evaluation: Evaluation, edited: object) -> dict[str, Any]:
     curve = getattr(edited, "curve", edited)
     return {
         "cards": quantity_cards(evaluation, only=edited),
+        "pictured": [
+            part
+            for given in (evaluation.shown.inputs if evaluation.shown else [])
+            for part in given.components
+            if given.row.symbol == getattr(edited, "symbol", None) and part.picture
+        ],
         "curves": [card for card in curve_cards(evaluation) if card.curve == curve],
     }
 

@@ -53,7 +53,7 @@ def test_the_set_up_link_creates_one_administrator_and_then_stops_working(client
     passwords = {"password1": PASSWORD, "password2": PASSWORD}
     save(client, link, laboratory="Test laboratory", username="first", examples="on", **passwords)
     assert Laboratory.current().name == "Test laboratory"
-    assert Budget.objects.count() == 4
+    assert Budget.objects.count() == 5
     assert "Nickel" in page_text(client.get("/"))
 
     client.logout()

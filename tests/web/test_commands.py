@@ -51,7 +51,7 @@ def test_evaluate_prints_one_line_for_each_file_in_order_and_needs_no_data(labun
 
 
 def test_the_first_command_makes_the_key_and_the_database(labunc, tmp_path):
-    assert len(labunc("load-examples").stdout.splitlines()) == 4
+    assert len(labunc("load-examples").stdout.splitlines()) == 5
     key = tmp_path / "data" / "secret-key"
     secret = key.read_text()
     assert len(secret) >= 50

@@ -50,5 +50,5 @@ def test_loading_again_adds_only_what_is_missing(examples, analyst):
     assert load_examples(user=analyst) == []
     examples["gold"].delete()
     [gold] = load_examples(user=analyst)
-    assert Budget.objects.count() == 4
+    assert Budget.objects.count() == 5
     assert result_of(gold).reported.U == "1.5"

@@ -56,9 +56,7 @@ def test_a_preview_says_what_was_understood_and_left_out_and_saves_nothing(web):
     assert "Agilent MassHunter" in text
     assert "75 -> 91 As [ O2 ]" in text
     assert "row 4" in text.partition("What was left out")[2]
-    assert not (
-        Run.objects.exists() or ImportedFile.objects.exists() or AuditEntry.objects.exists()
-    )
+    assert not any(model.objects.exists() for model in (Run, ImportedFile, AuditEntry))
 
 
 def test_proposed_nominal_values_must_be_confirmed_and_the_instruments_fit_is_offered(web):

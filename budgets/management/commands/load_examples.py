@@ -5,7 +5,7 @@ from budgets.management.base import DatabaseCommand
 
 
 class Command(DatabaseCommand):
-    help = "Add four published budgets with their records. Those already there are left alone."
+    help = "Add the published budgets with their records. Those already there are left alone."
 
     def handle(self, *args: Any, **options: Any) -> None:
         added = load_examples(user=None)

@@ -1,0 +1,261 @@
+"""A day's samples: the table, what each column is, the day's curve and the specification."""
+
+import re
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django import forms
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from budgets.engine import document
+from budgets.forms.base import Condition, Form, Section, filled
+from budgets.forms.fields import NumberField, RecordField
+from budgets.forms.settings import RULES
+from budgets.forms.tables import decimal_field, decimal_of, table_field
+from budgets.imports.files import open_file
+from budgets.imports.headings import read_heading
+from budgets.imports.numbers import Unreadable, write_number
+from budgets.imports.problems import column_letters
+from budgets.imports.sample_table import SampleTable, sheet_text
+from budgets.imports.series import sheet_of_text
+from budgets.imports.sheets import fold
+from budgets.models import Run
+from budgets.reports.charts.axes import titled
+from budgets.services import samples
+from budgets.services.record_sources import Fields
+from budgets.services.refusals import NotAllowed
+from budgets.services.uploads import read_upload
+
+_NUMBERED = r"[ _#-]*\d*"
+
+
+class Column(NamedTuple):
+    field: forms.BoundField
+    heading: str
+    cells: list[str]
+
+
+class SamplesForm(Form):
+    title = forms.CharField(label=_("Title of the batch"), max_length=200)
+    text = table_field(
+        _("Samples"),
+        _("One sample to a row, pasted from a spreadsheet. You then say what each column is."),
+    )
+    file = forms.FileField(label=_("or a file: CSV, XLSX or XLS"), required=False)
+    imported = forms.ModelChoiceField(
+        Run.objects.filter(kind=Run.Kind.SAMPLES, retired=False),
+        label=_("or imported samples"),
+        required=False,
+        empty_label="–",
+    )
+    decimal = decimal_field()
+    curve = RecordField(
+        Run.objects.filter(kind=Run.Kind.CALIBRATION),
+        records="runs",
+        presets="kind=calibration",
+        label=_("The day's curve"),
+        required=False,
+        help_text=_("Responses are read from this curve, fitted as the budget fits its own."),
+    )
+    lower = NumberField(label=_("Lower limit"), required=False)
+    upper = NumberField(label=_("Upper limit"), required=False)
+    rule = forms.ChoiceField(label=_("Decision rule"), initial="simple", choices=RULES)
+    guard = NumberField(label=_("Guard band, as a multiple of U"), initial=1)
+    # The choices for the columns hold only as long as the table has these headings.
+    headings = forms.CharField(widget=forms.HiddenInput, required=False, strip=False)
+    conditions = {"guard": Condition("rule", ("guarded", "non_binary"))}
+
+    def __init__(self, *args: Any, basis: samples.Basis, **kwargs: Any) -> None:
+        self.basis, self.fault = basis, ""
+        super().__init__(*args, **kwargs)
+
+    def prepare(self) -> None:
+        approved = self.basis.document
+        self.initial |= approved.get("specification", {}) | {"title": str(timezone.localdate())}
+        if len(approved.get("curves", [])) == 1:
+            self.fields["curve"].empty_label = _("The budget's own")  # type: ignore[attr-defined]
+        else:
+            del self.fields["curve"]
+        legend = titled(str(_("Specification")), approved.get("unit", ""))
+        self.sections = [
+            Section("", ["text", "file imported", "title decimal", "curve"]),
+            Section(legend, ["lower upper rule guard"]),
+        ]
+        self.fields["text"].widget.attrs["placeholder"] = "\t".join(self._usual_headings())
+        if self.is_bound:
+            self._take_in_other_sources()
+            self._ask_about_columns()
+
+    @cached_property
+    def inputs(self) -> list[Fields]:
+        return [
+            quantity
+            for quantity in self.basis.document["quantities"]
+            if not {"at", "standard_addition"} & quantity.get("reading", {}).keys()
+        ]
+
+    @cached_property
+    def sample_reading(self) -> Fields | None:
+        """The one quantity that a column headed “response” can mean."""
+        read = [q for q in self.inputs if "reading" in q and not q["reading"].get("is_blank")]
+        return read[0] if len(read) == 1 else None
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        units = {f"values:{q['symbol']}": q.get("unit", "") for q in self.inputs}
+        return units | {"result": self.basis.document.get("unit", "")}
+
+    def _usual_headings(self) -> list[str]:
+        weighed = [q for q in self.inputs if q.get("unit") in ("g", "mg")][:1]
+        figures = [str(_("Response")), *(titled(q["symbol"], q["unit"]) for q in weighed)]
+        result = titled(str(_("Result")), self.units["result"])
+        return [str(_("Sample name")), *(figures if self.sample_reading else [result])]
+
+    def _roles(self) -> list[tuple[str, Any]]:
+        roles: list[tuple[str, Any]] = [
+            ("", _("Choose…")),
+            ("skip", _("Not used")),
+            ("id", _("Sample name")),
+            ("result", titled(str(_("Final result")), self.units["result"])),
+            ("dilution", _("Further dilution, included in the result")),
+        ]
+        for quantity in self.inputs:
+            name = f"{quantity['symbol']} {quantity.get('label', '')}".strip()
+            if "reading" in quantity:
+                roles.append((f"responses:{quantity['symbol']}", _("Response for %s") % name))
+            roles.append((f"values:{quantity['symbol']}", titled(name, quantity.get("unit", ""))))
+        return roles
+
+    def _take_in_other_sources(self) -> None:
+        """A file or a run goes into the box, where it can be seen and corrected."""
+        try:
+            if upload := self.files.get("file"):
+                self.resubmit_with("text", sheet_text(open_file(read_upload(upload)).sheet(None)))
+            elif run := self.fields["imported"].clean(self["imported"].data):
+                self.resubmit_with("text", _run_text(run))
+                self.resubmit_with("curve", str(run.calibration_id or ""))
+                self.resubmit_with("imported", "")
+        except (Unreadable, NotAllowed, forms.ValidationError) as fault:
+            self.fault = "; ".join(getattr(fault, "messages", [str(fault)]))
+
+    @cached_property
+    def table(self) -> SampleTable | None:
+        text = self["text"].data or ""
+        try:
+            return SampleTable.of(sheet_of_text(text)) if text.strip() else None
+        except Unreadable as fault:
+            self.fault = self.fault or str(fault)
+            return None
+
+    def _ask_about_columns(self) -> None:
+        if not (table := self.table):
+            return
+        headings = "|".join(f"{c} {table.heading.text(c)[:50]}" for c in table.columns)
+        for column in table.columns:
+            name = f"column_{column}"
+            self.fields[name] = forms.ChoiceField(
+                label=_("Column %s") % column_letters(column),
+                choices=self._roles(),
+                error_messages={"required": _("Say what this column is.")},
+            )
+            if self["headings"].data != headings:
+                self.resubmit_with(name, self._guess(table, column))
+        self.resubmit_with("headings", headings)
+
+    def _guess(self, table: SampleTable, column: int) -> str:
+        """Only from a heading that leaves no doubt: rho may be a response or a concentration."""
+        name, unit = table.name_and_unit(column)
+        if column == table.columns[0] and not table.has_numbers(column):
+            return "id"
+        if not table.has_numbers(column):
+            return "skip"
+        for quantity in self.inputs:
+            is_named = name == quantity["symbol"] or fold(name) == fold(quantity.get("label", "?"))
+            if name and is_named and (unit or "reading" not in quantity):
+                return f"values:{quantity['symbol']}"
+        if fold(name) in ("result", "结果", "测定结果") or name == self.basis.document["measurand"]:
+            return "result"
+        meaning = read_heading(re.sub(f"{_NUMBERED}$", "", name)).meaning
+        if meaning == "response" and self.sample_reading:
+            return f"responses:{self.sample_reading['symbol']}"
+        return "id" if meaning == "sample" else ""
+
+    @property
+    def columns(self) -> list[Column]:
+        table = self.table
+        return [
+            Column(self[f"column_{c}"], table.heading.text(c), [r.text(c) for r in table.body[:3]])
+            for c in (table.columns if table else [])
+            if table
+        ]
+
+    def clean(self) -> None:
+        super().clean()
+        if self.fault or not self.table:
+            self.add_error("text", self.fault or _("Paste or type the samples."))
+        if self.errors or not self.table:
+            return
+        data = self.cleaned_data
+        roles = {c: role for c in self.table.columns if (role := data[f"column_{c}"]) != "skip"}
+        self._check_roles(roles)
+        limits = filled(lower=data["lower"], upper=data["upper"])
+        self.specification = limits and limits | filled(rule=data["rule"], guard=data["guard"])
+        if limits:
+            self.check_as_document(document.Specification, self.specification)
+        try:
+            self.samples = self.table.samples(roles, self.units, decimal_of(data["decimal"]))
+        except Unreadable as fault:
+            self.add_error("text", str(fault))
+
+    def _check_roles(self, roles: dict[int, str]) -> None:
+        chosen = [role for role in roles.values() if role != "id"]
+        for column, role in roles.items():
+            name, symbol = f"column_{column}", role.partition(":")[2]
+            if role != "id" and not role.startswith("responses") and chosen.count(role) > 1:
+                self.add_error(name, _("Another column is that too."))
+            elif symbol and "result" in chosen:
+                self.add_error(name, _("Give the final result, or the inputs, but not both."))
+            elif role.startswith("values") and f"responses:{symbol}" in chosen:
+                self.add_error(name, _("Give its responses or its concentration, but not both."))
+            elif role == "dilution" and "result" not in chosen:
+                message = _(
+                    "This goes with a final result. With inputs, a dilution is a quantity of "
+                    "the budget's model."
+                )
+                self.add_error(name, message)
+        if not chosen:
+            self.add_error("text", _("No column holds figures of the samples."))
+
+    def evaluate(self) -> samples.Evaluated:
+        run = self.cleaned_data.get("curve")
+        return samples.evaluate_samples(
+            basis=self.basis,
+            samples=self.samples,
+            curves=[samples.curve_from_run(self.basis, run)] if run else [],
+            specification=self.specification,
+        )
+
+
+def _run_text(run: Run) -> str:
+    """Responses where the export has them, else concentrations. Blanks are left out."""
+    rows = [row for row in run.samples if row["role"] != "blank"]
+    by_response = any(row["response"] is not None for row in rows)
+
+    def figures(row: Fields) -> list[str]:
+        if row["state"] != "ok" and (row["state"] == "over" or row["response"] is None):
+            return [row["flag"] or "?"]
+        if by_response and row.get("replicates_of") == "response":
+            return list(map(write_number, row["replicates"]))
+        figure = row["response" if by_response else "concentration"]
+        return ["?" if figure is None else write_number(figure)]
+
+    width = max((len(figures(row)) for row in rows), default=1)
+    name = str(_("Response")) if by_response else titled(str(_("Concentration")), run.unit)
+    is_diluted = any(row["dilution"] not in (None, 1) for row in rows)
+    lines = [[str(_("Sample name")), *[str(_("Dilution factor"))] * is_diluted, *[name] * width]]
+    lines += [
+        [row["sample"] or "", *[write_number(row["dilution"] or 1)] * is_diluted, *figures(row)]
+        for row in rows
+    ]
+    return "\n".join("\t".join(line) for line in lines)

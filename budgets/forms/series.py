@@ -1,0 +1,269 @@
+"""The form for a quality-control series, with its box for a pasted table."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from budgets.engine.problems import Invalid
+from budgets.engine.units import convert, parse_unit
+from budgets.forms.base import Form, RowForm, Section
+from budgets.forms.fields import RecordField, field_for
+from budgets.forms.tables import decimal_field, decimal_of, table_field
+from budgets.imports.files import open_file
+from budgets.imports.numbers import Unreadable
+from budgets.imports.series import (
+    COLUMNS,
+    Entry,
+    layout_of,
+    read_series,
+    series_text,
+    sheet_of_text,
+)
+from budgets.imports.sheets import Sheet
+from budgets.models import CertifiedValue, Method, Run
+from budgets.services.refusals import NotAllowed
+from budgets.services.series import check_readings, new_entries
+from budgets.services.uploads import read_upload
+
+COLUMN_NAMES = {
+    "date": _("Date"),
+    "label": _("Name"),
+    "value": _("Result"),
+    "first": _("First result"),
+    "second": _("Second result"),
+    "assigned": _("Assigned value"),
+    "result": _("Our result"),
+    "s_R": _("Reproducibility s"),
+    "s_R_percent": _("Reproducibility s, %"),
+    "labs": _("Laboratories"),
+    "u_assigned": _("u of the assigned value"),
+    "percent": _("Recovery, %"),
+    "unspiked": _("Unspiked"),
+    "spiked": _("Spiked"),
+    "added": _("Added"),
+    "s1a1": _("Sample 1, analysis 1"),
+    "s1a2": _("Sample 1, analysis 2"),
+    "s2a1": _("Sample 2, analysis 1"),
+    "s2a2": _("Sample 2, analysis 2"),
+}
+_DATE_ORDERS = [
+    ("", _("As the dates show")),
+    ("dmy", _("Day first: 31/12/2025")),
+    ("mdy", _("Month first: 12/31/2025")),
+    ("ymd", _("Year first: 25-12-31")),
+]
+_MOST_SHOWN = 300
+
+
+class Line(NamedTuple):
+    number: int
+    cells: list[str | float]
+    excluded: str
+    name: str  # of the input that holds the reason for excluding it
+
+
+class SeriesPaste(Form):
+    text = table_field(
+        _("Entries"), _("Paste from a spreadsheet. A date and a name may stand before the figures.")
+    )
+    layout = forms.ChoiceField(label=_("Figures in each row"), required=False)
+    decimal = decimal_field()
+    date_order = forms.ChoiceField(label=_("Dates"), required=False, choices=_DATE_ORDERS)
+
+    def __init__(
+        self, *args: Any, kind: str, stored: list[Entry], unit: str, **kwargs: Any
+    ) -> None:
+        self.kind, self.stored, self.unit, self.fault = kind, stored, unit, ""
+        super().__init__(*args, **kwargs)
+
+    def prepare(self) -> None:
+        self.offer(
+            "layout",
+            [
+                (layout, " · ".join(str(COLUMN_NAMES[name]) for name in columns))
+                for layout, columns in COLUMNS[self.kind].items()
+            ],
+        )
+        if layout := layout_of(self.kind, self.stored):
+            text = series_text(self.stored, COLUMNS[self.kind][layout])
+            self.initial |= {"layout": layout, "text": text}
+
+    @property
+    def figures(self) -> tuple[str, ...]:
+        layouts = COLUMNS[self.kind]
+        return layouts.get(self["layout"].value(), next(iter(layouts.values())))
+
+    def read(self, sheet: Sheet) -> list[Entry]:
+        order = self["date_order"].data
+        return read_series(
+            sheet,
+            self.figures,
+            unit=self.unit,
+            decimal=decimal_of(self["decimal"].data),
+            date_order=order if order in ("dmy", "mdy", "ymd") else None,
+        )
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        if not self.is_bound:
+            return self.stored
+        text = self["text"].data or ""
+        try:
+            entries = self.read(sheet_of_text(text)) if text.strip() else []
+        except Unreadable as error:
+            self.fault = str(error)
+            return []
+        reasons = {name: entry.get("excluded", "") for entry, name in self._named(self.stored)}
+        for entry, name in self._named(entries if self.kind == Run.Kind.CONTROL else []):
+            if reason := " ".join(self.data.get(name, reasons.get(name, "")).split()):
+                entry["excluded"] = reason[:500]
+        for problem in check_readings(self.kind, entries)[:1] if entries else []:
+            place = re.fullmatch(r"readings\[(\d+)\]\.(\w+)", problem.where)
+            where = place and _("Entry %(number)s, %(column)s:") % {
+                "number": int(place[1]) + 1,
+                "column": COLUMN_NAMES.get(place[2], ""),
+            }
+            self.fault = f"{where or ''} {problem.message}".strip()
+        return entries
+
+    def _named(self, entries: list[Entry]) -> Iterator[tuple[Entry, str]]:
+        """By content, not position, so that a reason stays with its result when rows move."""
+        seen: Counter[str] = Counter()
+        for entry in entries:
+            key = f"{entry.get('date', '')}_{float(entry.get('value', 0))!r}"
+            seen[key] += 1
+            yield entry, self.add_prefix(f"out-{key}_{seen[key]}")
+
+    @cached_property
+    def _shown(self) -> list[str]:
+        leading = [name for name in ("date", "label") if any(name in e for e in self.entries)]
+        return [*leading, *self.figures]
+
+    @property
+    def heads(self) -> list[tuple[Any, bool]]:
+        return [(COLUMN_NAMES[name], name in self.figures) for name in self._shown]
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        """The latest, and any that are excluded."""
+        first = len(self.entries) - _MOST_SHOWN
+        return [
+            Line(
+                number,
+                [float(entry[n]) if n in self.figures else entry.get(n, "") for n in self._shown],
+                entry.get("excluded", ""),
+                name,
+            )
+            for number, (entry, name) in enumerate(self._named(self.entries), 1)
+            if number > first or "excluded" in entry
+        ]
+
+
+class SeriesForm(RowForm[Run]):
+    series = forms.Field(required=False)  # stands for the box, and carries its failure
+    file = forms.FileField(
+        label=_("Add entries from a file: CSV, XLSX or XLS"),
+        required=False,
+        help_text=_(
+            "They go into the box first. Dated entries that it has already are passed over."
+        ),
+    )
+    method = RecordField(
+        Method.objects.all(),
+        records="methods",
+        label=_("Method"),
+        required=False,
+        help_text=_("Budgets of this method and analyte are checked against this series."),
+    )
+    certified_value = RecordField(
+        CertifiedValue.objects.select_related("material"),
+        records="reference-materials",
+        label=_("Certified value, if it is a reference material"),
+        required=False,
+        help_text=_("Its results then also show the bias."),
+    )
+    robust = forms.BooleanField(
+        label=_("The assigned values are medians or robust means"),
+        required=False,
+        help_text=_("Their uncertainty from the reproducibility is then 1.25 times as large."),
+    )
+    sections = [
+        Section(
+            "",
+            [
+                "title unit",
+                "series",
+                "file",
+                "robust",
+                "method analyte",
+                "certified_value",
+                "notes",
+            ],
+        )
+    ]
+
+    class Meta:
+        model = Run
+        fields = ["title", "unit", "method", "analyte", "certified_value", "robust", "notes"]
+        formfield_callback = field_for
+
+    def prepare(self) -> None:
+        kind = self.instance.kind
+        self.fields["unit"].label = _("Unit of the results")
+        for name, only_for in (("certified_value", "control"), ("robust", "proficiency")):
+            if kind != only_for:
+                del self.fields[name]
+        if kind not in (Run.Kind.CONTROL, Run.Kind.PROFICIENCY):
+            self.fields["method"].help_text = ""
+        self.paste = self._paste()
+
+    def _paste(self) -> SeriesPaste:
+        return SeriesPaste(
+            self.data if self.is_bound else None,
+            prefix=self.add_prefix("paste"),
+            auto_id=self.auto_id,
+            kind=self.instance.kind,
+            stored=self.instance.readings,
+            unit=self.data.get(self.add_prefix("unit"), ""),
+        )
+
+    def clean(self) -> None:
+        super().clean()
+        entries = self.paste.entries
+        if self.paste.fault:
+            self.add_error("series", self.paste.fault)
+        elif upload := self.cleaned_data.get("file"):
+            self._add_from(upload, entries)
+        elif not entries:
+            self.add_error("series", _("Paste or type the entries."))
+        else:
+            self.instance.readings = entries
+        if (certified := self.cleaned_data.get("certified_value")) and "unit" in self.cleaned_data:
+            try:
+                convert(1.0, parse_unit(certified.unit), parse_unit(self.cleaned_data["unit"]))
+            except Invalid as fault:
+                self.add_error("certified_value", fault.message)
+
+    def _add_from(self, upload: Any, entries: list[Entry]) -> None:
+        """Nothing is saved until what was read has been seen."""
+        try:
+            read = self.paste.read(open_file(read_upload(upload)).sheet(None))
+        except (Unreadable, NotAllowed) as fault:
+            self.add_error("file", str(fault))
+            return
+        added = new_entries(entries, read)
+        self.resubmit_with("paste-text", series_text([*entries, *added], self.paste.figures))
+        self.resubmit_with("paste-decimal", ".")
+        self.paste = self._paste()
+        message = _("Entries in the file: %(read)s, of them new: %(new)s. Check them, then save.")
+        self.add_error(None, message % {"read": len(read), "new": len(added)})
+
+    def differences(self) -> Iterator[tuple[str, str]]:
+        yield from super().differences()
+        if self.paste.stored != self.paste.entries:
+            yield str(self.paste["text"].label), self.paste.initial.get("text", "–")

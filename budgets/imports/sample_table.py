@@ -1,0 +1,107 @@
+"""A day's samples, one to a row, as the `samples` of a budget document."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from budgets.engine.problems import Invalid
+from budgets.engine.translation import gettext as _
+from budgets.engine.units import convert, parse_unit
+from budgets.imports.choices import DecimalMark
+from budgets.imports.figures import is_figure, read_figure, same_unit, settle_decimal, tidy_unit
+from budgets.imports.numbers import Unreadable
+from budgets.imports.problems import Fault
+from budgets.imports.sheets import Cell, Line, Sheet
+
+MOST_SAMPLES, MOST_COLUMNS = 2000, 40
+_WITH_UNIT = re.compile(r"(.*?) ?(?:[(\[（](.+)[)\]）]|/ ?(.+))")
+
+
+@dataclass(frozen=True)
+class SampleTable:
+    heading: Line
+    body: list[Line]
+    columns: list[int]  # those that hold something
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> "SampleTable":
+        """The first row is the heading unless it holds a number or what stands for one."""
+        has_heading = bool(sheet.lines) and not any(
+            is_figure(cell) and cell.text != "S" for cell in sheet.lines[0]
+        )
+        body = sheet.lines[has_heading:]
+        columns = sorted({column for line in body for column in line.texts()})
+        if not body:
+            raise Fault(_("There are no numbers here."))
+        if len(body) > MOST_SAMPLES or len(columns) > MOST_COLUMNS:
+            message = _("A page takes %(rows)s samples in %(columns)s columns. The API takes more.")
+            raise Fault(message % {"rows": MOST_SAMPLES, "columns": MOST_COLUMNS})
+        return cls(sheet.lines[0] if has_heading else Line(sheet.name, 0, ()), body, columns)
+
+    def name_and_unit(self, column: int) -> tuple[str, str | None]:
+        """ "m (mg)" and "m/mg" are both m in mg."""
+        text = self.heading.text(column)[:200]
+        match = _WITH_UNIT.fullmatch(text)
+        return (match[1], tidy_unit(match[2] or match[3])) if match else (text, None)
+
+    def has_numbers(self, column: int) -> bool:
+        return any(is_figure(line[column]) for line in self.body)
+
+    def samples(
+        self, roles: Mapping[int, str], units: Mapping[str, str], decimal: DecimalMark | None
+    ) -> list[dict[str, Any]]:
+        """A role is "id", "result", "dilution", "values:m" or "responses:rho". `units` has, by
+        role, the unit that figures are wanted in. Raises Fault or Undecided."""
+        numeric = {column: role for column, role in roles.items() if role != "id"}
+        decimal = decimal or settle_decimal(line[c] for line in self.body for c in numeric)
+        given = {column: self._unit_of(column, units.get(role)) for column, role in numeric.items()}
+        samples = []
+        for line in self.body:
+            names = [line.text(column) for column, role in roles.items() if role == "id"]
+            sample: dict[str, Any] = {
+                "id": " ".join(filter(None, names))[:200] or _("Row %s") % line.number
+            }
+            for column, role in numeric.items():
+                figure = _figure(line[column], decimal, given[column], units.get(role))
+                group, _colon, symbol = role.partition(":")
+                if group == "responses":  # a row may have fewer readings than the others
+                    readings = sample.setdefault(group, {}).setdefault(symbol, [])
+                    readings += [figure] * bool(line.text(column))
+                elif symbol:
+                    sample.setdefault(group, {})[symbol] = figure
+                else:
+                    sample[group] = figure
+            samples.append(sample)
+        return samples
+
+    def _unit_of(self, column: int, wanted: str | None) -> str | None:
+        """A heading's unit is followed or refused, never passed over."""
+        unit = self.name_and_unit(column)[1]
+        if wanted is None or unit is None:
+            return None
+        try:
+            convert(1.0, parse_unit(unit), parse_unit(wanted))
+        except Invalid as fault:
+            raise Fault(fault.message, self.heading[column].place) from None
+        return unit
+
+
+def _figure(cell: Cell, decimal: DecimalMark, unit: str | None, wanted: str | None) -> float | str:
+    """What is no number stays text, which makes that one sample invalid."""
+    try:
+        found = read_figure(cell, decimal)
+    except Unreadable:
+        return cell.text[:40]
+    if found.value is None or (
+        found.unit and not (wanted and same_unit(found.unit, unit or wanted))
+    ):
+        return cell.text[:40]
+    if unit is None or wanted is None:
+        return found.value
+    return float(f"{convert(found.value, parse_unit(unit), parse_unit(wanted)):.15g}")
+
+
+def sheet_text(sheet: Sheet) -> str:
+    """As if it had been copied from a spreadsheet."""
+    return "\n".join("\t".join(cell.text for cell in line) + "\t" for line in sheet.lines)

@@ -1,0 +1,182 @@
+"""A table of quality-control data, pasted or from a file, into dated entries and back."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from budgets.engine import limits
+from budgets.engine.translation import gettext as _
+from budgets.imports.choices import DateOrder, DecimalMark
+from budgets.imports.dates import is_date, read_date, settle_date_order
+from budgets.imports.figures import is_figure, read_figure, same_unit, settle_decimal
+from budgets.imports.numbers import shift_decimal, write_number
+from budgets.imports.problems import Fault
+from budgets.imports.sheets import Cell, Line, Sheet
+
+Entry = dict[str, Any]
+
+# By kind of series and layout: the figures of a row. A date and a name may stand before them.
+COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
+    "control": {"value": ("value",)},
+    "duplicates": {"pair": ("first", "second")},
+    "proficiency": {
+        "s_R": ("assigned", "result", "s_R", "labs"),
+        "s_R_percent": ("assigned", "result", "s_R_percent", "labs"),
+        "u_assigned": ("assigned", "result", "u_assigned"),
+    },
+    "recovery": {"percent": ("percent",), "spike": ("unspiked", "spiked", "added")},
+    "sampling": {"four": ("s1a1", "s1a2", "s2a1", "s2a2")},
+}
+_IN_PERCENT = ("percent", "s_R_percent")
+# Columns go by position. These words in a heading show that one is not where it should be.
+_HEADINGS = {
+    "assigned": r"assigned|nominal|reference|consensus|指定值|参考值|公议值|中位值",
+    "result": r"result|our |结果|测定值",
+    "labs": r"labs|laboratories|participants|实验室数|参加",
+    "unspiked": r"unspiked|native|original|本底|原样",
+    "spiked": r"(?<!un)spiked|加标后|加标样",
+    "added": r"added|加标量|加入量",
+}
+_NAME_HEADING = re.compile(r"^no\b|round|target|sample|name|year|\bid\b|序号|编号|轮次|名称")
+
+
+def read_series(
+    sheet: Sheet,
+    columns: tuple[str, ...],
+    *,
+    unit: str = "",
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
+) -> list[Entry]:
+    """Raises Fault, or Undecided about the decimal mark or the order of a date."""
+    first = next((i for i, line in enumerate(sheet.lines) if any(map(_is_data, line))), None)
+    if first is None:
+        raise Fault(_("There are no numbers here."))
+    body = sheet.lines[first:]
+    heading = sheet.lines[first - 1] if first else Line(sheet.name, 0, ())
+    if len(body) * len(columns) > limits.OBSERVATIONS:
+        raise Fault(_("The limit is %s numbers.") % limits.OBSERVATIONS)
+    used = sorted({column for line in body for column in line.texts()})
+    dated, named, figures = _sort_columns(used, body, heading)
+    if len(figures) != len(columns):
+        message = _(
+            "Columns of numbers: %(found)s, but this layout has %(wanted)s. "
+            "A date and a name may stand before them, and nothing after."
+        )
+        raise Fault(message % {"found": len(figures), "wanted": len(columns)}, body[0].place)
+    _check_headings([heading[column] for column in figures], columns)
+    decimal = decimal or settle_decimal(line[column] for line in body for column in figures)
+    if dated:
+        date_order = date_order or settle_date_order(line[dated] for line in body)
+    entries = []
+    for line in body:
+        entry: Entry = {}
+        if dated:
+            if (day := read_date(line[dated], date_order)) is None:
+                raise Fault(_("Give every row a date, or none."), line[dated].place)
+            entry["date"] = day.isoformat()
+        entry |= {"label": label[:200]} if (label := line.text(named)) else {}
+        for name, column in zip(columns, figures, strict=True):
+            entry[name] = _number(line[column], decimal, "%" if name in _IN_PERCENT else unit)
+        entries.append(entry)
+    return entries
+
+
+def _is_data(cell: Cell) -> bool:
+    # O.054 is a slip of the finger, to be refused rather than passed over as a heading.
+    is_slip = bool(re.fullmatch(r".?[0-9]*[.,][0-9]+.?", cell.text))
+    return is_date(cell) or is_slip or (is_figure(cell) and bool(re.search("[0-9]", cell.text)))
+
+
+def _sort_columns(
+    used: list[int], body: list[Line], heading: Line
+) -> tuple[int | None, int | None, list[int]]:
+    """Which holds the date, which the name, and which the figures."""
+    dated = named = None
+    while len(used) > 1:
+        cells = [line[used[0]] for line in body if line.text(used[0])]
+        if dated is None and 2 * sum(map(is_date, cells)) > len(cells):
+            dated = used.pop(0)
+        elif named is None and (
+            2 * sum(map(is_figure, cells)) < len(cells) or _names_the_rows(heading[used[0]], cells)
+        ):
+            named = used.pop(0)
+        else:
+            break
+    return dated, named, used
+
+
+def _names_the_rows(heading: Cell, cells: list[Cell]) -> bool:
+    texts = [cell.text for cell in cells]
+    counts_up = len(texts) > 3 and texts == [str(n) for n in range(1, len(texts) + 1)]
+    is_labelled = bool(_NAME_HEADING.search(heading.key)) and all(map(str.isdecimal, texts))
+    return counts_up or heading.text == "#" or (is_labelled and not re.search(r"\d", heading.key))
+
+
+def _check_headings(headings: list[Cell], columns: tuple[str, ...]) -> None:
+    for cell, name in zip(headings, columns, strict=True):
+        meant = [other for other in columns if re.search(_HEADINGS.get(other, "$^."), cell.key)]
+        if meant and name not in meant:
+            message = _("“%s” is not where this layout has it. Put the columns in its order.")
+            raise Fault(message % cell.text, cell.place)
+        if name == "s_R" and re.search(r"%|\bcv\b|rsd", cell.key):
+            message = _("“%s” looks like a percentage. Choose the layout that has one.")
+            raise Fault(message % cell.text, cell.place)
+
+
+def _number(cell: Cell, decimal: DecimalMark, unit: str) -> float:
+    found = read_figure(cell, decimal)
+    if found.value is None:
+        message = _("A number is needed here. Complete the row, or take it out.")
+        raise Fault(message, cell.place)
+    if found.unit and not (unit and same_unit(found.unit, unit)):
+        raise Fault(_("“%s” has a unit that is not the column's.") % cell.text, cell.place)
+    return found.value
+
+
+def layout_of(kind: str, entries: Sequence[Entry]) -> str | None:
+    """None if the entries do not all have the figures of one layout."""
+    names = {frozenset(entry.keys() - {"date", "label", "excluded"}) for entry in entries}
+    return next((n for n, columns in COLUMNS[kind].items() if names == {frozenset(columns)}), None)
+
+
+def series_text(entries: Sequence[Entry], columns: tuple[str, ...]) -> str:
+    """What `read_series` reads back as the same entries."""
+    leading = [name for name in ("date", "label") if any(name in entry for entry in entries)]
+    lines = [
+        [*(entry.get(name, "") for name in leading), *(write_number(entry[c]) for c in columns)]
+        for entry in entries
+    ]
+    if "label" in leading:  # names may be numbers
+        lines.insert(0, ["#" if name == "label" else "" for name in (*leading, *columns)])
+    return "\n".join("\t".join(line) for line in lines)
+
+
+def sheet_of_text(text: str) -> Sheet:
+    """Cells end at tabs; in a line that was typed by hand, at semicolons or spaces."""
+    if len(text) > 60 * limits.OBSERVATIONS:
+        raise Fault(_("The limit is %s numbers.") % limits.OBSERVATIONS)
+
+    def cells(line: str) -> list[str]:
+        if "\t" in line:
+            return line.split("\t")
+        return line.split(";") if ";" in line else re.split(r",?\s+(?!%)", line.strip())
+
+    return Sheet.of("", ((n, cells(line)[:200]) for n, line in enumerate(text.splitlines(), 1)))
+
+
+def recovery_of(entry: Entry) -> float:
+    """As a fraction."""
+    if "percent" in entry:
+        return shift_decimal(entry["percent"], -2)
+    return float((entry["spiked"] - entry["unspiked"]) / entry["added"])
+
+
+def round_of(entry: Entry) -> Entry:
+    """As a round of the document's `proficiency` source."""
+    fields: Entry = {n: entry[n] for n in ("assigned", "result", "u_assigned", "s_R") if n in entry}
+    if "s_R_percent" in entry:
+        fields["s_R"] = float(f"{abs(entry['assigned']) * entry['s_R_percent'] / 100:.14g}")
+    fields |= {"labs": int(entry["labs"])} if "labs" in entry else {}
+    name = " ".join(entry[part] for part in ("label", "date") if part in entry)
+    return fields | ({"label": name} if name else {})

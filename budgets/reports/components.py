@@ -1,0 +1,151 @@
+"""One source as pages and reports show it: its figures, its raw data and its picture."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+
+from budgets.engine import details, top_down
+from budgets.engine.document import Quantity
+from budgets.engine.result import QuantityResult, SourceResult
+from budgets.engine.rounding import as_given, figure, percent, with_unit
+from budgets.engine.schema import Part
+from budgets.engine.sources import ReferenceSet, Replicates, Source
+from budgets.reports.charts import quality_control as charts
+
+# Beyond this many, a report leaves raw data to the document that is attached to it.
+MOST_LISTED = 300
+
+
+class Picture(NamedTuple):
+    svg: SafeString
+    caption: str
+
+
+@dataclass
+class Component:
+    row: SourceResult
+    data: list[str]  # the raw data, in lines
+    shared: bool = False
+    source: Source | None = None
+    unit: str = ""  # of the raw data
+
+    @cached_property
+    def picture(self) -> Picture | None:
+        source, detail = self.source, self.row.detail
+        if isinstance(detail, details.BiasDetail | details.RecoveryDetail):
+            caption = _("Each bias with twice its standard uncertainty.")
+            return Picture(charts.bias_plot(detail, self.unit), caption)
+        if isinstance(detail, details.SamplingDetail):
+            return Picture(charts.variance_split(detail, self.unit), _("Shares of the variance"))
+        if isinstance(detail, details.LevelsDetail):
+            caption = _("The standard deviation found at each level, and the fit.")
+            return Picture(charts.levels_plot(detail, self.unit), caption)
+        is_a_chart = isinstance(detail, details.ReplicatesDetail) and isinstance(source, Replicates)
+        if is_a_chart and (source.dates or detail.range_limits):  # type: ignore[union-attr]
+            caption = _("Control chart, with limits from these data. Hollow: excluded.")
+            return Picture(charts.control_chart(source, detail, self.unit), caption)  # type: ignore[arg-type]
+        return None
+
+    @property
+    def recovery_test(self) -> str:
+        """QUAM:2012, example A4."""
+        detail = self.row.detail
+        if not isinstance(detail, details.RecoveryDetail) or detail.statistic is None:
+            return ""
+        test = _(
+            "Mean recovery R = %(mean)s with u(R) = %(u)s. |1 − R| / u(R) "
+            "= %(t)s against t = %(critical)s:"
+        )
+        test %= {
+            "mean": percent(detail.mean, 4),
+            "u": percent(detail.u or 0, 2),
+            "t": figure(detail.statistic, 3),
+            "critical": figure(detail.critical or 0, 3),
+        }
+        verdict = (
+            _("the bias is significant.")
+            if detail.significant
+            else _("the bias is not significant.")
+        )
+        return f"{test} {verdict}"
+
+
+def components_of(quantity: Quantity, row: QuantityResult, shared: set[str]) -> Iterator[Component]:
+    if row.reading and quantity.reading:
+        curve, *scatter = row.reading.parts
+        yield Component(curve, [_("Curve: %s") % row.reading.curve])
+        responses = quantity.reading.responses
+        data = (
+            _("Responses: %s") % _listed(responses)
+            if responses
+            else _("Readings averaged: %s") % row.reading.count
+        )
+        yield from (Component(part, [data]) for part in scatter)
+    for source, source_row in zip(quantity.sources, row.sources, strict=True):
+        unit = source.unit or ("" if source.relative else quantity.unit)
+        lines = list(_raw_data(source, unit))
+        yield Component(source_row, lines, source.shared in shared, source, unit)
+
+
+def _listed(numbers: list[float]) -> str:
+    return ", ".join([*map(as_given, numbers[:MOST_LISTED]), *["…"] * (len(numbers) > MOST_LISTED)])
+
+
+def _stated(entry: Part) -> str:
+    words = {
+        "value": "",
+        "certified": _("certified %s"),
+        "assigned": _("assigned %s"),
+        "result": _("our result %s"),
+        "labs": _("%s laboratories"),
+        "mean": _("mean %s"),
+        "observations": _("Observations: %s"),
+    }
+    fields = entry.model_dump(exclude_none=True)
+    label, is_robust = fields.pop("label", ""), fields.pop("robust", False)
+    observations = fields.pop("observations", None)
+    figures = [
+        (words.get(name, f"{name} = %s") or "%s") % as_given(n) for name, n in fields.items()
+    ]
+    figures += [words["observations"] % _listed(observations)] if observations else []
+    figures += [_("robust")] * is_robust
+    return f"{label}: ".removeprefix(": ") + ", ".join(figures)
+
+
+def _raw_data(source: Source, unit: str) -> Iterator[str]:
+    if isinstance(source, Replicates):
+        yield from _replicates(source, unit)
+    elif isinstance(source, ReferenceSet | top_down.CrmBias):
+        yield from map(_stated, source.materials[:MOST_LISTED])
+    elif isinstance(source, top_down.Proficiency):
+        yield from map(_stated, source.rounds[:MOST_LISTED])
+    elif isinstance(source, top_down.Levels):
+        yield from map(_stated, source.levels[:MOST_LISTED])
+    elif isinstance(source, top_down.Recovery):
+        yield _("Recoveries: %s") % _listed(source.recoveries)
+    elif isinstance(source, top_down.Sampling):
+        yield _("Robust ANOVA") if source.anova == "robust" else _("Classical ANOVA")
+        yield _("Targets: %s") % "; ".join(map(_listed, source.targets[:MOST_LISTED]))
+    if isinstance(source, top_down.FromEntries):
+        yield from [_("Unit: %s") % unit] * bool(unit and source.kind != "recovery")  # type: ignore[attr-defined]
+        for exclusion in source.excluded:
+            names = {"value": f"#{exclusion.index + 1}", "reason": exclusion.reason}
+            yield _("Excluded: %(value)s (%(reason)s)") % names
+
+
+def _replicates(source: Replicates, unit: str) -> Iterator[str]:
+    if source.groups:
+        groups = "; ".join(map(_listed, source.groups[:MOST_LISTED]))
+        yield _("Groups: %s") % with_unit(groups, unit)
+    elif source.observations:
+        yield _("Observations: %s") % with_unit(_listed(source.observations), unit)
+    values = source.observations or [value for group in source.groups or [] for value in group]
+    for exclusion in source.excluded:
+        names = {"value": as_given(values[exclusion.index]), "reason": exclusion.reason}
+        yield _("Excluded: %(value)s (%(reason)s)") % names
+    if source.paired:
+        yield _("Observed together with the others of “%s”.") % source.paired

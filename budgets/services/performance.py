@@ -1,0 +1,121 @@
+"""The laboratory's own data that a budget is checked against: the document's `performance`."""
+
+import json
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from budgets import engine
+from budgets.engine.problems import Invalid
+from budgets.engine.units import convert, parse_unit
+from budgets.models import Budget, Run, Submission
+from budgets.models.base import localised
+from budgets.services.assembly import assemble
+from budgets.services.series import in_period
+from budgets.services.series_sources import rounds_of
+
+Fields = dict[str, Any]
+LATEST_RESULTS, LATEST_ROUNDS, _MOST_SERIES = 60, 12, 50
+_CHECKING_KINDS = (Run.Kind.CONTROL, Run.Kind.PROFICIENCY)
+
+
+def performance_for_draft(budget: Budget) -> Fields:
+    """What was submitted stays while it is being signed: a day's control result voids nothing."""
+    if budget.method_id is None:
+        return {}
+    pending = budget.submissions.filter(state__in=Submission.PENDING).values_list("content")
+    for (content,) in pending:
+        documents = json.loads(content)["documents"]
+        return dict(
+            documents.get(translation.get_language(), documents["en"]).get("performance", {})
+        )
+    return performance_of(budget, budget.unit, with_drafts=True)
+
+
+def methods_with_performance() -> set[int]:
+    series = Run.objects.filter(kind__in=_CHECKING_KINDS, retired=False).values_list("method")
+    return {pk for rows in (series, _top_down().values_list("method")) for (pk,) in rows if pk}
+
+
+def _top_down() -> QuerySet[Budget]:
+    """A top-down budget has no model: its sources act on the result itself."""
+    return Budget.objects.filter(equations=[])
+
+
+def _is_about(analyte: str, budget: Budget) -> bool:
+    usual = budget.method.analyte if budget.method else ""
+    return (analyte or usual).casefold() == (budget.analyte or usual).casefold()
+
+
+def series_about(budget: Budget) -> list[Run]:
+    if budget.method_id is None:
+        return []
+    runs = Run.objects.filter(method=budget.method_id, kind__in=_CHECKING_KINDS, retired=False)
+    return [run for run in runs.order_by("id") if _is_about(run.analyte, budget)][-_MOST_SERIES:]
+
+
+def is_comparable(unit: str, result_unit: str) -> bool:
+    try:
+        convert(1.0, parse_unit(unit), parse_unit(result_unit))
+    except Invalid:
+        return False
+    return bool(unit) == bool(result_unit)
+
+
+def performance_of(budget: Budget, unit: str, *, with_drafts: bool) -> Fields:
+    controls, rounds = [], []
+    for run in series_about(budget):
+        if not is_comparable(run.unit, unit):
+            continue
+        kept = [entry for entry in in_period(run.readings) if "excluded" not in entry]
+        if run.kind == Run.Kind.PROFICIENCY:
+            rounds += [r | {"unit": run.unit} for r in rounds_of(run, kept[-LATEST_ROUNDS:])]
+        elif len(latest := kept[-LATEST_RESULTS:]) > 1:
+            observations = [entry["value"] for entry in latest]
+            controls.append(
+                {"label": localised(run.title), "observations": observations, "unit": run.unit}
+            )
+    peers = _top_down_results(budget, with_drafts) if budget.equations else []
+    top_down = [peer for peer in peers if is_comparable(peer["unit"], unit)]
+    parts = {"controls": controls, "rounds": rounds, "top_down": top_down}
+    return {name: part for name, part in parts.items() if part}
+
+
+def _top_down_results(budget: Budget, with_drafts: bool) -> Iterator[Fields]:
+    peers = _top_down().filter(method=budget.method_id, matrix=budget.matrix).order_by("id")
+    for peer in peers[:_MOST_SERIES]:
+        if not _is_about(peer.analyte, budget):
+            continue
+        if revision := peer.revisions.standing().first():
+            name, result = revision.report_number, revision.edition("en").parsed("result")
+        elif with_drafts and isinstance(outcome := _evaluated(peer), engine.Result):
+            name, result = f"{peer.number} ({_('Draft: not approved')})", outcome.to_dict()
+        else:
+            continue
+        sources = [source for quantity in result["quantities"] for source in quantity["sources"]]
+        if {"precision", "bias"} <= {source["covers"] for source in sources}:
+            yield {"label": name, **_of_analysis_alone(result, sources)}
+
+
+def _evaluated(peer: Budget) -> engine.Result | engine.Refusal | None:
+    assembly = assemble(peer.pk)
+    return None if assembly.gaps else engine.evaluate(assembly.document, monte_carlo=False)
+
+
+def _of_analysis_alone(result: Fields, sources: list[Fields]) -> Fields:
+    """A bottom-up budget starts at the laboratory sample, so sampling is taken out."""
+    sampling = sum(source["share"] for source in sources if source["covers"] == "sampling")
+    expanded = result["U"] * math.sqrt(max(1 - sampling, 0))
+    return {"value": result["value"], "U": expanded, "k": result["k"], "unit": result["unit"]}
+
+
+def contradictions(reality: Fields | None) -> set[str]:
+    """Of a result's `reality`: the names of the data that contradict the budget."""
+    if not reality:
+        return set()
+    rows = [*reality["controls"], *reality["top_down"], reality["rounds_summary"]]
+    return {row.get("label", "") for row in rows if row and row["contradicts"]}

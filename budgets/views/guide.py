@@ -1,0 +1,59 @@
+"""The steps of a top-down budget (Nordtest TR 537, ISO 11352)."""
+
+from typing import Any, NamedTuple
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from budgets.forms.picks import SOURCE_FORMS
+from budgets.services.evaluation import Evaluation
+
+
+class Step(NamedTuple):
+    title: str
+    advice: str
+    choices: list[tuple[str, Any, Any]]
+    is_done: bool
+    is_optional: bool
+
+
+def top_down_guide(evaluation: Evaluation) -> list[Step]:
+    """For a budget without a model, whose sources act on the result itself."""
+    budget = evaluation.budget
+    level = next((q for q in budget.quantities.all() if q.symbol == budget.measurand), None)
+    if budget.equations or level is None or level.role not in ("other", "factor"):
+        return []
+    covered = evaluation.shown.covered if evaluation.shown else set()
+
+    def step(covers: str, title: str, advice: str, kinds: str) -> Step:
+        choices = [
+            (reverse("source-new", args=[level.pk, kind]), form.title, form.hint)
+            for kind in kinds.split()
+            for form in [SOURCE_FORMS[kind]]
+        ]
+        return Step(title, advice, choices, covers in covered, covers == "sampling")
+
+    return [
+        step(
+            "precision",
+            _("Within-laboratory reproducibility"),
+            _(
+                "For a wide range, take a low control sample as it is and a high one in "
+                "proportion, or fit several levels. U is then absolute at low levels and "
+                "relative at high ones."
+            ),
+            "series_control series_duplicates series_levels control_limit",
+        ),
+        step(
+            "bias",
+            _("Bias"),
+            _("Choose one kind of evidence. Two would count the same bias twice."),
+            "series_crm series_proficiency series_recovery crm_bias",
+        ),
+        step(
+            "sampling",
+            _("Sampling, if the laboratory does it"),
+            _("Leave this out for samples that are tested as they are received."),
+            "series_sampling",
+        ),
+    ]
