@@ -128,10 +128,18 @@ class Presentation:
     def document(self) -> Document:
         return Document.model_validate(self.raw_document)
 
+    @property
+    def sources_of_the_only_input(self) -> list[SourceResult]:
+        """As in a top-down budget, where one row of 100 % would say nothing."""
+        only, *others = self.result.quantities
+        return [] if others or only.reading else [s for s in only.sources if s.share]
+
     @cached_property
     def bars(self) -> list[Bar]:
         ranked = sorted((q for q in self.result.quantities if q.share), key=lambda q: -abs(q.share))
         rows = [(q.symbol, q.label, q.share) for q in ranked]
+        if sources := self.sources_of_the_only_input:
+            rows = sorted((("", s.label, s.share) for s in sources), key=lambda row: -row[2])
         if len(rows) > _MOST_BARS:
             rest = rows[_MOST_BARS - 1 :]
             rows[_MOST_BARS - 1 :] = [("", _("%s others") % len(rest), sum(row[2] for row in rest))]

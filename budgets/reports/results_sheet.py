@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
 from django.utils.safestring import SafeString
@@ -47,7 +48,10 @@ class ResultsSheet:
     def lines(self, start: int = 0, end: int | None = None) -> list[Line]:
         units = {q["symbol"]: q.get("unit", "") for q in self.document["quantities"]}
         pairs = zip(self.samples[start:end], self.results[start:end], strict=True)
-        return [Line(_inputs(sample, units, self.unit), result) for sample, result in pairs]
+        return [
+            Line(_inputs(sample, units, self.unit), result | _plain_message(sample))
+            for sample, result in pairs
+        ]
 
     @property
     def tally(self) -> list[tuple[str, int]]:
@@ -134,6 +138,15 @@ def rule_in_words(specification: Specification) -> str:
 def _part(sample: Fields, name: str) -> Fields:
     part = sample.get(name)
     return part if isinstance(part, dict) else {}
+
+
+def _plain_message(sample: Fields) -> Fields:
+    """The engine's own is about JSON, which someone who pasted a table has not seen."""
+    responses = [part for part in _part(sample, "responses").values() if isinstance(part, list)]
+    figures = [*_part(sample, "values").values(), sample.get("result"), sample.get("dilution")]
+    if all(responses) and not any(isinstance(f, str) for f in chain(figures, *responses)):
+        return {}
+    return {"message": _("A figure is missing, or is not a number.")}
 
 
 def _written(figure: Any) -> str:

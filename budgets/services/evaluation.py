@@ -97,8 +97,14 @@ class Evaluation:
         is_a_content = any(
             q.role in ("weighing", "volume", "dilution") for q in self.budget.quantities.all()
         )
+        # From the top-down template, where these two are the whole budget.
+        is_top_down = [q.role for q in self.budget.quantities.all()] == ["factor"]
+        vital = ("no-precision", "no-bias") if is_top_down and not self.budget.equations else ()
         return [
-            *self.result.findings,
+            *(
+                replace(f, severity="warning") if f.code in vital else f
+                for f in self.result.findings
+            ),
             *doubts_about(self.document, self.result, is_a_content=is_a_content),
         ]
 

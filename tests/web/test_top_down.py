@@ -131,7 +131,8 @@ def test_the_recovery_test_and_the_choice_are_in_the_report(web, budget):
     assert "divided by the mean recovery, 96.83" in pdf_text(
         web.get(url("budget-report", budget)).content
     )
-    assert list(obstacles(evaluate_budget(budget.pk))) == []
+    [obstacle] = obstacles(evaluate_budget(budget.pk))
+    assert "No source covers the precision" in obstacle
     source.refresh_from_db()
     web.post(url("source-remove", source), {"opened_version": source.version})
     assert "corrected_for_recovery" not in evaluate_budget(budget.pk).document

@@ -61,9 +61,11 @@ def control_chart(source: Replicates, detail: ReplicatesDetail, unit: str) -> Sa
         heights = {n: scale * size for n, size in enumerate(detail.ranges) if size is not None}
         lines = [(scale * limit, kind) for kind, limit in enumerate(detail.range_limits or [])]
         title, excluded = titled(_("Difference"), "%" if detail.relative else unit), set()
-    count = len(detail.ranges or heights)
+    count, floor = len(detail.ranges or heights), [0] if detail.ranges else []
     kept = {position: height for position, height in heights.items() if position not in excluded}
-    plot = _InOrder(_("Control chart"), count, [*kept.values(), *(line[0] for line in lines)])
+    plot = _InOrder(
+        _("Control chart"), count, [*floor, *kept.values(), *(line[0] for line in lines)]
+    )
     plot.draw_y_axis(title)
     styles = [
         (_("Mean"), ACCENT, "none"),
