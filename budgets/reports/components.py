@@ -101,6 +101,8 @@ def _stated(entry: Part) -> str:
         "certified": _("certified %s"),
         "assigned": _("assigned %s"),
         "result": _("our result %s"),
+        "s_R": "s(R) = %s",
+        "u_assigned": "u = %s",
         "labs": _("%s laboratories"),
         "mean": _("mean %s"),
         "observations": _("Observations: %s"),

@@ -16,6 +16,7 @@ from budgets.engine.result import (
     Level,
     QuantityResult,
     Result,
+    SourceResult,
 )
 from budgets.engine.schema import Evidence
 from budgets.engine.sources import Source

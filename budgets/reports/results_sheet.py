@@ -75,10 +75,21 @@ class ResultsSheet:
             (_("Analyte"), method.get("analyte", "")),
             (_("Calibration"), "; ".join(curves)),
             (_("Taken from the budget"), self._unchanged_inputs()),
+            (_("Recovery"), self._recovery()),
             (_("Specification"), self._limits() or _("None: conformity is not stated.")),
             (_("Decision rule"), rule_in_words(self.specification) if self.specification else ""),
         ]
         return [(name, text) for name, text in facts if text]
+
+    def _recovery(self) -> str:
+        sources = (s for q in self.document["quantities"] for s in q.get("sources", []))
+        stated = self.document.get("corrected_for_recovery")
+        if stated or any(source.get("corrected") for source in sources):
+            return _(
+                "Results from inputs are corrected for recovery. "
+                "A final result is taken as corrected already."
+            )
+        return "" if stated is None else _("The result is not corrected for recovery.")
 
     def _limits(self) -> str:
         if self.specification is None:

@@ -152,8 +152,13 @@ class _Kragten:
             [np.float64(self.model.scale), OPERATIONS["*"]] if self.model.scale != 1 else []
         )
         conversion += [np.float64(self.model.offset), OPERATIONS["+"]] if self.model.offset else []
+        label = (
+            _("Result, divided by the mean recovery")
+            if self.result.recovery_divisor
+            else _("Result")
+        )
         self._write_equation(
-            self.model.measurand, _("Result"), self.result.unit, [self.model.measurand, *conversion]
+            self.model.measurand, label, self.result.unit, [self.model.measurand, *conversion]
         )
         self._write_combination()
 
