@@ -88,9 +88,12 @@ class Batch:
         value = outcome.value if undiluted is None else _filled(undiluted, outcome.value)
         final = value if columns.result is None else _filled(columns.result, value)
         u = outcome.u * columns.dilution
-        numbers = (final + 0.0, u, outcome.dof, outcome.k, outcome.k * u)
         figures = Figures(
-            *(np.broadcast_to(number, size) for number in numbers),  # type: ignore[arg-type]
+            value=np.broadcast_to(final + 0.0, size),
+            u=np.broadcast_to(u, size),
+            dof=np.broadcast_to(outcome.dof, size),
+            k=np.broadcast_to(outcome.k, size),
+            U=np.broadcast_to(outcome.k * u, size),
             status=np.zeros(size, dtype=np.int8),
             bound=np.full(size, np.nan),
             side=np.zeros(size, dtype=np.int8),

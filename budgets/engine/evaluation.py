@@ -1,7 +1,9 @@
 """From a document to its result."""
 
+import gc
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import TypeVar
@@ -48,7 +50,8 @@ def evaluate(
         result = _result(evaluation, monte_carlo, threads)
         if not _all_finite(result):
             raise Refused(_out_of_scale("document"))
-        return replace(result, samples=evaluate_samples(evaluation, samples))
+        with _collector_paused():
+            return replace(result, samples=evaluate_samples(evaluation, samples))
 
     return _or_refusal(work, document, for_samples=bool(samples))
 
@@ -74,9 +77,23 @@ def _or_refusal(
 def evaluate_json(data: bytes | str) -> Result | Refusal:
     """The same for JSON text."""
     try:
-        return evaluate(load_json(data))
+        with _collector_paused():
+            document = load_json(data)
     except Refused as refused:
         return Refusal(refused.problems)
+    return evaluate(document)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Samples are many small objects with no cycles, which it would search again and again."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 def _checked_first_order(budget: Budget) -> FirstOrder:

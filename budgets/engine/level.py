@@ -44,15 +44,20 @@ def solve_level(evaluation: FirstOrder, item: Input, results: Array) -> Array:
     step = np.where(results == evaluation.value, 0.0, step)
     # Where terms cancel, the result cannot be met more closely than their own rounding.
     floor = 1e-15 * (abs(evaluation.value) + abs(slope * item.value))
-    solved = np.zeros(results.shape, dtype=bool)
+    nearest = abs(results - evaluation.value)
+    found = np.full(results.shape, np.nan)
     for _step in range(_MOST_STEPS):
         trial = known + step
         line = budget.model.linearise(budget.values | {symbol: trial})
         miss, gradient = results - line.value, line.sensitivities[symbol]
         usable = np.isfinite(miss + gradient) & (gradient * slope > 0)
-        known = np.where(usable, trial, known)
-        solved |= usable & (abs(miss) <= 1e-13 * (abs(results) + abs(gradient * trial)) + floor)
+        is_met = abs(miss) <= 1e-13 * (abs(results) + abs(gradient * trial)) + floor
+        usable &= is_met | (abs(miss) < nearest)  # a step may have jumped a pole
+        known, nearest = np.where(usable, trial, known), np.where(usable, abs(miss), nearest)
+        # One step more keeps the digits of a level that is far below the budget's.
+        found = np.where(usable & is_met & np.isnan(found), trial + miss / gradient, found)
+        solved = ~np.isnan(found)
         step = np.where(solved, 0.0, np.where(usable, miss / gradient, step / 2))
         if (solved | ~np.isfinite(step)).all():
             break
-    return np.where(solved, known, np.nan)
+    return found

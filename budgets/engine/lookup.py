@@ -132,6 +132,7 @@ def _entry(true_u: Array, relative: bool) -> str | None:
     """The shortest figure that is nowhere too small, nor too large."""
     # Between two levels U may pass its highest or lowest by about one step.
     step = min(abs(np.diff(true_u)).max(), 1e-3 * true_u.max())
+    step *= step > 1e-10 * true_u.max()  # less is float noise
     highest, lowest = true_u.max() + step, true_u.min() - step
     for digits in (2, 3):
         text = round_outward(highest, digits, up=True)

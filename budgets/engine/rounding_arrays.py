@@ -1,6 +1,7 @@
 """`rounding.round_result` for many results at once, to the same text."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from budgets.engine.rounding import round_result
 from budgets.engine.statistics import Array
@@ -41,7 +42,7 @@ def round_results(
     return value_texts, u_texts
 
 
-def _is_near_a_tie(numbers: Array, margin: Array | float) -> Array:
+def _is_near_a_tie(numbers: Array, margin: Array | float) -> NDArray[np.bool_]:
     return np.asarray(abs(numbers - np.floor(numbers) - 0.5) <= margin)
 
 

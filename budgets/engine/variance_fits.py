@@ -8,6 +8,7 @@ import numpy as np
 from budgets.engine.statistics import Array
 
 _MOST_STEPS = 2000
+_RATIOS = [2.0**power for power in range(-20, 90)]
 
 
 class Spread(NamedTuple):
@@ -46,31 +47,37 @@ class LevelFit(NamedTuple):
 
 
 def fit_levels(x: Array, s: Array, dof: Array) -> LevelFit:
-    """s² = s₀² + (x·s₁)² with neither term negative, by reweighted least squares.
+    """s² = s₀² + (x·s₁)² with neither term negative, by maximum likelihood.
 
-    A variance v on ν degrees of freedom has a variance of 2v²/ν. The weights take v from the fit:
-    the observed s would favour the levels where it came out low.
+    That is least squares with weights ν/(fitted s²)². Reweighting until it settles can end in a
+    poor local minimum, so the ratio (s₁/s₀)² is searched; their common size follows from it.
     """
     x_scale, s_scale = abs(x).max(), s.max()
-    design = np.column_stack([np.ones(len(x)), (x / x_scale) ** 2])
-    observed = fitted = (s / s_scale) ** 2
-    for _step in range(_MOST_STEPS):
-        roots = np.sqrt(dof) / fitted
-        terms = _non_negative(design * roots[:, None], observed * roots)
-        previous, fitted = fitted, np.sqrt(fitted * (design @ terms))  # half steps cannot swing
-        if np.allclose(fitted, previous, rtol=1e-11, atol=0):
-            break
+    squares, observed = (x / x_scale) ** 2, (s / s_scale) ** 2
+
+    def terms_at(ratio: float) -> tuple[float, float]:
+        a, b = (0.0, 1.0) if math.isinf(ratio) else (1.0, ratio)
+        size = float(dof @ (observed / (a + b * squares)) / dof.sum())
+        return a * size, b * size
+
+    def fitted_at(ratio: float) -> Array:
+        constant, slope = terms_at(ratio)
+        return np.asarray(constant + slope * squares)
+
+    def deviance(ratio: float) -> float:
+        return float(dof @ np.log(fitted_at(ratio)))
+
+    best = min(_RATIOS, key=deviance)
+    low, high = best / 2, best * 2
+    for _step in range(50):
+        best = (low + high) / 2
+        gradient = dof @ ((1 - observed / fitted_at(best)) * squares / (1 + best * squares))
+        low, high = (low, best) if gradient > 0 else (best, high)
+    for end in (0.0, math.inf) if squares.all() else (0.0,):
+        if deviance(end) <= deviance(best) + 1e-10 * dof.sum():
+            best = end
     # The fitted variance at a level has ν/h degrees of freedom, with h its leverage.
-    leverage = (np.linalg.qr(design * roots[:, None]).Q ** 2).sum(axis=1)
-    s0, s1 = np.sqrt(terms) * s_scale
+    design = np.column_stack([np.ones(len(x)), squares]) * (np.sqrt(dof) / fitted_at(best))[:, None]
+    leverage = (np.linalg.qr(design).Q ** 2).sum(axis=1)
+    s0, s1 = np.sqrt(terms_at(best)) * s_scale
     return LevelFit(float(s0), float(s1 / x_scale), float(1 / (leverage / dof).max()))
-
-
-def _non_negative(design: Array, target: Array) -> Array:
-    lengths = np.linalg.norm(design, axis=0)
-    columns = design / lengths
-    terms = np.linalg.lstsq(columns, target)[0]
-    if terms.min() < 0:
-        alone = target @ columns
-        terms = alone * (np.arange(2) == alone.argmax())
-    return np.asarray(terms / lengths)

@@ -19,14 +19,14 @@ def load_document(name):
 
 
 def figure_at(result, path):
-    """`quantities.V.sources.0.u`: a list is entered by position, or by symbol or name."""
+    """`quantities.V.sources.0.u`: a list is entered by position, or by symbol, name or id."""
     head, _dot, rest = path.partition(".")
     if isinstance(result, dict):
         part = result[head]
     elif head.isdigit():
         part = result[int(head)]
     else:
-        [part] = [row for row in result if row.get("symbol", row.get("name")) == head]
+        [part] = [row for row in result if head in map(row.get, ("symbol", "name", "id"))]
     return figure_at(part, rest) if rest else part
 
 

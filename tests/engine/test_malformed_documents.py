@@ -7,13 +7,31 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from budgets.engine import evaluate, evaluate_json
-from tests.engine.documents import budget, quantity, standard
+from tests.engine.documents import budget, quantity, single, standard
 from tests.engine.published import load_cases
 from tests.engine.test_findings import EXAMPLES, SOUND
+from tests.engine.test_reality import control, scoring
+from tests.engine.test_top_down import ON_THE_LINE, levels, recovery
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=1200)
 ORIGINALS = [case["document"] for name, case in load_cases().items() if "large-offset" not in name]
 ORIGINALS += [SOUND, *(faulty for _expected, faulty, _sound in EXAMPLES.values())]
+ORIGINALS += [
+    single(
+        10,
+        levels(*ON_THE_LINE),
+        recovery(corrected=True),
+        unit="mg/kg",
+        range={"lower": 1, "upper": 50},
+        specification={"upper": 20, "rule": "guarded"},
+        samples=[{"id": "A", "result": 30, "unit": "ppm", "dilution": 2}],
+        performance={
+            "controls": [control(1, unit="ppm")],
+            "rounds": scoring(1, 2),
+            "top_down": [{"value": 10, "U": 1, "k": 2}],
+        },
+    )
+]
 DOCUMENTS = [document | {"monte_carlo": {"trials": 1000}} for document in ORIGINALS]
 EXTREMES = st.sampled_from([0, -1, 1, 2, 0.5, 1e-100, -1e100, 1e100, 1e-60, 1e60, 1e-15, 1e9])
 WORDS = ["", "\ud800", "\0", "%", "%s", "°C", "y", "x", "1/s2", "blank", "quadratic", "origin"]

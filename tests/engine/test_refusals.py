@@ -62,18 +62,6 @@ def test_only_a_finite_number_passes_for_a_figure(value):
     assert list(errors_of(single(value))) == ["quantities[0].value"]
 
 
-@pytest.mark.parametrize("kind", ["crm_bias", "proficiency", "recovery", "sampling"])
-def test_top_down_sources_are_refused_as_not_in_this_version(kind):
-    errors = errors_of(single(1, {"kind": kind}))
-    assert "This version does not evaluate" in errors["quantities[0].sources[0].kind"]
-
-
-def test_samples_are_refused_as_not_in_this_version():
-    assert (
-        "This version does not evaluate" in errors_of(single(1, samples=[{"id": "1"}]))["samples"]
-    )
-
-
 def test_a_later_format_is_refused():
     assert "“format”: 1" in errors_of(single(1, format=2))["format"]
 

@@ -26,6 +26,7 @@ CHECKS = (
     replicates.zero_scatter,
     quality_control.too_optimistic,
     quality_control.recovery_not_corrected,
+    quality_control.outside_levels,
     quality_control.few_data,
     quality_control.negative_variance,
     validity.claim_differs,

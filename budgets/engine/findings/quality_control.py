@@ -64,6 +64,20 @@ def negative_variance(review: Review) -> Iterator[Finding]:
             yield note("negative-variance", component.where, message, item.symbol)
 
 
+def outside_levels(review: Review) -> Iterator[Finding]:
+    """Most often the source has been put on a factor of 1, or its unit is missing."""
+    for item, component in _components(review):
+        if isinstance(detail := component.estimate.detail, LevelsDetail):
+            level = abs(item.value) / component.source.scale_into(item.unit)
+            lowest = min(abs(point.mean) - 3 * point.s for point in detail.points)
+            if not lowest / 2 <= level <= 2 * max(abs(point.mean) for point in detail.points):
+                message = _(
+                    "%s lies far outside the levels at which precision was found. Put this source "
+                    "on the quantity that was measured, check its unit, or add a level."
+                )
+                yield warning("outside-levels", component.where, message % item.symbol, item.symbol)
+
+
 def recovery_not_corrected(review: Review) -> Iterator[Finding]:
     if review.budget.document.corrected_for_recovery:
         return
