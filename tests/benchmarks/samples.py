@@ -7,6 +7,8 @@ import json
 import random
 import subprocess
 import sys
+import time
+import timeit
 
 import GTC
 import numpy as np
@@ -19,7 +21,6 @@ from budgets.engine.budget import build_budget
 from budgets.engine.document import Document
 from budgets.engine.propagation import first_order
 from budgets.engine.sample_columns import read_samples
-from tests.benchmarks.timing import interleaved_medians
 from tests.engine.published import load_document
 
 NICKEL = load_document("papers/nickel") | {"range": {"lower": 0.02, "upper": 0.5}}
@@ -82,6 +83,13 @@ def whole_job(count, **fields):
     return text, lambda: evaluate_json(text).to_json()
 
 
+def processor_times(contenders, rounds):
+    """Medians, taken in turns. By the clock, other load would slow only the longer calls."""
+    timers = [timeit.Timer(call, "gc.enable()", time.process_time) for call in contenders.values()]
+    turns = [[timer.timeit(1) for timer in timers] for _round in range(rounds + 1)]
+    return dict(zip(contenders, np.median(turns[1:], axis=0).tolist(), strict=True))
+
+
 def measurements():
     samples = day_of(10_000)
     budget = build_budget(Document.model_validate(NICKEL))
@@ -97,7 +105,7 @@ def measurements():
         "judged": judged_job,
         "numbers": lambda: batch.figures(columns),
     }
-    times = interleaved_medians(contenders, 11)
+    times = processor_times(contenders, 11)
     yield f"GTC {GTC.version}, 10,000 samples, numbers only: {1e3 * times['gtc']:.0f} ms", None
     for name, title, target in (
         ("numbers", "Numbers alone", 100),
@@ -108,7 +116,7 @@ def measurements():
         yield f"{title}: {1e3 * times[name]:.1f} ms, {ratio:.1f} times as fast", ratio >= target
 
     text, large_job = whole_job(100_000)
-    times = interleaved_medians({"small": job, "large": large_job}, 7)
+    times = processor_times({"small": job, "large": large_job}, 7)
     ratio = times["large"] / times["small"]
     yield f"100,000 samples: {times['large']:.2f} s, {ratio:.1f} times as long", ratio <= 12
     child = subprocess.run(
