@@ -159,6 +159,11 @@ class SamplesSerializer(Strict):
         curves = given.get("curves", [])
         if not all(isinstance(curve, dict) for curve in curves):
             raise serializers.ValidationError({"curves": _("This has the wrong form.")})
+        for index, curve in enumerate(curves):
+            if not isinstance(curve.get("unit", ""), str):
+                raise serializers.ValidationError(
+                    {f"curves[{index}].unit": _("This must be text.")}
+                )
         names = {str(curve.get("name")) for curve in curves}
         if len(curves) > 1 and len(names - {"None"}) < len(curves):
             raise serializers.ValidationError({"curves": _("Name each curve, and only once.")})

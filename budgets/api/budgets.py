@@ -16,7 +16,7 @@ from budgets.api.bodies import read_json
 from budgets.api.errors import blaming_the_budget
 from budgets.api.fields import ref
 from budgets.api.samples import basis_for, evaluated_from, evaluation_answer
-from budgets.models import Budget, Revision
+from budgets.models import Revision
 from budgets.services import budget_entry, drafts, samples
 from budgets.services.reporting import budget_file, in_language
 from budgets.services.results import document_file, result_of
@@ -80,7 +80,7 @@ class Budgets(Writable):
             drafts.delete_budget(budget=budget, user=self.user)
         return Response(status=204)
 
-    @extend_schema(responses={200: ref("document.Document")})
+    @extend_schema(responses={200: ref("document.StoredDocument")})
     @action(detail=True, url_path="document/")
     def document(self, request: Request, pk: int) -> HttpResponse:
         """The budget document, of the approved revision unless another is asked for."""

@@ -42,7 +42,8 @@ def _whole(data: Any, most: int) -> int:
 class Count(serializers.IntegerField):
     def __init__(self, **options: Any) -> None:
         options.setdefault("min_value", 1)
-        super().__init__(**options | {"max_value": 10**9})
+        options["max_value"] = 10**9
+        super().__init__(**options)
 
     def to_internal_value(self, data: Any) -> int:
         return _whole(data, 10**9)

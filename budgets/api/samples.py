@@ -111,7 +111,7 @@ class Batches(Creatable):
         context = _terms(sheet.document) | {"samples": sheet.results}
         return Response(shapes.WholeBatchSerializer(batch, context=context).data)
 
-    @extend_schema(responses={200: ref("document.BatchDocument")})
+    @extend_schema(responses={200: ref("document.StoredDocument")})
     @action(detail=True, url_path="document/")
     def document(self, request: Request, pk: int) -> HttpResponse:
         """Its inputs: the budget document with the samples and the day's curve."""

@@ -8,8 +8,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from budgets.engine.problems import Problem, Refused
+from budgets.engine.problems import Invalid, Problem, Refused
 from budgets.engine.rounding import as_given
+from budgets.engine.units import convert, parse_unit
 from budgets.models import (
     Certificate,
     CertifiedValue,
@@ -143,6 +144,11 @@ def _faults_of_run(run: Run, changed: set[str]) -> Iterator[Problem]:
         yield from retired_choice(name, getattr(run, name))
     if "certified_value" in changed and run.certified_value:
         yield from retired_choice("certified_value", run.certified_value.material)
+    if run.certified_value:
+        try:
+            convert(1.0, parse_unit(run.certified_value.unit), parse_unit(run.unit))
+        except Invalid as fault:
+            yield fault.at("certified_value")
     if changed & {"readings", "summary"}:
         yield from settle_readings(run)
 

@@ -13,9 +13,9 @@ from tests.signing import issue
 # A sample of the routine nickel case, with the figures that the case expects.
 SAMPLE_A = {"id": "A", "values": {"m": 0.2512}, "responses": {"rho": [0.0702, 0.0711]}}
 VALUE_A, U_A = 0.0517867104941, 0.003910060226164
-# By hand: slope 0.2645 / 5 = 0.0529, intercept 0.13375 − 2.5 × 0.0529 = 0.0015.
-DAYS_POINTS = {"x": [1, 2, 3, 4], "y": [0.056, 0.106, 0.158, 0.215]}
-VALUE_A_ON_THE_DAY = (0.07065 - 0.0015) / 0.0529 * 100 / 0.2512 * 1e-4
+# By hand: slope 0.267 / 5 = 0.0534, intercept 0.134 − 2.5 × 0.0534 = 0.0005.
+DAYS_POINTS = {"x": [1, 2, 3, 4], "y": [0.054, 0.107, 0.161, 0.214]}
+VALUE_A_ON_THE_DAY = (0.07065 - 0.0005) / 0.0534 * 100 / 0.2512 * 1e-4
 DAYS_RUN = {
     "kind": "calibration",
     "title": "Nickel standards of the day",

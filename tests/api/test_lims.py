@@ -56,6 +56,7 @@ def test_a_lims_goes_from_a_certificate_to_the_report(server, nickel, user_with)
     day = {"budget": budget["id"], "title": "Today", "run": run["id"], "samples": samples}
     batch = call("POST", "batches/", json=day).json()
     assert [s["value"] for s in batch["samples"]] == pytest.approx([VALUE_A_ON_THE_DAY] * 1000)
+    assert {sample["status"] for sample in batch["samples"]} == {"ok"}
     assert (batch["report_number"], batch["draft"]) == (revision.report_number, False)
     assert batch["stale"] is True
     assert "has a new certificate" in batch["stale_reasons"][0]

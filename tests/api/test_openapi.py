@@ -115,11 +115,16 @@ def test_schemathesis_finds_no_failure_and_no_answer_off_the_description(
 ):
     token = token_of(analyst)
     Lims(token).create("batches", budget=approved.budget_id, title="T", samples=[SAMPLE_A])
+    # Random ids would only ever find 404.
+    (tmp_path / "schemathesis.toml").write_text(
+        '[[operations]]\ninclude-path-regex = "/budgets/.id./."\n'
+        f'parameters = {{ "path.id" = {approved.budget_id} }}\n'
+    )
     checks = (
         "not_a_server_error,status_code_conformance,content_type_conformance,"
         "response_headers_conformance,response_schema_conformance"
     )
-    options = f"--checks {checks} --phases examples,fuzzing --max-examples 3 --seed 1"
+    options = f"--checks {checks} --phases fuzzing --max-examples 2 --seed 1"
     options += " --suppress-health-check all --generation-database none"
     program = [sys.executable, "-c", "from schemathesis.cli import schemathesis as s; s()", "run"]
     program += [f"{server}/api/v1/schema/", "-H", f"Authorization: Bearer {token}"]

@@ -178,6 +178,14 @@ def test_a_run_keeps_its_kind_and_imported_samples_are_read_only(lims):
     assert places(lims.post("runs/", {"kind": "samples", "title": "S"}), 409)
 
 
+def test_a_control_series_takes_a_certified_value_in_a_like_unit(lims):
+    [value] = lims.create("reference-materials", **MATERIAL)["values"]
+    readings = [{"date": f"2025-06-0{day}", "value": 998 + day} for day in (1, 2, 3)]
+    series = {"kind": "control", "title": "C", "readings": readings, "certified_value": value["id"]}
+    assert places(lims.post("runs/", series | {"unit": "mg/kg"})) == ["certified_value"]
+    assert lims.create("runs", **series, unit="mg/L")["certified_value"] == value["id"]
+
+
 def test_a_retired_record_cannot_be_picked(lims):
     retired = lims.create("instruments", **BALANCE, retired=True)
     assert places(lims.post("runs/", DAYS_RUN | {"instrument": retired["id"]})) == ["instrument"]

@@ -62,7 +62,7 @@ def test_the_days_curve_comes_as_points_or_as_a_run_and_is_judged(lims, approved
     run = lims.create("runs", **DAYS_RUN)["id"]
     for curve in ({"curves": [DAYS_POINTS]}, {"run": run}):
         [sample] = answer(evaluate(lims, approved.budget, **curve))["samples"]
-        assert sample["value"] == pytest.approx(VALUE_A_ON_THE_DAY)
+        assert (sample["status"], sample["value"]) == ("ok", pytest.approx(VALUE_A_ON_THE_DAY))
     bent = {"x": [1, 2, 3, 4, 5, 6], "y": [0.057, 0.109, 0.152, 0.192, 0.224, 0.253]}
     findings = answer(evaluate(lims, approved.budget, curves=[bent]))["findings"]
     assert "warning" in [finding["severity"] for finding in findings]
@@ -91,6 +91,7 @@ def test_a_faulty_request_is_refused_at_its_place(lims, approved):
         ({"curves": [1]}, "curves"),
         ({"curves": [DAYS_POINTS, DAYS_POINTS]}, "curves"),
         ({"curves": [DAYS_POINTS | {"fit": "origin"}]}, "curves[0].fit"),
+        ({"curves": [DAYS_POINTS | {"unit": None}]}, "curves[0].unit"),
         ({"run": retired}, "run"),
         ({"specification": {"uper": 1}}, "specification.uper"),
     ]:

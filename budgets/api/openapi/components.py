@@ -20,6 +20,11 @@ _INTRODUCTION = (
     "Measurement uncertainty for each routine result, from the laboratory's approved budgets. "
     "Send a token as `Authorization: Bearer`. Signing is done by people, in the browser."
 )
+_FIRST_TAGS = {
+    "budgets": "Finding a budget, and evaluating samples against it.",
+    "batches": "Samples that are evaluated and kept.",
+    "evaluate": "A whole budget document, with nothing stored.",
+}
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 _OF_A_DAY = ("name", "unit", "x", "y", "summary", "weights", "u_x", "u_y", "excluded", "evidence")
 
@@ -61,9 +66,11 @@ def _document_types() -> dict[str, Schema]:
         "was approved. The name may be left out if there is one curve, and the unit if it is "
         "the same.",
     )
-    batch = types["document.BatchDocument"] = deepcopy(types["document.Document"])
-    batch["title"] = "document.BatchDocument"
-    batch["properties"]["samples"] = list_of({"description": "As it was sent, even if faulty."})
+    stored = types["document.StoredDocument"] = deepcopy(types["document.Document"])
+    stored["title"] = "document.StoredDocument"
+    stored["description"] = "A draft may have no quantities yet, and a batch keeps faulty samples."
+    stored["properties"]["samples"] = list_of({})
+    del stored["properties"]["quantities"]["minItems"]
     return types
 
 
@@ -78,7 +85,7 @@ def _run_types() -> dict[str, Schema]:
     entries = [
         _closed(
             {name: {"type": "number"} for name in columns} | remarks,
-            columns,
+            [*columns, "date"] if kind == "control" else columns,
             title=f"{kind}: {', '.join(columns)}",
         )
         for kind, layouts in COLUMNS.items()
@@ -109,5 +116,6 @@ def complete(result: Schema, **_context: Any) -> Schema:
     change = {"field": {"type": "string"}, "old": {}, "new": {}}
     schemas["Change"] = _closed(change, change)
     result["components"]["responses"] = {f"Error{status}": _error(status) for status in ERRORS}
+    result["tags"] = [{"name": name, "description": text} for name, text in _FIRST_TAGS.items()]
     result["info"]["description"] = _INTRODUCTION
     return result

@@ -13,7 +13,7 @@ _DOCUMENT = {
         {"symbol": "V", "value": 100, "unit": "mL", "sources": [{"kind": "standard", "u": 0.4}]},
     ],
 }
-_POINTS = {"x": [1, 2, 3, 4], "y": [0.056, 0.106, 0.158, 0.215]}
+_POINTS = {"x": [1, 2, 3, 4], "y": [0.054, 0.107, 0.161, 0.214]}
 _READ = [{"id": "A", "values": {"m": 0.2512}, "responses": {"rho": [0.0702, 0.0711]}}]
 _VALUE = {"analyte": "Ni", "value": 1000, "unit": "µg/mL", "spread": 4, "k": 2}
 
