@@ -28,6 +28,7 @@ messages: .venv/runs
 bench: .venv/runs
 	$(PIP) -r tests/benchmarks/requirements.txt
 	$(BIN)/python -m tests.benchmarks.engine
+	$(BIN)/python -m tests.benchmarks.samples
 	$(BIN)/python -m tests.benchmarks.pages
 	$(BIN)/python -m tests.benchmarks.imports
 

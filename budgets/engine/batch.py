@@ -105,6 +105,9 @@ class Batch:
         self._check_curves(figures, outcome, columns)
         self._check_range(figures, outcome, value)
         figures.bound *= columns.dilution
+        if self.evaluation.u:
+            message = _("The budget gives no uncertainty at this level. State its range.")
+            figures.mark(figures.u == 0, INVALID, message)
         too_small = (figures.u > 0) & (figures.u < 1e-140)
         message = _("The uncertainty cannot be calculated at these values. Check their sizes.")
         figures.mark(too_small | ~(figures.U + abs(figures.value) < 1e200), INVALID, message)

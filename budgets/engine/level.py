@@ -31,7 +31,7 @@ def level_input(evaluation: FirstOrder) -> Input | None:
 def no_level_message() -> str:
     return _(
         "The budget does not say which input changes with the result. "
-        "Name that quantity in its field “level”."
+        "Name that quantity as the budget's “level”, among its settings for coverage and rounding."
     )
 
 

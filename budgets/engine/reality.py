@@ -7,9 +7,10 @@ import numpy as np
 
 from budgets.engine import statistics
 from budgets.engine.batch import BELOW, OK, Batch
+from budgets.engine.budget import build_budget
 from budgets.engine.document import Performance
 from budgets.engine.problems import Problems
-from budgets.engine.propagation import FirstOrder
+from budgets.engine.propagation import FirstOrder, first_order
 from budgets.engine.result import (
     Basis,
     ControlCheck,
@@ -19,7 +20,9 @@ from budgets.engine.result import (
     RoundsSummary,
     TopDownCheck,
 )
+from budgets.engine.source_base import Source
 from budgets.engine.tables import finite, relative
+from budgets.engine.top_down import Sampling
 from budgets.engine.units import PURE, conversion, convert, parse_unit
 
 _CONTROLS_LEVEL = 0.01  # shared among the control samples
@@ -42,7 +45,7 @@ def check_reality(evaluation: FirstOrder) -> Reality | None:
     if performance is None:
         return Reality([], [], None, [], horwitz, False) if horwitz else None
     scales = _scales(performance, evaluation.budget.document.unit)
-    batch = Batch(evaluation)
+    batch = Batch(_without_sampling(evaluation))
     controls = _controls(batch, performance, scales)
     rounds = _rounds(batch, performance, scales)
     summary = _summary([row.zeta for row in rounds if row.zeta is not None])
@@ -50,6 +53,29 @@ def check_reality(evaluation: FirstOrder) -> Reality | None:
     verdicts = [row.contradicts for row in controls] + [row.contradicts for row in top_down]
     too_optimistic = any(verdicts) or bool(summary and summary.contradicts)
     return Reality(controls, rounds, summary, top_down, horwitz, too_optimistic)
+
+
+def _without_sampling(evaluation: FirstOrder) -> FirstOrder:
+    """A control sample or a proficiency item is never sampled."""
+
+    def of_the_analysis(source: Source) -> list[Source]:
+        if isinstance(source, Sampling) and source.part != "sampling":
+            return [source.model_copy(update={"part": "analysis"})]
+        return [] if source.covers == "sampling" else [source]
+
+    document = evaluation.budget.document
+    if all(source.covers != "sampling" for q in document.quantities for source in q.sources):
+        return evaluation
+    values = evaluation.budget.values
+    quantities = [
+        q.model_copy(
+            update={"sources": [kept for source in q.sources for kept in of_the_analysis(source)]}
+            | ({} if q.reading else {"value": float(values[q.symbol])})
+        )
+        for q in document.quantities
+    ]
+    parts = {"quantities": quantities}
+    return first_order(build_budget(document.model_copy(update=parts), bool(document.samples)))
 
 
 def _scales(performance: Performance, target: str) -> dict[str, float]:

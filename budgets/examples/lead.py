@@ -23,7 +23,7 @@ def build(example: Builder) -> Budget:
         measurand="w",
         unit="%",
         equations=["w = rho * V / m * f_std * f_series * f_rep"],
-        settings={"rounding": {"digits": 1}, "claimed": {"U": 0.00002}},
+        settings={"rounding": {"digits": 1}, "claimed": {"U": 0.00002}, "level": "rho"},
         notes=_(
             "Data from Gong and others. The paper prints no intensities, "
             "so the terms of the curve and "

@@ -22,6 +22,7 @@ from budgets.imports.series import sheet_of_text
 from budgets.imports.sheets import fold
 from budgets.models import Run
 from budgets.reports.charts.axes import titled
+from budgets.reports.results_sheet import corrects_for_recovery
 from budgets.services import samples
 from budgets.services.record_sources import Fields
 from budgets.services.refusals import NotAllowed
@@ -113,15 +114,22 @@ class SamplesForm(Form):
         return [str(_("Sample name")), *(figures if self.sample_reading else [result])]
 
     def _roles(self) -> list[tuple[str, Any]]:
+        is_corrected = corrects_for_recovery(self.basis.document)
+        result = (
+            _("Final result, already corrected for recovery") if is_corrected else _("Final result")
+        )
         roles: list[tuple[str, Any]] = [
             ("", _("Choose…")),
             ("skip", _("Not used")),
             ("id", _("Sample name")),
-            ("result", titled(str(_("Final result")), self.units["result"])),
+            ("result", titled(str(result), self.units["result"])),
+            ("unit", _("Unit of the final result")),
             ("dilution", _("Further dilution, included in the result")),
         ]
         for quantity in self.inputs:
             name = f"{quantity['symbol']} {quantity.get('label', '')}".strip()
+            if is_corrected and quantity["symbol"] == self.basis.document["measurand"]:
+                name = str(_("Result as measured, to be corrected for recovery"))
             if "reading" in quantity:
                 roles.append((f"responses:{quantity['symbol']}", _("Response for %s") % name))
             roles.append((f"values:{quantity['symbol']}", titled(name, quantity.get("unit", ""))))
@@ -169,12 +177,19 @@ class SamplesForm(Form):
         if column == table.columns[0] and not table.has_numbers(column):
             return "id"
         if not table.has_numbers(column):
-            return "skip"
+            return "unit" if table.has_units(column) else "skip"
+        if _is_dilution(name):
+            return "dilution"
+        is_result = (
+            fold(name) in ("result", "结果", "测定结果") or name == self.basis.document["measurand"]
+        )
+        if is_result and corrects_for_recovery(self.basis.document):
+            return ""
         for quantity in self.inputs:
             is_named = name == quantity["symbol"] or fold(name) == fold(quantity.get("label", "?"))
             if name and is_named and (unit or "reading" not in quantity):
                 return f"values:{quantity['symbol']}"
-        if fold(name) in ("result", "结果", "测定结果") or name == self.basis.document["measurand"]:
+        if is_result:
             return "result"
         meaning = read_heading(re.sub(f"{_NUMBERED}$", "", name)).meaning
         if meaning == "response" and self.sample_reading:
@@ -218,6 +233,8 @@ class SamplesForm(Form):
                 self.add_error(name, _("Give the final result, or the inputs, but not both."))
             elif role.startswith("values") and f"responses:{symbol}" in chosen:
                 self.add_error(name, _("Give its responses or its concentration, but not both."))
+            elif role == "unit" and not self._has_result_without_unit(roles):
+                self.add_error(name, _("This goes with a final result whose heading has no unit."))
             elif role == "dilution" and "result" not in chosen:
                 message = _(
                     "This goes with a final result. With inputs, a dilution is a quantity of "
@@ -227,14 +244,37 @@ class SamplesForm(Form):
         if not chosen:
             self.add_error("text", _("No column holds figures of the samples."))
 
+    def _has_result_without_unit(self, roles: dict[int, str]) -> bool:
+        columns = [column for column, role in roles.items() if role == "result"]
+        return any(self.table and not self.table.name_and_unit(c)[1] for c in columns)
+
+    def _unused_dilutions(self) -> list[str]:
+        table, message = (
+            self.table,
+            _("The column “%s” is not used, so the budget's own dilution is assumed."),
+        )
+        return [
+            message % table.heading.text(column)[:50]
+            for column in (table.columns if table else [])
+            if table
+            and self.cleaned_data[f"column_{column}"] == "skip"
+            and _is_dilution(table.name_and_unit(column)[0])
+        ]
+
     def evaluate(self) -> samples.Evaluated:
         run = self.cleaned_data.get("curve")
-        return samples.evaluate_samples(
+        evaluated = samples.evaluate_samples(
             basis=self.basis,
             samples=self.samples,
             curves=[samples.curve_from_run(self.basis, run)] if run else [],
             specification=self.specification,
         )
+        evaluated.findings += [{"message": message} for message in self._unused_dilutions()]
+        return evaluated
+
+
+def _is_dilution(heading: str) -> bool:
+    return read_heading(heading).meaning == "dilution"
 
 
 def _run_text(run: Run) -> str:

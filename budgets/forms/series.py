@@ -45,7 +45,7 @@ COLUMN_NAMES = {
     "percent": _("Recovery, %"),
     "unspiked": _("Unspiked"),
     "spiked": _("Spiked"),
-    "added": _("Added"),
+    "added": _("Amount added"),
     "s1a1": _("Sample 1, analysis 1"),
     "s1a2": _("Sample 1, analysis 2"),
     "s2a1": _("Sample 2, analysis 1"),
@@ -262,6 +262,15 @@ class SeriesForm(RowForm[Run]):
         self.paste = self._paste()
         message = _("Entries in the file: %(read)s, of them new: %(new)s. Check them, then save.")
         self.add_error(None, message % {"read": len(read), "new": len(added)})
+        known = {entry.get("date") for entry in entries}
+        if again := sorted(
+            {entry["date"] for entry in added if entry.get("date") in known - {None}}
+        ):
+            message = _(
+                "These dates now have a further entry. If it is a "
+                "correction, take out the old one: %s"
+            )
+            self.add_error(None, message % ", ".join(again[:20]))
 
     def differences(self) -> Iterator[tuple[str, str]]:
         yield from super().differences()

@@ -111,13 +111,14 @@ class ReportingForm(SettingsForm):
                 "coverage k probability",
                 "digits mode",
                 "corrected",
+                "level",
                 "simulation",
                 "trials seed simulated_probability",
             ],
         ),
         Section(
             _("Range in which the budget holds, in the unit of the result"),
-            ["range_lower range_upper", "level"],
+            ["range_lower range_upper"],
             folded=True,
         ),
         Section(

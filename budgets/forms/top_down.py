@@ -198,8 +198,8 @@ class RecoveryForm(TableSourceForm):
         return {"percent": shift_decimal(part, 2)}
 
     def from_entry(self, entry: Entry) -> Any:
-        if entry["percent"] < 2:
-            raise Unreadable(_("Recoveries are given in per cent: 98.5, not 0.985."))
+        if not 2 <= entry["percent"] <= 300:
+            raise Unreadable(_("Recoveries are given in per cent, from 2 to 300: 98.5, not 0.985."))
         return recovery_of(entry)
 
     def more_figures(self) -> dict[str, Any]:
@@ -217,6 +217,10 @@ class SamplingForm(TableSourceForm):
     applies = applies_field()
     anova = anova_field()
     part = part_field()
+
+    def more_figures(self) -> dict[str, Any]:
+        covers = "precision" if self.cleaned_data["part"] == "analysis" else None
+        return super().more_figures() | {"covers": covers}
 
     def as_entry(self, part: Any) -> Entry:
         return dict(zip(self.layouts["four"], part, strict=True))

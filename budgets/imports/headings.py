@@ -3,7 +3,10 @@
 import re
 from typing import NamedTuple
 
+from budgets.engine.problems import Invalid
 from budgets.engine.translation import gettext as _
+from budgets.engine.units import parse_unit
+from budgets.imports.figures import tidy_unit
 from budgets.imports.names import is_concentration_unit
 from budgets.imports.numbers import normalise
 from budgets.imports.problems import Fault
@@ -118,3 +121,21 @@ def is_marked(cell: Cell, column_means: str = "exclude") -> bool:
     if cell.key not in _YES | _NO:
         raise Fault(_("“%s” is neither yes nor no.") % cell.text[:40], cell.place)
     return cell.key in _YES
+
+
+def known_unit(text: str) -> str | None:
+    """The unit that this is, if it is one that can be converted."""
+    unit = tidy_unit(text.strip("()[]（） ")[:100])
+    try:
+        return unit if unit and not unit.isdecimal() and parse_unit(unit) else None
+    except Invalid:
+        return None
+
+
+def unit_in_heading(text: str) -> str | None:
+    """As in "Result (mg/L)", "m/g" or "mg/L"."""
+    bracketed = re.findall(r"[(\[（](.+?)[)\]）]", text[:200])
+    after_a_name = re.split(r"[/,] ?| ", text[:200], maxsplit=1)[1:]
+    whole = [text] if re.search("[/%]|^pp[mb]$", text) else []
+    candidates = [*bracketed, *whole, *(part for part in after_a_name if re.search("[/%]", text))]
+    return next(filter(None, map(known_unit, candidates)), None)

@@ -10,6 +10,7 @@ from budgets.engine.translation import gettext as _
 from budgets.engine.units import convert, parse_unit
 from budgets.imports.choices import DecimalMark
 from budgets.imports.figures import is_figure, read_figure, same_unit, settle_decimal, tidy_unit
+from budgets.imports.headings import known_unit, unit_in_heading
 from budgets.imports.numbers import Unreadable
 from budgets.imports.problems import Fault
 from budgets.imports.sheets import Cell, Line, Sheet
@@ -23,6 +24,7 @@ class SampleTable:
     heading: Line
     body: list[Line]
     columns: list[int]  # those that hold something
+    units: Line | None = None  # a second row of headings
 
     @classmethod
     def of(cls, sheet: Sheet) -> "SampleTable":
@@ -30,20 +32,31 @@ class SampleTable:
         has_heading = bool(sheet.lines) and not any(
             is_figure(cell) and cell.text != "S" for cell in sheet.lines[0]
         )
-        body = sheet.lines[has_heading:]
+        body, units = sheet.lines[has_heading:], None
+        if has_heading and body and _is_row_of_units(body[0]):
+            units = body.pop(0)
         columns = sorted({column for line in body for column in line.texts()})
         if not body:
             raise Fault(_("There are no numbers here."))
         if len(body) > MOST_SAMPLES or len(columns) > MOST_COLUMNS:
             message = _("A page takes %(rows)s samples in %(columns)s columns. The API takes more.")
             raise Fault(message % {"rows": MOST_SAMPLES, "columns": MOST_COLUMNS})
-        return cls(sheet.lines[0] if has_heading else Line(sheet.name, 0, ()), body, columns)
+        return cls(sheet.lines[0] if has_heading else Line(sheet.name, 0, ()), body, columns, units)
 
     def name_and_unit(self, column: int) -> tuple[str, str | None]:
         """ "m (mg)" and "m/mg" are both m in mg."""
         text = self.heading.text(column)[:200]
+        if self.units and (unit := tidy_unit(self.units.text(column).strip("()[]（）"))):
+            return text, unit
+        if (unit := unit_in_heading(text)) and same_unit(unit, text):
+            return "", unit
         match = _WITH_UNIT.fullmatch(text)
-        return (match[1], tidy_unit(match[2] or match[3])) if match else (text, None)
+        return (match[1], unit or tidy_unit(match[2] or match[3])) if match else (text, unit)
+
+    def has_units(self, column: int) -> bool:
+        """Rather than names, such as A or g."""
+        texts = {line.text(column) for line in self.body}
+        return any(known_unit(text) and re.search("[/%]|^pp[mb]$", text.lower()) for text in texts)
 
     def has_numbers(self, column: int) -> bool:
         return any(is_figure(line[column]) for line in self.body)
@@ -51,9 +64,9 @@ class SampleTable:
     def samples(
         self, roles: Mapping[int, str], units: Mapping[str, str], decimal: DecimalMark | None
     ) -> list[dict[str, Any]]:
-        """A role is "id", "result", "dilution", "values:m" or "responses:rho". `units` has, by
-        role, the unit that figures are wanted in. Raises Fault or Undecided."""
-        numeric = {column: role for column, role in roles.items() if role != "id"}
+        """A role is "id", "result", "unit", "dilution", "values:m" or "responses:rho". `units`
+        has, by role, the unit that figures are wanted in. Raises Fault or Undecided."""
+        numeric = {column: role for column, role in roles.items() if role not in ("id", "unit")}
         decimal = decimal or settle_decimal(line[c] for line in self.body for c in numeric)
         given = {column: self._unit_of(column, units.get(role)) for column, role in numeric.items()}
         samples = []
@@ -62,6 +75,8 @@ class SampleTable:
             sample: dict[str, Any] = {
                 "id": " ".join(filter(None, names))[:200] or _("Row %s") % line.number
             }
+            for column in (column for column, role in roles.items() if role == "unit"):
+                sample["unit"] = tidy_unit(line.text(column)[:100]) or "?"
             for column, role in numeric.items():
                 figure = _figure(line[column], decimal, given[column], units.get(role))
                 group, _colon, symbol = role.partition(":")
@@ -85,6 +100,12 @@ class SampleTable:
         except Invalid as fault:
             raise Fault(fault.message, self.heading[column].place) from None
         return unit
+
+
+def _is_row_of_units(line: Line) -> bool:
+    return not any(map(is_figure, (cell for cell in line if cell.text))) and any(
+        known_unit(cell.text) for cell in list(line)[1:]
+    )
 
 
 def _figure(cell: Cell, decimal: DecimalMark, unit: str | None, wanted: str | None) -> float | str:

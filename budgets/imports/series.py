@@ -9,6 +9,7 @@ from budgets.engine.translation import gettext as _
 from budgets.imports.choices import DateOrder, DecimalMark
 from budgets.imports.dates import is_date, read_date, settle_date_order
 from budgets.imports.figures import is_figure, read_figure, same_unit, settle_decimal
+from budgets.imports.headings import unit_in_heading
 from budgets.imports.numbers import shift_decimal, write_number
 from budgets.imports.problems import Fault
 from budgets.imports.sheets import Cell, Line, Sheet
@@ -64,7 +65,9 @@ def read_series(
             "A date and a name may stand before them, and nothing after."
         )
         raise Fault(message % {"found": len(figures), "wanted": len(columns)}, body[0].place)
-    _check_headings([heading[column] for column in figures], columns)
+    for line in sheet.lines[max(first - 2, 0) : first]:  # names, and perhaps units below them
+        _check_headings([line[column] for column in figures], columns)
+        _check_units([line[column] for column in figures], columns, unit)
     decimal = decimal or settle_decimal(line[column] for line in body for column in figures)
     if dated:
         date_order = date_order or settle_date_order(line[dated] for line in body)
@@ -119,8 +122,26 @@ def _check_headings(headings: list[Cell], columns: tuple[str, ...]) -> None:
         if meant and name not in meant:
             message = _("“%s” is not where this layout has it. Put the columns in its order.")
             raise Fault(message % cell.text, cell.place)
+        if re.fullmatch(r"s\da\d", key := re.sub(r"\W", "", cell.key)) and key != name:
+            message = _("“%s” is not where this layout has it. Put the columns in its order.")
+            raise Fault(message % cell.text, cell.place)
+        if name == "u_assigned" and re.search(r"^U\b|k ?= ?[2-9]|[Ee]xpanded|扩展", cell.text):
+            message = _("“%s” is not a standard uncertainty in the unit of the results.")
+            raise Fault(message % cell.text, cell.place)
         if name == "s_R" and re.search(r"%|\bcv\b|rsd", cell.key):
             message = _("“%s” looks like a percentage. Choose the layout that has one.")
+            raise Fault(message % cell.text, cell.place)
+
+
+def _check_units(headings: list[Cell], columns: tuple[str, ...], unit: str) -> None:
+    for cell, name in zip(headings, columns, strict=True):
+        found = unit_in_heading(cell.text)
+        if found is None or name in (*_IN_PERCENT, "labs"):
+            continue
+        if "added" in columns:  # the unit divides out, if it is one and the same
+            unit = unit or found
+        if not (unit and same_unit(found, unit)):
+            message = _("“%s” is not in the unit of the results. Change the unit or the column.")
             raise Fault(message % cell.text, cell.place)
 
 

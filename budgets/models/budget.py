@@ -59,6 +59,11 @@ class Budget(Versioned, WithExternalId):
     def number(self) -> str:
         return f"MU-{self.pk:04}"
 
+    @property
+    def is_top_down(self) -> bool:
+        """As its template makes it: no model, and sources on the result itself."""
+        return not self.equations and [q.role for q in self.quantities.all()] == ["factor"]
+
     def current_status(self) -> "Budget.Status":
         return Budget.status_after(self.submissions.values_list("state", flat=True).last())
 

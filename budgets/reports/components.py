@@ -44,10 +44,13 @@ class Component:
         if isinstance(detail, details.LevelsDetail):
             caption = _("The standard deviation found at each level, and the fit.")
             return Picture(charts.levels_plot(detail, self.unit), caption)
-        is_a_chart = isinstance(detail, details.ReplicatesDetail) and isinstance(source, Replicates)
-        if is_a_chart and (source.dates or detail.range_limits):  # type: ignore[union-attr]
-            caption = _("Control chart, with limits from these data. Hollow: excluded.")
-            return Picture(charts.control_chart(source, detail, self.unit), caption)  # type: ignore[arg-type]
+        if not (isinstance(detail, details.ReplicatesDetail) and isinstance(source, Replicates)):
+            return None
+        caption = _("Control chart, with limits from these data.")
+        if source.excluded:
+            caption += " " + _("Hollow: excluded, and drawn at the edge if off the scale.")
+        if source.dates or detail.range_limits:
+            return Picture(charts.control_chart(source, detail, self.unit), caption)
         return None
 
     @property

@@ -10,7 +10,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from budgets.engine.document import Specification
-from budgets.engine.rounding import as_given, with_unit
+from budgets.engine.rounding import as_given, figure, with_unit
 from budgets.reports.charts.axes import titled
 from budgets.reports.charts.decisions import Judged, decision_plot
 from budgets.reports.sheets import Sheet, workbook_bytes
@@ -76,20 +76,25 @@ class ResultsSheet:
             (_("Calibration"), "; ".join(curves)),
             (_("Taken from the budget"), self._unchanged_inputs()),
             (_("Recovery"), self._recovery()),
+            (_("Sampling"), self._sampling()),
             (_("Specification"), self._limits() or _("None: conformity is not stated.")),
             (_("Decision rule"), rule_in_words(self.specification) if self.specification else ""),
         ]
         return [(name, text) for name, text in facts if text]
 
     def _recovery(self) -> str:
-        sources = (s for q in self.document["quantities"] for s in q.get("sources", []))
         stated = self.document.get("corrected_for_recovery")
-        if stated or any(source.get("corrected") for source in sources):
+        if corrects_for_recovery(self.document):
             return _(
                 "Results from inputs are corrected for recovery. "
                 "A final result is taken as corrected already."
             )
         return "" if stated is None else _("The result is not corrected for recovery.")
+
+    def _sampling(self) -> str:
+        if any(s.get("covers", s["kind"]) == "sampling" for s in _sources(self.document)):
+            return _("The uncertainty includes sampling.")
+        return _("The uncertainty does not include sampling.")
 
     def _limits(self) -> str:
         if self.specification is None:
@@ -107,8 +112,7 @@ class ResultsSheet:
         supplied = [{*_part(s, "values"), *_part(s, "responses")} for s in by_inputs]
         always = set.intersection(*supplied) if supplied else None
         return "; ".join(
-            q["symbol"]
-            + (f" = {with_unit(as_given(q['value']), q.get('unit', ''))}" if "value" in q else "")
+            _as_in_the_budget(q, self.document.get("curves", []))
             for q in self.document["quantities"]
             if always is not None
             and q["symbol"] not in always
@@ -129,6 +133,25 @@ class ResultsSheet:
             decision_plot(judged[start : start + _IN_ONE_PICTURE], self.specification, title)
             for start in range(0, len(judged), _IN_ONE_PICTURE)
         ]
+
+
+def _sources(document: Fields) -> list[Fields]:
+    return [source for q in document["quantities"] for source in q.get("sources", [])]
+
+
+def corrects_for_recovery(document: Fields) -> bool:
+    stated = document.get("corrected_for_recovery")
+    return bool(stated) or any(source.get("corrected") for source in _sources(document))
+
+
+def _as_in_the_budget(quantity: Fields, curves: list[Fields]) -> str:
+    reading = quantity.get("reading") or {}
+    if (value := quantity.get("value", reading.get("value"))) is not None:
+        curve = next((c for c in curves if c["name"] == reading.get("curve")), {})
+        unit = (quantity if "value" in quantity else curve).get("unit", "")
+        return f"{quantity['symbol']} = {with_unit(figure(value, 6), unit)}"
+    responses = reading.get("responses")
+    return f"y({quantity['symbol']}) = {_written(responses)}" if responses else quantity["symbol"]
 
 
 def rule_in_words(specification: Specification) -> str:
@@ -160,21 +183,23 @@ def _plain_message(sample: Fields) -> Fields:
     return {"message": _("A figure is missing, or is not a number.")}
 
 
-def _written(figure: Any) -> str:
+def _written(given: Any, unit: str = "") -> str:
     """An invalid sample may hold anything."""
-    if isinstance(figure, list):
-        return ", ".join([*map(_written, figure[:12]), *["…"] * (len(figure) > 12)]) or "–"
-    return as_given(figure) if type(figure) is float else str(figure or "–")[:40]
+    if isinstance(given, list):
+        return ", ".join([*map(_written, given[:12]), *["…"] * (len(given) > 12)]) or "–"
+    if type(given) in (float, int) and abs(given) < 1e300:
+        return with_unit(as_given(given), unit)
+    return str(given or "–")[:40]
 
 
 def _inputs(sample: Fields, units: dict[str, str], result_unit: str) -> str:
     parts = [f"y({name}) = {_written(part)}" for name, part in _part(sample, "responses").items()]
     parts += [
-        f"{name} = {with_unit(_written(part), units.get(name, ''))}"
+        f"{name} = {_written(part, units.get(name, ''))}"
         for name, part in _part(sample, "values").items()
     ]
     if "result" in sample:
-        parts.append(with_unit(_written(sample["result"]), str(sample.get("unit", result_unit))))
+        parts.append(_written(sample["result"], str(sample.get("unit", result_unit))))
     if sample.get("dilution") not in (None, 1):
         parts.append(_("diluted × %s") % _written(sample["dilution"]))
     return "; ".join(parts)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from threading import Lock
@@ -15,6 +16,7 @@ from budgets import engine
 from budgets.engine.document import FORMAT
 from budgets.engine.problems import Invalid
 from budgets.engine.result import Finding
+from budgets.imports.names import may_be_same_analyte
 from budgets.models import Budget, Quantity, Run, Source, Versioned
 from budgets.models.base import localised
 from budgets.reports.components import Component
@@ -56,6 +58,11 @@ class Evaluation:
     def omissions(self) -> list[str]:
         """What a result that exists already does not yet account for."""
         missing = [f"{describe(gap.row)}: {gap.message}" for gap in self.gaps if not gap.blocks]
+        if not missing and self.budget.is_top_down:
+            unanswered = {r.finding.code for r in self.remarks if not r.finding.answer}
+            steps = {"no-precision": _("Within-laboratory reproducibility"), "no-bias": _("Bias")}
+            lacking = [name for code, name in steps.items() if code in unanswered]
+            missing = [_("%s: not yet included or left out.") % name for name in lacking]
         return missing + [
             _("%s: not yet included or left out.") % label for label in self.undecided
         ]
@@ -73,6 +80,7 @@ class Evaluation:
             Remark(Finding("few-data", "note", "", message, row.quantity.symbol), row)
             for row, message in self.assembly.shortfalls
         ]
+        found += self._series_of_other_analytes()
         for record, user in self.assembly.records.items():
             for code, severity, subject, message in notices_about(record):
                 # A retired record is mended where it is picked; the others on their own page.
@@ -91,20 +99,24 @@ class Evaluation:
             remarks, key=lambda r: (bool(r.finding.answer), r.finding.severity != "warning")
         )
 
+    def _series_of_other_analytes(self) -> Iterator[Remark]:
+        analyte = self.document.get("method", {}).get("analyte", "")
+        for run, user in self.assembly.records.items():
+            if isinstance(run, Run) and run.is_series:
+                other = run.analyte or (run.method.analyte if run.method else "")
+                if not may_be_same_analyte(other, analyte):
+                    message = _("“%(run)s” is for %(other)s, but this budget is for %(analyte)s.")
+                    message %= {"run": run, "other": other, "analyte": analyte}
+                    yield Remark(Finding("other-analyte", "warning", "", message, run.title), user)
+
     def _findings(self) -> list[Finding]:
         if self.result is None:
             return []
         is_a_content = any(
             q.role in ("weighing", "volume", "dilution") for q in self.budget.quantities.all()
         )
-        # From the top-down template, where these two are the whole budget.
-        is_top_down = [q.role for q in self.budget.quantities.all()] == ["factor"]
-        vital = ("no-precision", "no-bias") if is_top_down and not self.budget.equations else ()
         return [
-            *(
-                replace(f, severity="warning") if f.code in vital else f
-                for f in self.result.findings
-            ),
+            *self.result.findings,
             *doubts_about(self.document, self.result, is_a_content=is_a_content),
         ]
 

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterator
+from statistics import fmean
 from typing import Any
 
 from django.db.models import QuerySet
@@ -51,11 +52,14 @@ def _is_about(analyte: str, budget: Budget) -> bool:
     return (analyte or usual).casefold() == (budget.analyte or usual).casefold()
 
 
+def series_of_method(budget: Budget) -> QuerySet[Run]:
+    runs = Run.objects.filter(kind__in=_CHECKING_KINDS, retired=False).order_by("id")
+    return runs.filter(method=budget.method_id) if budget.method_id else runs.none()
+
+
 def series_about(budget: Budget) -> list[Run]:
-    if budget.method_id is None:
-        return []
-    runs = Run.objects.filter(method=budget.method_id, kind__in=_CHECKING_KINDS, retired=False)
-    return [run for run in runs.order_by("id") if _is_about(run.analyte, budget)][-_MOST_SERIES:]
+    runs = series_of_method(budget).select_related("certified_value")
+    return [run for run in runs if _is_about(run.analyte, budget)][-_MOST_SERIES:]
 
 
 def is_comparable(unit: str, result_unit: str) -> bool:
@@ -79,10 +83,23 @@ def performance_of(budget: Budget, unit: str, *, with_drafts: bool) -> Fields:
             controls.append(
                 {"label": localised(run.title), "observations": observations, "unit": run.unit}
             )
+            rounds += _as_a_round(run, observations)
     peers = _top_down_results(budget, with_drafts) if budget.equations else []
     top_down = [peer for peer in peers if is_comparable(peer["unit"], unit)]
     parts = {"controls": controls, "rounds": rounds, "top_down": top_down}
     return {name: part for name, part in parts.items() if part}
+
+
+def _as_a_round(run: Run, observations: list[float]) -> list[Fields]:
+    """The mean on a certified material shows a bias as a proficiency round does."""
+    certified = run.certified_value
+    if certified is None or not is_comparable(run.unit, certified.unit):
+        return []
+    expanded, k = certified.as_expanded()
+    mean = convert(fmean(observations), parse_unit(run.unit), parse_unit(certified.unit))
+    label = _("%s, mean against the certified value") % localised(run.title)
+    figures = {"assigned": certified.value, "result": mean, "u_assigned": expanded / k}
+    return [{"label": label, **figures, "unit": certified.unit}]
 
 
 def _top_down_results(budget: Budget, with_drafts: bool) -> Iterator[Fields]:

@@ -30,6 +30,13 @@ def doubts_about(document: Fields, result: Result, *, is_a_content: bool) -> Ite
     for intermediate in result.intermediates:
         yield from _unusual_value(intermediate, "equations")
     yield from _cancelling_errors(document, result)
+    kinds = [source["kind"] for q in document["quantities"] for source in q.get("sources", [])]
+    if sum(map(kinds.count, ("crm_bias", "proficiency", "recovery"))) > 1:
+        message = _(
+            "Several sources estimate the bias, so it is counted more than once. "
+            "Keep one, or say why they are different effects."
+        )
+        yield Finding("bias-twice", "warning", "equations", message)
     if is_a_content and result.value + result.U < 0:
         message = _(
             "The result is below zero by more than U. Check the blank and the signs of the inputs."

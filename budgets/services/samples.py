@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from budgets import engine
 from budgets.engine.problems import Invalid, Problem, Refused
 from budgets.engine.units import convert, parse_unit
+from budgets.imports.names import may_be_same_analyte
 from budgets.models import Batch, Budget, Revision, Run, User
 from budgets.reports.files import File
 from budgets.reports.senaite import senaite_workbook
@@ -21,6 +22,7 @@ from budgets.services.evidence import evidence_of
 from budgets.services.record_sources import Fields
 from budgets.services.refusals import NotAllowed
 from budgets.services.reporting import presentable
+from budgets.services.sample_doubts import doubts_about_samples
 from budgets.services.staleness import stale_revisions
 from budgets.services.storage import store
 from labunc import __version__
@@ -77,6 +79,10 @@ def curve_from_run(basis: Basis, run: Run) -> Fields:
         raise NotAllowed(
             _("This needs a calibration run, and a budget with exactly one curve."), "run"
         )
+    analyte = (basis.document.get("method") or {}).get("analyte", "")
+    if not may_be_same_analyte(run.analyte, analyte):
+        message = _("“%(run)s” is for %(other)s, but this budget is for %(analyte)s.")
+        raise NotAllowed(message % {"run": run, "other": run.analyte, "analyte": analyte}, "run")
     about = {"name": curves[0]["name"], "unit": run.unit, "evidence": [evidence_of(run)]}
     return about | run.document_fields()
 
@@ -114,6 +120,12 @@ def batch_document(basis: Basis, samples: Any, curves: list[Fields], specificati
                     _("A day's curve brings points; its fit is the budget's."),
                 )
             )
+        for key in ("weights", "u_x", "u_y"):
+            if isinstance(old.get(key), list) != isinstance(curve.get(key), list):
+                message = _("A day's curve brings points; its fit is the budget's.")
+                raise Refused(Problem(f"curves[{index}].{key}", message))
+        if not isinstance(curve.get("unit", ""), str):
+            raise Refused(Problem(f"curves[{index}].unit", _("Give the unit as text.")))
         kept = {
             key: part
             for key, part in old.items()
@@ -175,7 +187,7 @@ class Evaluated:
     basis: Basis
     document: Fields  # with the samples: `labunc evaluate` on it gives the same figures
     samples: list[Fields]  # as the result's `samples`
-    findings: list[Fields]  # about the day's curves
+    findings: list[Fields]  # about the day's curves and the samples
 
     @property
     def cautions(self) -> list[str]:
@@ -200,6 +212,7 @@ def evaluate_samples(
         for f in result["findings"]
         if curves and f["where"].startswith("curves")
     ]
+    findings += doubts_about_samples(document, result)
     return Evaluated(basis, document, result["samples"], findings)
 
 

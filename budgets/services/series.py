@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from budgets.engine import limits
@@ -37,9 +38,13 @@ def check_readings(kind: str, readings: Any) -> list[Problem]:
         for name, content in entry.items()
         for fault in _faults(kind, name, content)
     ]
-    if not problems and kind == "recovery" and max(map(recovery_of, readings)) < 0.02:
-        message = _("Recoveries are given in per cent: 98.5, not 0.985.")
-        return [Problem("readings", message)]
+    if not problems and kind == "recovery":
+        message = _("Recoveries are given in per cent, from 2 to 300: 98.5, not 0.985.")
+        problems = [
+            Problem(f"readings[{index}].{COLUMNS[kind][layout][-1]}", message)
+            for index, entry in enumerate(readings)
+            if not 0.02 <= recovery_of(entry) <= 3
+        ]
     return problems[:100]
 
 
@@ -48,6 +53,8 @@ def _faults(kind: str, name: str, content: Any) -> Iterator[str]:
         try:
             if date.fromisoformat(content).isoformat() != content:
                 raise ValueError
+            if content > (timezone.localdate() + timedelta(1)).isoformat():
+                yield _("This day is still to come.")
         except (TypeError, ValueError):
             yield _("“%s” is not a date. Write it as 2025-12-31.") % str(content)[:40]
     elif name == "excluded" and kind != "control":

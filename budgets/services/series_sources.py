@@ -64,6 +64,12 @@ def _control(runs: Sequence[Run], choices: Choices) -> Fields:
 def _duplicates(runs: Sequence[Run], choices: Choices) -> Fields:
     entries = _period(runs[0], choices, 2)
     groups = [[entry["first"], entry["second"]] for entry in entries]
+    if choices.get("relative") and (zero := [pair for pair in groups if not sum(pair)]):
+        message = _(
+            "Entry %s of this period has a mean of 0, and so no relative scatter. "
+            "Take the scatter as it is, or keep such pairs in a series of their own."
+        )
+        raise Invalid(message % (groups.index(zero[0]) + 1))
     return {"kind": "replicates", "covers": "precision", "groups": groups, **_dates(entries)}
 
 
@@ -117,7 +123,8 @@ def _recovery(runs: Sequence[Run], choices: Choices) -> Fields:
 def _sampling(runs: Sequence[Run], choices: Choices) -> Fields:
     names = ("s1a1", "s1a2", "s2a1", "s2a2")
     targets = [[entry[name] for name in names] for entry in _period(runs[0], choices, 2)]
-    return {"kind": "sampling", "targets": targets}
+    covers = {"covers": "precision"} if choices.get("part") == "analysis" else {}
+    return {"kind": "sampling", "targets": targets, **covers}
 
 
 SERIES_KINDS: dict[str, Callable[[Sequence[Run], Choices], Fields]] = {

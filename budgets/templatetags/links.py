@@ -76,7 +76,7 @@ def remark_link(remark: Remark, budget_id: int) -> str:
         )
     if row:
         return link(row) + anchor
-    if finding.code in ("no-precision", "no-bias"):
+    if finding.code in ("no-precision", "no-bias", "bias-twice"):
         return reverse("budget", args=[budget_id]) + "#checklist"
     if finding.code == "too-optimistic":
         return reverse("budget-results", args=[budget_id]) + "#reality"

@@ -12,7 +12,7 @@ from budgets.forms.base import Sectioned
 from budgets.models import Budget, Quantity, Submission
 from budgets.services.assembly import assemble
 from budgets.services.evaluation import Evaluation, evaluate_budget, is_simulating
-from budgets.services.performance import is_comparable, series_about
+from budgets.services.performance import is_comparable, series_about, series_of_method
 from budgets.services.staleness import stale_revisions
 from budgets.templatetags.links import link
 from budgets.views.cards import curve_cards, quantity_cards
@@ -62,6 +62,8 @@ def results(request: HttpRequest, pk: int) -> HttpResponse:
     context["series"] = [
         (run, is_comparable(run.unit, budget.unit)) for run in series_about(budget)
     ]
+    others = series_of_method(budget).exclude(analyte="").values_list("analyte", flat=True)
+    context["other_analytes"] = [] if context["series"] else sorted(set(others))
     return render(request, "budgets/results.html", context)
 
 

@@ -22,7 +22,7 @@ CHECKOUT = Path(__file__).parents[2]
 CATALOGUE = Path("budgets/locale/zh_Hans/LC_MESSAGES/django.po")
 # Names, abbreviations and file names that are the same in Chinese.
 LATIN = (
-    r"labunc|Eurachem|Kragten|Grubbs|Welch|Satterthwaite|Zhang|Wang|Liang|Deng|Gong|"
+    r"labunc|Eurachem|Kragten|Grubbs|Welch|Satterthwaite|Horwitz|Thompson|Nordtest|Zhang|Wang|Liang|Deng|Gong|"
     r"budget\.json|analyst|reviewer|approver|[\w-]*(stock|metal|instrument|series)\w*"
 )
 
@@ -31,7 +31,10 @@ def english_words(text):
     return re.findall(
         r"[A-Za-z][a-z]{3,}",
         re.sub(
-            r"[0-9a-f]{64}|\b(urel|Urel|frep|fcrm|[fcVm]std\w*)|" + LATIN, "", text, flags=re.ASCII
+            r"[0-9a-f]{64}|\b(urel|Urel|frep|fcrm|[fcVm]std\w*)|[cV]std|" + LATIN,
+            "",
+            text,
+            flags=re.ASCII,
         ),
     )
 

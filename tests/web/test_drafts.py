@@ -4,15 +4,17 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from budgets.models import Budget, Glassware, Quantity, User
+from budgets.models import Budget, Glassware, User
 from budgets.reference.method_templates import METHOD_TEMPLATES, STANDARDS
 from budgets.services import equations
 from budgets.services.evaluation import evaluate_budget
 from tests.drafts import add, editor_of, result_of, row_of, start, url, with_model
 from tests.pages import fault_beside, fill, form_values, page_text, parse, pdf_text, save, send
 
+WITH_A_MODEL = [key for key in METHOD_TEMPLATES if key != "top_down"]
 
-@pytest.mark.parametrize("key", METHOD_TEMPLATES)
+
+@pytest.mark.parametrize("key", WITH_A_MODEL)
 def test_every_template_with_every_option_has_a_whole_model(key):
     template = METHOD_TEMPLATES[key]
     for count in range(len(template.options) + 1):
@@ -26,7 +28,7 @@ def test_every_template_with_every_option_has_a_whole_model(key):
             assert sorted(used) == sorted(quantity.symbol for quantity in model.quantities)
 
 
-@pytest.mark.parametrize("key", METHOD_TEMPLATES)
+@pytest.mark.parametrize("key", WITH_A_MODEL)
 def test_an_unfinished_budget_opens_and_says_what_is_missing(web, key):
     budget = start(web, key, blank="on", dilution="on", recovery="on", dry_matter="on")
     for page in ("budget", "budget-results"):
@@ -157,7 +159,7 @@ def test_a_preview_shows_the_new_result_and_saves_nothing(web, nickel):
 def test_a_preview_of_a_new_quantity_leaves_no_trace(web, nickel):
     response = fill(web, url("quantity-new", nickel) + "?role=other", value="2", preview="1")
     assert "(0.096 ± 0.008)" in response.content.decode()
-    assert not Quantity.objects.filter(symbol="x").exists()
+    assert not nickel.quantities.filter(symbol="x").exists()
     assert result_of(nickel).reported.value == "0.048"
 
 
@@ -226,7 +228,7 @@ def test_an_old_figure_is_compared_where_it_is_claimed(web, nickel):
 
 
 def test_a_copy_gives_the_same_result_and_changes_apart(web, examples):
-    for original in examples.values():
+    for original in (examples[key] for key in ("gold", "nickel", "selenium", "lead")):
         save(web, url("budget-copy", original), analyte="Cd")
         copy = Budget.objects.latest("id")
         assert result_of(copy).U == result_of(original).U

@@ -244,7 +244,7 @@ def test_a_budget_that_cannot_take_the_data_leaves_nothing_behind(web, examples)
     runs = Run.objects.count()
     response = fill(web, plan_of(drop(web, THREE_ELEMENTS, budget=examples["lead"]), 0, 1))
     assert "reads one sample" in page_text(response)
-    assert (Run.objects.count(), Budget.objects.count()) == (runs, 4)
+    assert (Run.objects.count(), Budget.objects.count()) == (runs, len(examples))
 
 
 @pytest.mark.parametrize(

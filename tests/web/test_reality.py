@@ -2,7 +2,7 @@
 
 import pytest
 
-from budgets.models import Run, Submission
+from budgets.models import CertifiedValue, ReferenceMaterial, Run, Submission
 from budgets.services import approval, records
 from budgets.services.staleness import stale_revisions
 from tests.drafts import result_of, start, url
@@ -107,3 +107,23 @@ def test_the_top_down_u_of_the_method_counts_for_an_approved_budget_once_approve
     save(web, url("budget-reporting", top_down), corrected="no")
     issue(top_down, user_with)
     assert [entry.revision.budget for entry in stale_revisions()] == [nickel]
+
+
+def test_the_budgets_own_sampling_does_not_excuse_a_wide_control_chart(web, nickel, analyst):
+    control(nickel, analyst, 60)
+    budget = start(web, "top_down", level="480", unit="mg/kg", method=nickel.method_id)
+    save(web, new_source(budget, "control_limit"), U="2")
+    targets = "1\t1.1\t3\t3.1\n2\t2.1\t5\t5.2"
+    save(web, new_source(budget, "sampling"), table=targets, anova="classical")
+    [row] = result_of(budget).reality.controls
+    assert (row.u, row.contradicts) == (pytest.approx(4.8), True)
+
+
+def test_a_bias_on_a_certified_control_sample_contradicts_the_budget(nickel, analyst):
+    material = ReferenceMaterial.objects.create(code="CRM", name="Oxide")
+    certified = CertifiedValue.objects.create(
+        material=material, analyte="Ni", value=0.068, unit="%", spread=0.002, k=2
+    )
+    control(nickel, analyst, 15, certified_value=certified)
+    assert result_of(nickel).reality.rounds[0].result == pytest.approx(0.048)
+    assert "too-optimistic" in codes(nickel)

@@ -111,8 +111,17 @@ def test_a_column_that_could_mean_two_things_is_asked_about(web, page):
     assert fault_beside(moved, "column_2")
 
 
-def test_a_final_result_in_another_unit_gets_u_at_its_level(web, page):
-    batch = stored(web, page, text="Sample\tResult (mg/kg)\nA\t480\n")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sample\tResult (mg/kg)\nA\t480",
+        "Sample\tResult\n\tmg/kg\nA\t480",
+        "Sample\tResult\tUnit\nA\t480\tmg/kg\nB\t0.05\t%",
+    ],
+    ids=["heading", "row", "column"],
+)
+def test_a_final_result_in_another_unit_gets_u_at_its_level(web, page, text):
+    batch = stored(web, page, text=text)
     assert results_of(batch)["A"]["reported"]["text"] == "0.048 ± 0.004"
 
 
@@ -134,9 +143,25 @@ def test_a_table_that_cannot_be_read_is_refused_and_kept(web, page, text, words)
 
 def test_a_dilution_beside_responses_is_not_passed_over(web, page):
     asked = fill(web, page, text="Sample\tAbs\tDilution\nA\t0.07\t10\n")
-    assert fault_beside(asked, "column_3")
-    refused = send(web, page, form_values(asked), column_3="dilution")
-    assert "goes with a final result" in fault_beside(refused, "column_3")
+    assert "goes with a final result" in fault_beside(asked, "column_3")
+    unused = send(web, page, form_values(asked), column_3="skip")
+    assert "the budget's own dilution is assumed" in page_text(unused)
+
+
+def test_the_curve_of_another_analyte_is_refused(web, page, examples):
+    response = fill(web, page, text=A_DAY, curve=examples["gold"].curves.get().run_id)
+    assert "is for Au, but this budget is for Ni" in page_text(response)
+
+
+def test_doubtful_samples_are_named(web, examples):
+    address = url("budget-samples", examples["ammonium"]) + "?draft=1"
+    assert "Below zero by more than U: B." in page_text(
+        fill(web, address, text="Sample\tResult\nA\t100\nB\t-100")
+    )
+    address = url("budget-samples", examples["nickel"]) + "?draft=1"
+    assert "readings of one solution: B." in page_text(
+        fill(web, address, text="Sample\tAbs\tAbs\nA\t0.07\t0.075\nB\t0.07\t0.17")
+    )
 
 
 def test_the_days_curve_stands_in_for_the_budgets(web, page):

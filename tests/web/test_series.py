@@ -81,6 +81,11 @@ def test_a_pasted_series_is_stored_shown_and_saved_again_unchanged(web, kind, la
         ("proficiency", "Assigned\tResult\tsR %\tLabs\n81\t83\t10\t31", "looks like a percentage"),
         ("proficiency", "81\t83\t8\t0", "Entry 1, Laboratories: This must be above 0"),
         ("recovery", "0.95\n0.98", "in per cent"),
+        ("recovery", "95\n0.92\n97", "Entry 2"),
+        ("control", "Date\tResult (µg/L)\n2025-01-06\t10.1", "not in the unit"),
+        ("control", "Date\tResult\n\tµg/L\n2025-01-06\t10.1", "not in the unit"),
+        ("control", "2925-01-06\t10.1", "still to come"),
+        ("sampling", "S1A1\tS2A1\tS1A2\tS2A2\n1\t2\t3\t4", "not where this layout"),
         ("duplicates", "", "Paste or type"),
     ],
 )
@@ -131,3 +136,15 @@ def test_a_file_adds_its_new_entries_once_they_have_been_seen(web):
 )
 def test_entries_from_a_program_are_checked_too(readings, where):
     assert [problem.where for problem in check_readings("control", readings)] == [where]
+
+
+@pytest.mark.parametrize(
+    ("kind", "layout", "text"),
+    [
+        ("proficiency", "u_assigned", "Assigned\tResult\tU (k=2)\n81\t83\t3"),
+        ("recovery", "spike", "Unspiked (µg/L)\tSpiked (µg/L)\tAdded (mg/L)\n1\t5.8\t5"),
+    ],
+)
+def test_a_heading_that_contradicts_the_layout_is_refused(web, kind, layout, text):
+    response = fill(web, new(kind), title="T", paste__text=text, paste__layout=layout)
+    assert "column C" in fault_beside(response, "paste-text")

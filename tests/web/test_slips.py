@@ -22,7 +22,7 @@ def test_the_examples_raise_no_doubt(examples):
         "shared-error-cancels",
         "negative-result",
     }
-    assert [codes(budget) & doubts for budget in examples.values()] == [set()] * 4
+    assert [codes(budget) & doubts for budget in examples.values()] == [set()] * 5
 
 
 def test_a_typed_source_keeps_its_unit_when_its_quantity_changes_unit(web):

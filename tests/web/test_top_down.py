@@ -4,14 +4,14 @@ import math
 
 import pytest
 
-from budgets.models import CertifiedValue, ReferenceMaterial
+from budgets.models import CertifiedValue, ReferenceMaterial, Run
 from budgets.services import drafts
 from budgets.services.approval import obstacles
 from budgets.services.evaluation import evaluate_budget
 from budgets.services.exchange import import_document
 from tests.drafts import result_of, start, url
 from tests.engine.published import load_cases, load_document
-from tests.pages import faults, fill, page_text, pdf_text, save
+from tests.pages import fault_beside, faults, fill, form_values, page_text, pdf_text, save, send
 from tests.web.test_series import record
 
 RECOVERIES = "95\n98\n97\n96\n99\n96"
@@ -132,7 +132,7 @@ def test_the_recovery_test_and_the_choice_are_in_the_report(web, budget):
         web.get(url("budget-report", budget)).content
     )
     [obstacle] = obstacles(evaluate_budget(budget.pk))
-    assert "No source covers the precision" in obstacle
+    assert "Within-laboratory reproducibility" in obstacle
     source.refresh_from_db()
     web.post(url("source-remove", source), {"opened_version": source.version})
     assert "corrected_for_recovery" not in evaluate_budget(budget.pk).document
@@ -176,3 +176,27 @@ def test_the_ammonium_example_and_its_copy_give_nordtests_figure(examples, analy
     for budget in (original, copy):
         assert result_of(budget).relative_U == pytest.approx(0.06392526774)
         assert codes(budget) == []
+
+
+def test_doubtful_evidence_raises_a_warning(web, budget, examples):
+    save(web, url("budget-description", budget), analyte="Se")
+    ammonium = Run.objects.get(kind="proficiency")
+    save(web, new_source(budget, "series_proficiency"), runs=ammonium.pk)
+    save(web, new_source(budget, "crm_bias"), table="206\t5\t2\t214.8\t5.6\t19")
+    assert {"other-analyte", "bias-twice"} <= set(codes(budget))
+
+
+def test_a_pair_of_zeros_is_named(web, budget):
+    run = record(web, "duplicates", "1\t1.1\n0\t0")
+    response = fill(web, new_source(budget, "series_duplicates"), runs=run.pk, averaged="1")
+    assert "Entry 2 of this period" in page_text(response)
+
+
+def test_samples_of_a_correcting_budget_must_say_whether_they_are_corrected(web, budget):
+    save(web, new_source(budget, "recovery"), table="79\n81", u_spike="1", correction="yes")
+    address = url("budget-samples", budget) + "?draft=1"
+    asked = fill(web, address, text="Sample\tResult\nA\t8\nB\t0")
+    assert fault_beside(asked, "column_2")
+    text = page_text(send(web, address, form_values(asked), column_2="values:x"))
+    assert "10.00 ± 0.32" in text  # 2 × 10 × √(0.0125² + 0.01²)
+    assert "no uncertainty at this level" in text
