@@ -14,3 +14,5 @@ application = get_wsgi_application()
 # would stall one edit in ten by a tenth of a second.
 reverse("home")
 gc.freeze()
+# What is loaded later, such as templates, makes full passes slow again, so they are made rarer.
+gc.set_threshold(700, 10, 100)

@@ -105,7 +105,7 @@ class Batch:
         self._check_curves(figures, outcome, columns)
         self._check_range(figures, outcome, value)
         figures.bound *= columns.dilution
-        if self.evaluation.u:
+        if self.evaluation.u and self.lower is None:
             message = _("The budget gives no uncertainty at this level. State its range.")
             figures.mark(figures.u == 0, INVALID, message)
         too_small = (figures.u > 0) & (figures.u < 1e-140)

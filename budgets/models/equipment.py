@@ -32,9 +32,15 @@ class Equipment(Record):
 
     @cached_property
     def certificate(self) -> "Certificate | None":
+        return self.current_among(list(self.certificates.all()))
+
+    @staticmethod
+    def current_among(certificates: "list[Certificate]") -> "Certificate | None":
         """The latest that has been issued and is not retired."""
+        if not certificates:
+            return None
         today = timezone.localdate()
-        issued = [c for c in self.certificates.all() if not c.retired and c.start <= today]
+        issued = [c for c in certificates if not c.retired and c.start <= today]
         return max(
             issued, key=lambda certificate: (certificate.start, certificate.pk), default=None
         )
@@ -113,7 +119,7 @@ class Glassware(Equipment):
 
     @property
     def description(self) -> str:
-        return f"{self.get_kind_display()}, {as_given(self.nominal_ml)} mL"
+        return f"{self.Kind(self.kind).label}, {as_given(self.nominal_ml)} mL"
 
     def clean(self) -> None:
         if self.filling_s_ml and self.filling_limit_ml:

@@ -3,27 +3,23 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from django.db.models import Prefetch, prefetch_related_objects
 from django.utils.translation import gettext as _
 
 from budgets.engine.document import FORMAT
 from budgets.engine.problems import Invalid
 from budgets.models import (
     Budget,
-    CertifiedValue,
-    Correlation,
     Curve,
-    DilutionStep,
     Laboratory,
     Quantity,
     Record,
-    Run,
     Source,
     Versioned,
 )
 from budgets.models.base import localised
 from budgets.services.dilutions import Series, series_of
 from budgets.services.evidence import evidence_of
+from budgets.services.loading import load_budget
 from budgets.services.record_sources import Fields, sources_of
 
 
@@ -63,7 +59,7 @@ class Assembly:
 
 
 def assemble(budget_id: int) -> Assembly:
-    budget = _load(budget_id)
+    budget = load_budget(budget_id)
     assembly = Assembly(budget, Laboratory.current())
     assembly.document = {
         "format": FORMAT,
@@ -89,43 +85,6 @@ def assemble(budget_id: int) -> Assembly:
             "correlations", {"between": [pair.first.symbol, pair.second.symbol], "r": pair.r}, pair
         )
     return assembly
-
-
-def _load(budget_id: int) -> Budget:
-    """In a fixed number of queries, whatever the budget's size."""
-    budget = Budget.objects.select_related("method", "author").get(pk=budget_id)
-    sources = Source.objects.select_related(
-        "glassware", "instrument", "run__instrument", "run__source_file"
-    )
-    prefetch_related_objects(
-        [budget],
-        Prefetch("curves", Curve.objects.select_related("run__instrument", "run__source_file")),
-        Prefetch("quantities", Quantity.objects.select_related("curve", "stock__material")),
-        Prefetch("quantities__sources", sources),
-        Prefetch("correlations", Correlation.objects.select_related("first", "second")),
-        "checklist",
-        "answers",
-    )
-    # Only the rows that have such parts: prefetching costs time for each row, even if it has none.
-    dilutions = [q for q in budget.quantities.all() if q.role == Quantity.Role.DILUTION]
-    prefetch_related_objects(
-        dilutions, Prefetch("steps", DilutionStep.objects.select_related("pipette", "flask"))
-    )
-    rows = [source for quantity in budget.quantities.all() for source in quantity.sources.all()]
-    values = Prefetch("certified_values", CertifiedValue.objects.select_related("material"))
-    prefetch_related_objects([row for row in rows if row.has_certified_values], values)
-    series = Prefetch("series", Run.objects.select_related("certified_value__material"))
-    prefetch_related_objects([row for row in rows if row.has_series], series)
-
-    steps = [step for quantity in dilutions for step in quantity.steps.all()]
-    glassware = [row.glassware for row in rows] + [
-        item for s in steps for item in (s.pipette, s.flask)
-    ]
-    runs = [row.run for row in rows] + [curve.run for curve in budget.curves.all()]
-    instruments = [row.instrument for row in rows] + [run.instrument for run in runs if run]
-    for items in (glassware, instruments):
-        prefetch_related_objects([item for item in items if item], "certificates")
-    return budget
 
 
 def _description(budget: Budget) -> Fields:

@@ -58,8 +58,9 @@ def series_of_method(budget: Budget) -> QuerySet[Run]:
 
 
 def series_about(budget: Budget) -> list[Run]:
-    runs = series_of_method(budget).select_related("certified_value")
-    return [run for run in runs if _is_about(run.analyte, budget)][-_MOST_SERIES:]
+    named = series_of_method(budget).values_list("pk", "analyte")
+    about = [pk for pk, analyte in named if _is_about(analyte, budget)][-_MOST_SERIES:]
+    return list(Run.objects.filter(pk__in=about).order_by("id")) if about else []
 
 
 def is_comparable(unit: str, result_unit: str) -> bool:
@@ -104,9 +105,8 @@ def _as_a_round(run: Run, observations: list[float]) -> list[Fields]:
 
 def _top_down_results(budget: Budget, with_drafts: bool) -> Iterator[Fields]:
     peers = _top_down().filter(method=budget.method_id, matrix=budget.matrix).order_by("id")
-    for peer in peers[:_MOST_SERIES]:
-        if not _is_about(peer.analyte, budget):
-            continue
+    about = [pk for pk, analyte in peers.values_list("pk", "analyte") if _is_about(analyte, budget)]
+    for peer in peers.filter(pk__in=about[:_MOST_SERIES]) if about else []:
         if revision := peer.revisions.standing().first():
             name, result = revision.report_number, revision.edition("en").parsed("result")
         elif with_drafts and isinstance(outcome := _evaluated(peer), engine.Result):

@@ -42,14 +42,13 @@ def time_edits(web, budget, save):
     address, taken = editor_of(budget, "m"), []
     values = form_values(web.get(address))
     for edit in range(EDITS + 1):
-        version = budget.quantities.get(symbol="m").version
-        changes = {"value": f"0.25{edit:03}", "opened_version": version} | (
-            {} if save else {"preview": "1"}
-        )
+        values = form_values(web.get(address)) if save else values
+        changes = {"value": f"0.25{edit:03}"} | ({} if save else {"preview": "1"})
         start = time.perf_counter()
         response = web.post(address, values | changes, follow=True)
         taken.append(1000 * (time.perf_counter() - start))
         assert b"0.004" in response.content
+        assert response.redirect_chain if save else b"not saved yet" in response.content
     return statistics.median(taken[1:]), statistics.quantiles(taken[1:], n=20)[-1]
 
 

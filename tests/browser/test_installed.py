@@ -95,7 +95,7 @@ def test_labunc_serve_does_the_main_job(package, tmp_path, open_browser):
             opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
             opener.addheaders = [("Authorization", f"Bearer {token}")]
             listed = json.load(opener.open(f"{address}/api/v1/budgets/"))["results"]
-            assert len(listed) == 5
+            assert len(listed) == 6
             report = opener.open(f"{address}/api/v1/budgets/{listed[0]['id']}/report.pdf").read()
             assert "(0.048 ± 0.004) %" in pdf_text(report)
         finally:

@@ -26,9 +26,11 @@ def loaded(at_bench):
     return {budget.example: budget for budget in load_examples(user=None)}
 
 
-def faults_of(analyst, address):
+def faults_of(analyst, address=None):
+    """Of the open page if no address is given."""
     analyst.page.set_viewport_size({"width": 1280, "height": 800})
-    analyst.go(address)
+    if address:
+        analyst.go(address)
     expect(analyst.page.locator(".running")).to_have_count(0)
     violations = Axe().run(analyst.page).response["violations"]
     faults = [
@@ -60,6 +62,12 @@ def test_full_pages_pass_axe_and_fit_a_laptop_and_a_tablet(at_bench, loaded):
     ]
     curve, quantity = nickel.curves.get(), nickel.quantities.first()
     addresses += [link(curve), link(curve.run), url("record-edit", "runs", curve.run)]
+    rounds = Run.objects.get(kind="proficiency")
+    addresses += [
+        link(rounds),
+        url("record-edit", "runs", rounds),
+        url("budget-ranges", nickel) + "?draft=1",
+    ]
     addresses += [url("source-kinds", quantity), url("source-new", quantity, "replicates")]
     assert [fault for address in addresses for fault in faults_of(at_bench, address)] == []
 

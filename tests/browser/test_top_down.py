@@ -26,7 +26,7 @@ def test_nordtests_ammonium_budget_from_an_empty_laboratory_to_its_reports(at_be
         "Top-down, from quality-control data",
         {"A typical result": "200", "Unit of the result": "µg/L"},
     )
-    assert faults_of(page) == []
+    assert faults_of(at_bench) == []
     choose_evidence(at_bench, "Limits of a control chart")
     at_bench.save({"Limit, ±": "3.34"})
     choose_evidence(at_bench, "Proficiency rounds")
@@ -46,6 +46,7 @@ def test_nordtests_ammonium_budget_from_an_empty_laboratory_to_its_reports(at_be
 
     page.get_by_text("More", exact=True).click()
     assert "Relative expanded uncertainty 6.4 %" in pdf_text(at_bench.download("PDF in English"))
+    page.get_by_text("More", exact=True).click()
     assert "相对扩展不确定度 6.4 %" in pdf_text(at_bench.download("PDF in Chinese"))
 
     at_bench.press("Samples")
@@ -53,6 +54,6 @@ def test_nordtests_ammonium_budget_from_an_empty_laboratory_to_its_reports(at_be
     at_bench.enter({"Samples": "Sample\tResult (mg/L)\nRiver\t0.48", "Upper limit": "500"})
     at_bench.press("Evaluate the samples")
     expect(page.locator("table.samples")).to_contain_text("480 ± 31")
-    assert faults_of(page) == []
+    assert faults_of(at_bench) == []
     at_bench.press("Store the batch, to download it")
     assert "480 ± 31" in pdf_text(at_bench.download("Download PDF"))

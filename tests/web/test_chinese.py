@@ -31,7 +31,7 @@ def english_words(text):
     return re.findall(
         r"[A-Za-z][a-z]{3,}",
         re.sub(
-            r"[0-9a-f]{64}|\b(urel|Urel|frep|fcrm|[fcVm]std\w*)|[cV]std|" + LATIN,
+            r"[0-9a-f]{64}|\b(urel|Urel|frep|fcrm|[fcVm]std\w*)|[cV]std|uref|" + LATIN,
             "",
             text,
             flags=re.ASCII,

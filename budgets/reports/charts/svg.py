@@ -11,7 +11,8 @@ from django.utils.safestring import SafeString, mark_safe
 INK, MUTED, GRID = "#1c2733", "#566472", "#e2e7ec"
 ACCENT, TINT, MARK = "#17618f", "#d5e6f2", "#b4530a"
 FONT_SIZE = 13
-_FONTS = "'Source Sans Pro', 'Noto Sans SC', 'PingFang SC', 'Microsoft YaHei', sans-serif"
+# No spaces after the commas: WeasyPrint would take them as part of the names.
+_FONTS = "Source Sans Pro,Noto Sans SC,PingFang SC,Microsoft YaHei,sans-serif"
 
 Point = tuple[float, float]
 
