@@ -128,12 +128,21 @@ def _larger_pipette(evaluation: FirstOrder) -> Iterator[Change]:
 
 
 def _halve_the_top(evaluation: FirstOrder) -> Iterator[Change]:
+    message = _("Halve the uncertainty of %s, the largest contribution")
+    first, *others = evaluation.budget.used_inputs
+    if not others and not first.reading and len(first.components) > 1:
+        [(_item, source)] = _largest(evaluation, lambda _item, _component: True)
+        name = f"“{source.source.label or source.source.default_label()}”"
+        yield Change(
+            "halve-largest", source.where, message % name, _scaled(evaluation, source, 0.5)
+        )
+        return
     top = max(
         evaluation.budget.used_inputs, key=lambda i: (evaluation.propagation.share(i), i.symbol)
     )
     reading = top.reading and replace(top.reading, scale=top.reading.scale / 2)
     components = [component.scaled(0.5) for component in top.components]
-    action = _("Halve the uncertainty of %s, the largest contribution") % top.symbol
+    action = message % top.symbol
     yield Change(
         "halve-largest", top.where, action, [replace(top, reading=reading, components=components)]
     )

@@ -174,27 +174,25 @@ class SamplesForm(Form):
     def _guess(self, table: SampleTable, column: int) -> str:
         """Only from a heading that leaves no doubt: rho may be a response or a concentration."""
         name, unit = table.name_and_unit(column)
-        if column == table.columns[0] and not table.has_numbers(column):
-            return "id"
-        if not table.has_numbers(column):
-            return "unit" if table.has_units(column) else "skip"
-        if _is_dilution(name):
-            return "dilution"
-        is_result = (
-            fold(name) in ("result", "结果", "测定结果") or name == self.basis.document["measurand"]
-        )
+        meaning = read_heading(re.sub(f"{_NUMBERED}$", "", name)).meaning
+        measurand = self.basis.document["measurand"]
+        is_result = fold(name) in ("result", "结果", "测定结果") or name == measurand
         if is_result and corrects_for_recovery(self.basis.document):
             return ""
         for quantity in self.inputs:
-            is_named = name == quantity["symbol"] or fold(name) == fold(quantity.get("label", "?"))
-            if name and is_named and (unit or "reading" not in quantity):
-                return f"values:{quantity['symbol']}"
-        if is_result:
-            return "result"
-        meaning = read_heading(re.sub(f"{_NUMBERED}$", "", name)).meaning
+            if name and (
+                name == quantity["symbol"] or fold(name) == fold(quantity.get("label", ""))
+            ):
+                return f"values:{quantity['symbol']}" if unit or "reading" not in quantity else ""
+        if is_result or meaning == "dilution":
+            return "result" if is_result else "dilution"
         if meaning == "response" and self.sample_reading:
             return f"responses:{self.sample_reading['symbol']}"
-        return "id" if meaning == "sample" else ""
+        if meaning == "sample" or (column == table.columns[0] and not table.has_numbers(column)):
+            return "id"
+        if table.has_units(column):
+            return "unit"
+        return "" if table.has_numbers(column) else "skip"
 
     @property
     def columns(self) -> list[Column]:

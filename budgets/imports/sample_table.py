@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import dropwhile
 from typing import Any
 
 from budgets.engine.problems import Invalid
@@ -29,24 +30,24 @@ class SampleTable:
     @classmethod
     def of(cls, sheet: Sheet) -> "SampleTable":
         """The first row is the heading unless it holds a number or what stands for one."""
-        has_heading = bool(sheet.lines) and not any(
-            is_figure(cell) and cell.text != "S" for cell in sheet.lines[0]
-        )
-        body, units = sheet.lines[has_heading:], None
+        is_wide = any(len(line.texts()) > 1 for line in sheet.lines)
+        lines = list(dropwhile(lambda line: is_wide and _is_title(line), sheet.lines))
+        has_heading = bool(lines) and not any(is_figure(c) and c.text != "S" for c in lines[0])
+        body, units = lines[has_heading:], None
         if has_heading and body and _is_row_of_units(body[0]):
             units = body.pop(0)
-        columns = sorted({column for line in body for column in line.texts()})
+        columns = sorted({column for line in lines for column in line.texts()})
         if not body:
             raise Fault(_("There are no numbers here."))
         if len(body) > MOST_SAMPLES or len(columns) > MOST_COLUMNS:
             message = _("A page takes %(rows)s samples in %(columns)s columns. The API takes more.")
             raise Fault(message % {"rows": MOST_SAMPLES, "columns": MOST_COLUMNS})
-        return cls(sheet.lines[0] if has_heading else Line(sheet.name, 0, ()), body, columns, units)
+        return cls(lines[0] if has_heading else Line(sheet.name, 0, ()), body, columns, units)
 
     def name_and_unit(self, column: int) -> tuple[str, str | None]:
         """ "m (mg)" and "m/mg" are both m in mg."""
         text = self.heading.text(column)[:200]
-        if self.units and (unit := tidy_unit(self.units.text(column).strip("()[]（）"))):
+        if self.units and (unit := tidy_unit(self.units.text(column).strip("()[]（）-–"))):
             return text, unit
         if (unit := unit_in_heading(text)) and same_unit(unit, text):
             return "", unit
@@ -59,7 +60,10 @@ class SampleTable:
         return any(known_unit(text) and re.search("[/%]|^pp[mb]$", text.lower()) for text in texts)
 
     def has_numbers(self, column: int) -> bool:
-        return any(is_figure(line[column]) for line in self.body)
+        """Also with a word beside them, as in 0.25 g."""
+        return any(
+            re.match(r"[<>≤≥+\-− ]*[\d.,]+(?![\d.,\-/])", line.text(column)) for line in self.body
+        )
 
     def samples(
         self, roles: Mapping[int, str], units: Mapping[str, str], decimal: DecimalMark | None
@@ -102,10 +106,14 @@ class SampleTable:
         return unit
 
 
+def _is_title(line: Line) -> bool:
+    return len(line.texts()) == 1 and not any(map(is_figure, line))
+
+
 def _is_row_of_units(line: Line) -> bool:
-    return not any(map(is_figure, (cell for cell in line if cell.text))) and any(
-        known_unit(cell.text) for cell in list(line)[1:]
-    )
+    texts = line.texts()
+    has_numbers = any(is_figure(cell) and re.search(r"\d", cell.text) for cell in line)
+    return not has_numbers and any(known_unit(text) for n, text in texts.items() if n > 1)
 
 
 def _figure(cell: Cell, decimal: DecimalMark, unit: str | None, wanted: str | None) -> float | str:

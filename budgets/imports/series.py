@@ -177,9 +177,10 @@ def sheet_of_text(text: str) -> Sheet:
     """Cells end at tabs; in a line that was typed by hand, at semicolons or spaces."""
     if len(text) > 60 * limits.OBSERVATIONS:
         raise Fault(_("The limit is %s numbers.") % limits.OBSERVATIONS)
+    is_tabbed = "\t" in text
 
     def cells(line: str) -> list[str]:
-        if "\t" in line:
+        if "\t" in line or (is_tabbed and not re.search(r"\d", line)):
             return line.split("\t")
         return line.split(";") if ";" in line else re.split(r",?\s+(?!%)", line.strip())
 

@@ -111,3 +111,8 @@ def test_advice_is_in_order_of_gain_and_leaves_out_what_gains_under_1_percent():
 
 def test_an_exact_result_gets_no_advice():
     assert advice_on(single(1)) == {}
+
+
+def test_a_lone_quantity_has_its_largest_source_halved():
+    before, after = (single(10, standard(3), standard(u)) for u in (8, 4))
+    assert_foretells("halve-largest", before, after)

@@ -231,3 +231,14 @@ def test_a_budgets_own_decision_is_pictured(web, nickel):
     response = web.get(url("budget-results", nickel))
     assert b"Upper limit 0.05" in response.content
     assert "Against the specification: fail" in page_text(response)
+
+
+@pytest.mark.parametrize("mass", ["", "about 0.5", "0.5 kg", "n/a"])
+def test_a_mass_that_cannot_be_read_is_never_replaced_by_the_budgets(web, page, mass):
+    batch = stored(web, page, text=f"Sample\tAbs\tm (g)\nA\t0.07\t{mass}")
+    assert results_of(batch)["A"]["status"] == "invalid"
+
+
+def test_a_title_a_row_of_units_and_the_name_last_are_understood(web, page):
+    text = "Monday's run\nAbs\tAbs\tm\tSample\n-\t-\tmg\n0.0702\t0.0711\t251.2\tA"
+    assert results_of(stored(web, page, text=text))["A"]["U"] == pytest.approx(U_OF_A)

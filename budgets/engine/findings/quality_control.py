@@ -6,7 +6,7 @@ from budgets.engine.details import BiasDetail, LevelsDetail, RecoveryDetail, Sam
 from budgets.engine.findings.review import Review, note, warning
 from budgets.engine.inputs import Component, Input
 from budgets.engine.result import Finding
-from budgets.engine.rounding import figure, percent
+from budgets.engine.rounding import figure, percent, with_unit
 from budgets.engine.top_down import Proficiency, Sampling
 from budgets.engine.translation import gettext as _
 
@@ -97,17 +97,21 @@ def too_optimistic(review: Review) -> Iterator[Finding]:
     reality = review.reality
     if reality is None or not reality.too_optimistic:
         return
+
+    def shown(size: float | None) -> str:
+        return with_unit(figure(size or 0, 2, keep_zeros=True), review.budget.document.unit)
+
     sentences = [_("The laboratory's own data show more uncertainty than this budget.")]
     for control in [row for row in reality.controls if row.contradicts][:3]:
         message = _("The control sample “%(label)s” has s = %(s)s, against u = %(u)s.")
-        figures = {"s": figure(control.s, 2), "u": figure(control.u or 0, 2)}
+        figures = {"s": shown(control.s), "u": shown(control.u)}
         sentences.append(message % (figures | {"label": control.label}))
     if (summary := reality.rounds_summary) and summary.contradicts:
         message = _("The zeta scores of the proficiency rounds have a root mean square of %s.")
         sentences.append(message % figure(summary.rms, 2))
     for entry in [row for row in reality.top_down if row.contradicts][:3]:
         message = _("The top-down evaluation “%(label)s” has U = %(top)s, against %(own)s.")
-        figures = {"top": figure(entry.U, 2), "own": figure(entry.budget_U or 0, 2)}
+        figures = {"top": shown(entry.U), "own": shown(entry.budget_U)}
         sentences.append(message % (figures | {"label": entry.label}))
     sentences.append(_("Look for a missing source, such as variation between days or a bias."))
     yield warning("too-optimistic", "performance", " ".join(sentences))
