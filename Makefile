@@ -11,7 +11,7 @@ run: .venv/runs
 
 test: .venv/tests
 	@sh .ci/system-packages pango browser gettext
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 check: .venv/tests
 	$(BIN)/ruff check .

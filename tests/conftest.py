@@ -1,3 +1,5 @@
+import importlib
+
 import pytest
 
 PASSWORD = "a long test phrase"
@@ -33,9 +35,19 @@ def examples(analyst):
     return {budget.example: budget for budget in load_examples(user=analyst)}
 
 
+def _example(request, key):
+    """Built alone unless the test asks for all, which takes five times as long."""
+    from budgets.examples.builder import Builder
+
+    if "examples" in request.fixturenames:
+        return request.getfixturevalue("examples")[key]
+    build = importlib.import_module(f"budgets.examples.{key}").build
+    return build(Builder(key, request.getfixturevalue("analyst")))
+
+
 @pytest.fixture
-def nickel(examples):
-    return examples["nickel"]
+def nickel(request, analyst):
+    return _example(request, "nickel")
 
 
 @pytest.fixture
@@ -63,5 +75,5 @@ def quick_reports(monkeypatch):
 
 
 @pytest.fixture
-def selenium(examples):
-    return examples["selenium"]
+def selenium(request, analyst):
+    return _example(request, "selenium")

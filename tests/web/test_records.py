@@ -150,7 +150,7 @@ def test_one_reading_is_no_replicate_run(web):
     assert "at least two" in page_text(fill(web, NEW_REPLICATES, title="R", paste__text="10.1"))
 
 
-def test_a_record_in_use_can_be_retired_but_not_deleted(web, nickel):
+def test_a_record_in_use_can_be_retired_but_not_deleted(web, nickel, examples):
     flask = Glassware.objects.get(code="Ni-F100")
     balance = Instrument.objects.get(code="Ni-B")
     in_use = [
