@@ -149,7 +149,7 @@ class Evaluation:
             ]
 
         parts = {name: ready(name) for name in ("quantities", "curves", "equations")}
-        document = _without_a_model(**parts)
+        document = without_a_model(**parts)
         outcome = engine.evaluate(document)
         return Presentation(document, outcome) if isinstance(outcome, engine.Result) else None
 
@@ -217,12 +217,12 @@ def fit_run(run: Run) -> Presentation | None:
         "unit": run.unit,
         "response_label": localised(run.response_label),
     }
-    document = _without_a_model(curves=[curve | run.document_fields() | run.instrument_fit])
+    document = without_a_model(curves=[curve | run.document_fields() | run.instrument_fit])
     outcome = engine.evaluate(document)
     return Presentation(document, outcome) if isinstance(outcome, engine.Result) else None
 
 
-def _without_a_model(**parts: list[Any]) -> Fields:
+def without_a_model(**parts: list[Any]) -> Fields:
     """A document that evaluates its parts and reports nothing."""
     quantities = [*parts.get("quantities", []), {"symbol": "__", "value": 1}]
     return {"format": FORMAT, "measurand": "__", **parts, "quantities": quantities}
@@ -241,7 +241,7 @@ def evaluate_series(run: Run) -> list[Component]:
     except Invalid:
         return []
     quantity = {"symbol": "x", "value": 1, "unit": run.unit, "sources": [source]}
-    document = _without_a_model(quantities=[quantity])
+    document = without_a_model(quantities=[quantity])
     outcome = engine.evaluate(document)
     return (
         Presentation(document, outcome).inputs[0].components

@@ -4,7 +4,6 @@ import json
 import math
 from collections.abc import Iterator
 from statistics import fmean
-from typing import Any
 
 from django.db.models import QuerySet
 from django.utils import translation
@@ -16,10 +15,10 @@ from budgets.engine.units import convert, parse_unit
 from budgets.models import Budget, Run, Submission
 from budgets.models.base import localised
 from budgets.services.assembly import assemble
+from budgets.services.record_sources import Fields
 from budgets.services.series import in_period
 from budgets.services.series_sources import rounds_of
 
-Fields = dict[str, Any]
 LATEST_RESULTS, LATEST_ROUNDS, _MOST_SERIES = 60, 12, 50
 _CHECKING_KINDS = (Run.Kind.CONTROL, Run.Kind.PROFICIENCY)
 

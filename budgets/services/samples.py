@@ -1,9 +1,10 @@
 """Routine samples against a budget, and the table for systems that can only look U up."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db import transaction
 from django.utils import translation
@@ -17,7 +18,7 @@ from budgets.models import Batch, Budget, Revision, Run, User
 from budgets.reports.files import File
 from budgets.reports.senaite import senaite_workbook
 from budgets.services.content import canonical, sha256
-from budgets.services.evaluation import evaluate_budget
+from budgets.services.evaluation import evaluate_budget, without_a_model
 from budgets.services.evidence import evidence_of
 from budgets.services.record_sources import Fields
 from budgets.services.refusals import NotAllowed
@@ -26,6 +27,8 @@ from budgets.services.sample_doubts import doubts_about_samples
 from budgets.services.staleness import stale_revisions
 from budgets.services.storage import store
 from labunc import __version__
+
+Outcome = TypeVar("Outcome")
 
 # Of a curve, what is the day's. The kind of fit stays as it was approved.
 _DAYS_OWN = ("x", "y", "summary", "u_x", "u_y", "excluded", "evidence")
@@ -104,26 +107,9 @@ def batch_document(basis: Basis, samples: Any, curves: list[Fields], specificati
                 Problem(f"curves[{index}].name", _("There is no curve named “%s”.") % name)
             )
         old = approved[name]
-        for key in curve.keys() - {"name", "unit", "weights", *_DAYS_OWN}:
-            raise Refused(
-                Problem(
-                    f"curves[{index}].{key}",
-                    _("A day's curve brings points; its fit is the budget's."),
-                )
-            )
-        if isinstance(curve.get("weights"), str) or (
-            curve.get("weights") and not isinstance(old.get("weights"), list)
-        ):
-            raise Refused(
-                Problem(
-                    f"curves[{index}].weights",
-                    _("A day's curve brings points; its fit is the budget's."),
-                )
-            )
-        for key in ("weights", "u_x", "u_y"):
-            if isinstance(old.get(key), list) != isinstance(curve.get(key), list):
-                message = _("A day's curve brings points; its fit is the budget's.")
-                raise Refused(Problem(f"curves[{index}].{key}", message))
+        for key in _changes_to_the_fit(old, curve):
+            message = _("A day's curve brings points; its fit is the budget's.")
+            raise Refused(Problem(f"curves[{index}].{key}", message))
         if not isinstance(curve.get("unit", ""), str):
             raise Refused(Problem(f"curves[{index}].unit", _("Give the unit as text.")))
         kept = {
@@ -141,24 +127,29 @@ def batch_document(basis: Basis, samples: Any, curves: list[Fields], specificati
     return document
 
 
-def _readings_in_unit(quantities: list[Fields], old: Fields, new: Fields) -> list[Fields]:
-    """The budget's own responses belong to its own curve, so they go over as concentrations."""
-    outcome = engine.evaluate(
-        {
-            "format": 1,
-            "measurand": "__",
-            "curves": [old],
-            "quantities": [
-                {"symbol": "__", "value": 1},
-                *(_only_reading(q) for q in quantities if _reads(q, old)),
-            ],
-        }
-    )
+def _changes_to_the_fit(old: Fields, new: Fields) -> Iterator[str]:
+    yield from new.keys() - {"name", "unit", "weights", *_DAYS_OWN}
+    weights = new.get("weights")
+    if isinstance(weights, str) or (weights and not isinstance(old.get("weights"), list)):
+        yield "weights"
+    for key in ("weights", "u_x", "u_y"):
+        if isinstance(old.get(key), list) != isinstance(new.get(key), list):
+            yield key
+
+
+def _accepted(outcome: Outcome | engine.Refusal) -> Outcome:
     if isinstance(outcome, engine.Refusal):
         raise Refused(*outcome.errors)
+    return outcome
+
+
+def _readings_in_unit(quantities: list[Fields], old: Fields, new: Fields) -> list[Fields]:
+    """The budget's own responses belong to its own curve, so they go over as concentrations."""
+    readings = [_only_reading(q) for q in quantities if _reads(q, old)]
+    outcome = _accepted(engine.evaluate(without_a_model(curves=[old], quantities=readings)))
     try:
         scale = convert(1.0, parse_unit(old.get("unit", "")), parse_unit(new.get("unit", "")))
-    except (Invalid, TypeError) as fault:
+    except Invalid as fault:
         raise Refused(Problem("curves", str(fault))) from None
     read = {row.symbol: row.reading for row in outcome.quantities if row.reading}
     return [
@@ -203,10 +194,7 @@ def evaluate_samples(
 ) -> Evaluated:
     """Stores nothing. Raises `Refused`."""
     document = batch_document(basis, samples, curves or [], specification)
-    outcome = engine.evaluate(document)
-    if isinstance(outcome, engine.Refusal):
-        raise Refused(*outcome.errors)
-    result = outcome.to_dict()
+    result = _accepted(engine.evaluate(document)).to_dict()
     findings = [
         f | {"answer": None}
         for f in result["findings"]
@@ -236,12 +224,8 @@ def store_batch(*, evaluated: Evaluated, title: str, external_id: str = "", user
 
 def range_table(basis: Basis) -> Fields:
     """Raises `Refused`."""
-    outcome = engine.range_table(
-        {k: part for k, part in basis.document.items() if k != "monte_carlo"}
-    )
-    if isinstance(outcome, engine.Refusal):
-        raise Refused(*outcome.errors)
-    return outcome.to_dict()
+    document = {k: part for k, part in basis.document.items() if k != "monte_carlo"}
+    return _accepted(engine.range_table(document)).to_dict()
 
 
 def senaite_sheet(basis: Basis, service: str = "") -> File:

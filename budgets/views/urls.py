@@ -41,11 +41,13 @@ def _for(role: Role, *routes: URLPattern) -> tuple[URLPattern, ...]:
     return routes
 
 
-def _files(stem: str, view: Callable[..., HttpResponse], **names: str) -> list[URLPattern]:
-    """One route for each extension."""
+def _files(
+    folder: str, view: Callable[..., HttpResponse], names: dict[str, str]
+) -> list[URLPattern]:
+    """`names` has the route's name for each file. The view is told the extension."""
     return [
-        path(f"{stem}.{extension}", view, {"extension": extension}, name=name)
-        for extension, name in names.items()
+        path(folder + file, view, {"extension": file.rpartition(".")[2]}, name=name)
+        for file, name in names.items()
     ]
 
 
@@ -64,73 +66,49 @@ urlpatterns = [
     path("budgets/<int:pk>/", workbench.workbench, name="budget"),
     path("budgets/<int:pk>/results/", workbench.results, name="budget-results"),
     path("budgets/<int:pk>/simulation/", workbench.simulation, name="budget-simulation"),
-    path(
-        "budgets/<int:pk>/report.pdf",
+    *_files(
+        "budgets/<int:pk>/",
         downloads.of_budget,
-        {"extension": "pdf"},
-        name="budget-report",
-    ),
-    path(
-        "budgets/<int:pk>/workbook.xlsx",
-        downloads.of_budget,
-        {"extension": "xlsx"},
-        name="budget-workbook",
-    ),
-    path(
-        "budgets/<int:pk>/budget.json",
-        downloads.of_budget,
-        {"extension": "json"},
-        name="budget-export",
+        {
+            "report.pdf": "budget-report",
+            "workbook.xlsx": "budget-workbook",
+            "budget.json": "budget-export",
+        },
     ),
     path("budgets/<int:pk>/samples/", samples.samples_page, name="budget-samples"),
     path("budgets/<int:pk>/ranges/", samples.range_page, name="budget-ranges"),
     *_files(
-        "budgets/<int:pk>/ranges",
+        "budgets/<int:pk>/",
         samples.range_download,
-        json="budget-ranges-json",
-        xlsx="budget-ranges-senaite",
+        {"ranges.json": "budget-ranges-json", "ranges.xlsx": "budget-ranges-senaite"},
     ),
     path("batches/<int:pk>/", samples.batch_page, name="batch"),
     *_files(
-        "batches/<int:pk>/results",
+        "batches/<int:pk>/",
         samples.batch_download,
-        pdf="batch-report",
-        xlsx="batch-workbook",
-        json="batch-export",
+        {
+            "results.pdf": "batch-report",
+            "results.xlsx": "batch-workbook",
+            "results.json": "batch-export",
+        },
     ),
     path("language/", accounts.choose_language, name="language"),
     path("budgets/<int:pk>/approval/", approval.approval_page, name="budget-approval"),
     path("revisions/<int:pk>/", approval.revision_page, name="revision"),
-    path(
-        "revisions/<int:pk>/report.pdf",
+    *_files(
+        "revisions/<int:pk>/",
         downloads.of_revision,
-        {"extension": "pdf"},
-        name="revision-report",
-    ),
-    path(
-        "revisions/<int:pk>/workbook.xlsx",
-        downloads.of_revision,
-        {"extension": "xlsx"},
-        name="revision-workbook",
-    ),
-    path(
-        "revisions/<int:pk>/budget.json",
-        downloads.of_revision,
-        {"extension": "json"},
-        name="revision-export",
+        {
+            "report.pdf": "revision-report",
+            "workbook.xlsx": "revision-workbook",
+            "budget.json": "revision-export",
+        },
     ),
     path("methods/<int:pk>/analytes/", analytes.method_analytes, name="method-analytes"),
-    path(
-        "methods/<int:pk>/summary.pdf",
+    *_files(
+        "methods/<int:pk>/",
         analytes.method_summary,
-        {"extension": "pdf"},
-        name="method-summary",
-    ),
-    path(
-        "methods/<int:pk>/summary.xlsx",
-        analytes.method_summary,
-        {"extension": "xlsx"},
-        name="method-workbook",
+        {"summary.pdf": "method-summary", "summary.xlsx": "method-workbook"},
     ),
     path("imported-files/<int:pk>/", imports.original_file, name="imported-file"),
     path("check/", approval.check_report, name="check-report"),
