@@ -11,6 +11,7 @@ from tests.engine.documents import budget, quantity
 
 STANDARDS = (0.0, 1.0, 2.0, 5.0, 10.0, 20.0)
 SAMPLES = (1.0, 3.5, 15.0)
+CURVES_IN_A_DOCUMENT = 25  # which share the cost of building it
 FITS = ("line", "origin", "quadratic", "blank")
 # The true standard deviation of one response, of the shape that each weighting assumes.
 SCATTER = {
@@ -48,10 +49,10 @@ class Design:
         noise = SCATTER[self.weighting](x) * random.standard_normal(len(x))
         return (intercept + x + bend * x**2 + noise).tolist()
 
-    def curve(self, random):
+    def curve(self, name, random):
         x = np.repeat(STANDARDS, self.replicates)
         scatter = SCATTER[self.weighting](x)
-        curve = {"name": "c", "fit": self.fit, "x": x.tolist(), "y": self.respond(x, random)}
+        curve = {"name": name, "fit": self.fit, "x": x.tolist(), "y": self.respond(x, random)}
         if self.weighting == "both axes":
             stated = x + scatter * random.standard_normal(len(x))
             return curve | {"x": stated.tolist(), "u_x": scatter.tolist(), "u_y": scatter.tolist()}
@@ -61,10 +62,10 @@ class Design:
             return curve | {"weights": (7 / scatter**2).tolist()}
         return curve if self.weighting == "none" else curve | {"weights": self.weighting}
 
-    def reading(self, truth, random):
+    def reading(self, name, truth, random):
         if self.standard_addition:
-            return {"curve": "c", "standard_addition": True}
-        reading = {"curve": "c", "responses": self.respond(np.full(self.readings, truth), random)}
+            return {"curve": name, "standard_addition": True}
+        reading = {"curve": name, "responses": self.respond(np.full(self.readings, truth), random)}
         scatter = float(SCATTER[self.weighting](truth))
         if self.weighting in ("known u(y)", "both axes"):
             return reading | {"u_response": scatter / self.readings**0.5}
@@ -82,22 +83,24 @@ DESIGNS += [
 
 def errors_over_expanded(design, calibrations, seed=1):
     """|found − true| / U: a row for each calibration, a column for each sample."""
-    random, rows = np.random.default_rng(seed), []
-    for _calibration in range(calibrations):
-        samples = [
-            quantity(f"x{index}", reading=design.reading(truth, random))
+    random, errors = np.random.default_rng(seed), []
+    for start in range(0, calibrations, CURVES_IN_A_DOCUMENT):
+        document = _calibrations(design, min(CURVES_IN_A_DOCUMENT, calibrations - start), random)
+        with np.errstate(divide="ignore"):
+            inputs = build_budget(document).inputs
+            values, u, dof = np.array([(item.value, item.u, input_dof(item)) for item in inputs]).T
+            expanded = coverage_factor(document.coverage, dof) * u
+            errors.append(abs(values - np.resize(design.truths, len(inputs))) / expanded)
+    return np.concatenate(errors).reshape(calibrations, len(design.truths))
+
+
+def _calibrations(design, count, random):
+    samples, curves = [], []
+    for name in (f"c{index}" for index in range(count)):
+        samples += [
+            quantity(f"{name}_{index}", reading=design.reading(name, truth, random))
             for index, truth in enumerate(design.truths)
         ]
-        fields = {"curves": [design.curve(random)], "coverage": {"probability": 0.95}}
-        document = Document.model_validate(budget([], *samples, measurand="x0", **fields))
-        with np.errstate(divide="ignore"):
-            rows.append(
-                [
-                    abs(item.value - truth)
-                    / (coverage_factor(document.coverage, input_dof(item)) * item.u)
-                    for item, truth in zip(
-                        build_budget(document).inputs, design.truths, strict=True
-                    )
-                ]
-            )
-    return np.array(rows)
+        curves.append(design.curve(name, random))
+    fields = {"measurand": "c0_0", "curves": curves, "coverage": {"probability": 0.95}}
+    return Document.model_validate(budget([], *samples, **fields))

@@ -1,12 +1,17 @@
 """What must not change a result, and derivatives against finite differences."""
 
 import copy
+import json
+from functools import cache
 
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from budgets.engine import Result, evaluate
+from budgets.engine.budget import build_budget
+from budgets.engine.document import Document
 from tests.engine.documents import budget, quantity, result_of, standard
 from tests.engine.published import load_cases, load_document
 
@@ -34,8 +39,13 @@ def figures_of(result, scale=1):
     return [*(x / scale for x in sized), 1 / (result.dof or 1), *(1 + x for x in shares + gains)]
 
 
+@cache
+def result_once(text):
+    return result_of(json.loads(text))
+
+
 def assert_alike(changed, original, scale=1):
-    results = result_of(changed), result_of(original)
+    results = [result_once(json.dumps(document)) for document in (changed, original)]
     expected = pytest.approx(figures_of(results[1]), rel=1e-8, abs=0)
     assert figures_of(results[0], scale) == expected
     found, before = ({(f.code, f.subject) for f in result.findings} for result in results)
@@ -93,20 +103,20 @@ def expressions(*leaves):
     ),
 )
 def test_sensitivities_match_finite_differences(outer, inner, values):
-    def at(a, b, *sources):
-        parts = quantity("a", a, *sources), quantity("b", b, *sources)
-        return evaluate(budget([f"y = {outer}", f"z = {inner}"], *parts))
-
-    def slope(index, step):
-        ends = [
-            at(*(x + move * (i == index) for i, x in enumerate(values))) for move in (step, -step)
-        ]
-        assume(all(isinstance(end, Result) for end in ends))
-        return (ends[0].value - ends[1].value) / (2 * step)
-
-    result = at(*values, standard(1e-4))
+    inputs = [quantity(symbol, x, standard(1e-4)) for symbol, x in zip("ab", values, strict=True)]
+    document = budget([f"y = {outer}", f"z = {inner}"], *inputs)
+    result = evaluate(document)
     assume(isinstance(result, Result) and abs(result.value) < 1e3)
-    for index, row in enumerate(result.quantities):
-        expected = pytest.approx(slope(index, 1e-6), rel=1e-5, abs=1e-6)
-        assume(slope(index, 1e-5) == expected)  # or the differences themselves are in doubt
+    built = build_budget(Document.model_validate(document))
+
+    def slope(symbol, step):
+        moved = ({symbol: built.values[symbol] + move} for move in (step, -step))
+        with np.errstate(all="ignore"):
+            above, below = (built.model.value(built.values | end) for end in moved)
+        assume(np.isfinite([above, below]).all())
+        return (above - below) / (2 * step)
+
+    for row in result.quantities:
+        expected = pytest.approx(slope(row.symbol, 1e-6), rel=1e-5, abs=1e-6)
+        assume(slope(row.symbol, 1e-5) == expected)  # or the differences themselves are in doubt
         assert row.sensitivity == expected

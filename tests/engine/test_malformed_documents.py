@@ -2,6 +2,7 @@
 
 import copy
 import json
+import random
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -33,13 +34,13 @@ ORIGINALS += [
     )
 ]
 DOCUMENTS = [document | {"monte_carlo": {"trials": 1000}} for document in ORIGINALS]
-EXTREMES = st.sampled_from([0, -1, 1, 2, 0.5, 1e-100, -1e100, 1e100, 1e-60, 1e60, 1e-15, 1e9])
+EXTREMES = [0, -1, 1, 2, 0.5, 1e-100, -1e100, 1e100, 1e-60, 1e60, 1e-15, 1e9]
 WORDS = ["", "\ud800", "\0", "%", "%s", "°C", "y", "x", "1/s2", "blank", "quadratic", "origin"]
 WORDS += ["sources", "weights", "quantities[0]", "curves[9]", "samples", "kind", "adaptive"]
 WORDS += ["shared", "paired", "relative", "dof", "times", "unit", "value", "fit", "at", "u_y"]
 TEXT = st.sampled_from(WORDS) | st.text(max_size=8)
 ANYTHING = st.recursive(
-    st.none() | st.booleans() | EXTREMES | st.floats() | st.just(10**400) | TEXT,
+    st.none() | st.booleans() | st.sampled_from(EXTREMES) | st.floats() | st.just(10**400) | TEXT,
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(TEXT, inner, max_size=3),
     max_leaves=4,
 )
@@ -81,19 +82,19 @@ def test_a_document_with_parts_replaced_removed_or_added(index, changes, data):
     assert_sendable(evaluate(document))
 
 
-@seeded
-@given(st.integers(0, len(DOCUMENTS) - 1), st.integers(1, 4), st.data())
-def test_a_well_formed_document_with_extreme_figures(index, changes, data):
-    document = copy.deepcopy(DOCUMENTS[index])
-    figures = [
-        (part, key)
-        for part, key in places_in(document)
-        if type(part[key]) in (int, float) and key not in ("format", "trials")
-    ]
-    for _change in range(changes):
-        part, key = figures[data.draw(st.integers(0, len(figures) - 1))]
-        part[key] = data.draw(EXTREMES)
-    assert_sendable(evaluate(document))
+def test_a_well_formed_document_with_extreme_figures():
+    """Every choice is from a list, so Hypothesis would add only its own time."""
+    draw = random.Random(1)
+    for trial in range(1200):
+        document = copy.deepcopy(DOCUMENTS[trial % len(DOCUMENTS)])
+        figures = [
+            (part, key)
+            for part, key in places_in(document)
+            if type(part[key]) in (int, float) and key not in ("format", "trials")
+        ]
+        for part, key in draw.choices(figures, k=draw.randint(1, 4)):
+            part[key] = draw.choice(EXTREMES)
+        assert_sendable(evaluate(document))
 
 
 def pieced_from(*pieces):
