@@ -1,8 +1,12 @@
-"""Measurement uncertainty from a budget document. Imports no Django."""
+"""Measurement uncertainty from a budget document. Imports no Django.
+
+The names in `__all__` are the public interface, described in docs/budget-document.md. It may
+grow but never break. The modules of this package are internal.
+"""
 
 from budgets.engine.evaluation import evaluate, evaluate_json, range_table
-from budgets.engine.lookup import RangeTable
 from budgets.engine.problems import Problem, Refusal
+from budgets.engine.range_tables import RangeTable
 from budgets.engine.result import Result
 
 __all__ = ["Problem", "RangeTable", "Refusal", "Result", "evaluate", "evaluate_json", "range_table"]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from budgets.engine.document import Claimed
 from budgets.engine.propagation import FirstOrder, coverage_factor, input_dof
 from budgets.engine.result import Claim
-from budgets.engine.tables import relative
+from budgets.engine.result_rows import relative
 
 _AGREEMENT = 0.10
 

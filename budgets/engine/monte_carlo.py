@@ -8,10 +8,10 @@ import numpy as np
 
 from budgets.engine import limits
 from budgets.engine.document import MonteCarlo
+from budgets.engine.draws import Sampler
 from budgets.engine.problems import Problem, Refused
 from budgets.engine.propagation import FirstOrder
 from budgets.engine.result import MonteCarloResult
-from budgets.engine.sampling import Sampler
 from budgets.engine.statistics import Array, truncated, two_sided_factor
 from budgets.engine.translation import gettext as _
 from budgets.engine.trials import Trials

@@ -20,8 +20,8 @@ from budgets.engine.result import (
     RoundsSummary,
     TopDownCheck,
 )
+from budgets.engine.result_rows import finite, relative
 from budgets.engine.source_base import Source
-from budgets.engine.tables import finite, relative
 from budgets.engine.top_down import Sampling
 from budgets.engine.units import PURE, conversion, convert, parse_unit
 

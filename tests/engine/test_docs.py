@@ -4,7 +4,16 @@ from typing import get_type_hints
 
 from pydantic import BaseModel
 
-from budgets.engine import details, document, lookup, result, schema, source_base, sources, top_down
+from budgets.engine import (
+    details,
+    document,
+    range_tables,
+    result,
+    schema,
+    source_base,
+    sources,
+    top_down,
+)
 
 ROOT = Path(__file__).parents[2]
 REFERENCE = (ROOT / "docs/budget-document.md").read_text(encoding="utf-8")
@@ -20,7 +29,16 @@ def test_the_example_prints_what_it_says(capsys):
 def test_every_field_of_the_document_and_the_result_is_named():
     fields = {
         name
-        for module in (details, document, lookup, result, schema, source_base, sources, top_down)
+        for module in (
+            details,
+            document,
+            range_tables,
+            result,
+            schema,
+            source_base,
+            sources,
+            top_down,
+        )
         for part in vars(module).values()
         if isinstance(part, type) and part.__module__ == module.__name__
         if part is not sources.Estimate

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from budgets.engine.sampling import student_t
+from budgets.engine.draws import student_t
 from budgets.engine.trials import Trials
 from tests.engine.documents import (
     budget,

@@ -1,3 +1,5 @@
+"""What every finding is given, and how it is raised."""
+
 from dataclasses import dataclass
 
 from budgets.engine.budget import Budget

@@ -1,5 +1,6 @@
 """U in bands of the result, for systems that can only look it up."""
 
+import json
 import math
 from dataclasses import asdict, dataclass
 from decimal import ROUND_FLOOR, Decimal
@@ -39,6 +40,9 @@ class RangeTable:
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+    def to_json(self) -> bytes:
+        return json.dumps(self.to_dict()).encode()
 
 
 def build_table(evaluation: FirstOrder) -> RangeTable:
