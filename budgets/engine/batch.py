@@ -171,7 +171,7 @@ class Batch:
             figures.mark(math.isnan(lowest), INVALID, message % item.symbol)
             noise = 1e-9 * (top - reading.fit.extent[0])
             above, below = reading.x > top + noise, reading.x < lowest - noise
-            if reading.fit.curve.fit == "quadratic":
+            if reading.fit.curve.fit_kind.is_curved:
                 bent = reading.fit.slope(reading.x) * reading.fit.beta[1] <= 0
                 message = _("The curve of %s bends over before it reaches this reading.")
                 figures.mark(bent & ~above & ~below, INVALID, message % item.symbol)

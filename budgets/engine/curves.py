@@ -65,7 +65,7 @@ class Fit:
         """x on the branch that holds the standards; NaN where the curve never reaches y."""
         b0, b1, b2 = self.beta if beta is None else beta
         rise = y - b0
-        if self.curve.fit != "quadratic":
+        if not self.curve.fit_kind.is_curved:
             return self.centre + self.span * rise / b1
         root = np.copysign(np.sqrt(b1 * b1 + 4 * b2 * rise), b1)
         return self.centre + self.span * 2 * rise / (b1 + root)
@@ -90,7 +90,7 @@ class Fit:
         """Of the powers of x, constant first, and their standard errors."""
         a, b = -self.centre / self.span, 1 / self.span
         into_x = np.array([[1, a, a * a], [0, b, 2 * a * b], [0, 0, b * b]])
-        into_x = into_x[list(regression.FIT_KINDS[self.curve.fit].powers)]
+        into_x = into_x[list(self.curve.fit_kind.powers)]
         return (into_x @ self.beta).tolist(), np.linalg.norm(into_x @ self.factor, axis=1).tolist()
 
     @cached_property
@@ -159,7 +159,7 @@ def fit_curve(curve: Curve) -> Fit:
             u_x = np.array(curve.u_x)[kept]
             fitted = regression.line_in_both_axes(x, y, weighting.weights, u_x)
         else:
-            fitted = regression.FIT_KINDS[curve.fit].regress(x, y, weighting.weights)
+            fitted = curve.fit_kind.regress(x, y, weighting.weights)
     except np.linalg.LinAlgError:
         fitted = None
     if fitted is None or not np.isfinite([fitted.squares, *fitted.beta, *fitted.factor.flat]).all():
@@ -180,7 +180,7 @@ def fit_curve(curve: Curve) -> Fit:
 
 
 def _check_enough(curve: Curve, x: Array, levels: Levels) -> None:
-    parameters = len(regression.FIT_KINDS[curve.fit].powers)
+    parameters = len(curve.fit_kind.powers)
     if len(levels.x) < parameters or not x.any():
         message = _("This fit needs standards at %s different levels or more, not all zero.")
         raise Invalid(message % parameters, "x")

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from budgets.engine import limits
 from budgets.engine.expressions import check_symbol
 from budgets.engine.problems import Invalid
+from budgets.engine.regression import FIT_KINDS, FitKind, FitName
 from budgets.engine.schema import (
     Count,
     Covers,
@@ -70,7 +71,7 @@ class Curve(Part):
     x: list[Figure] | None = None
     y: list[Figure] | None = None
     summary: CurveSummary | None = None
-    fit: Literal["line", "origin", "quadratic", "blank"] = "line"
+    fit: FitName = "line"
     weights: Literal["1/x", "1/x2", "1/s2"] | list[Positive] | None = None
     u_y: list[Positive] | None = None
     u_x: list[Size] | None = None
@@ -98,6 +99,10 @@ class Curve(Part):
         if self.u_x is not None and (self.u_y is None or self.fit != "line"):
             raise Invalid(_("Uncertainties of x need a straight line with u(y) too."), "u_x")
         return self
+
+    @property
+    def fit_kind(self) -> FitKind:
+        return FIT_KINDS[self.fit]
 
 
 class Reading(Part):

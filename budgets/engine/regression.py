@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -95,13 +95,19 @@ def line_in_both_axes(x: Array, y: Array, weights: Array, u_x: Array) -> Regress
 
 
 class FitKind(NamedTuple):
+    title: Callable[[], str]
     regress: Callable[[Array, Array, Array], Regression]
-    powers: tuple[int, ...]
+    powers: tuple[int, ...]  # of x, rising, up to 2
+
+    @property
+    def is_curved(self) -> bool:
+        return 2 in self.powers
 
 
-FIT_KINDS = {
-    "line": FitKind(line, (0, 1)),
-    "origin": FitKind(through_origin, (1,)),
-    "quadratic": FitKind(quadratic, (0, 1, 2)),
-    "blank": FitKind(through_blank, (0, 1)),
+FitName = Literal["line", "origin", "quadratic", "blank"]
+FIT_KINDS: dict[FitName, FitKind] = {
+    "line": FitKind(lambda: _("Straight line"), line, (0, 1)),
+    "origin": FitKind(lambda: _("Line through the origin"), through_origin, (1,)),
+    "blank": FitKind(lambda: _("Line through the blank"), through_blank, (0, 1)),
+    "quadratic": FitKind(lambda: _("Quadratic"), quadratic, (0, 1, 2)),
 }

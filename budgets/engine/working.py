@@ -72,14 +72,14 @@ def reading_working(item: Input, reading: CurveReading) -> str:
     response = fit.response(reading.x)
     if reading.given.at is not None:
         return f"y({x}) = {with_unit(figure(response, 5), item.quantity.unit)}"
-    if reading.given.value is not None or fit.curve.fit == "quadratic":
+    if reading.given.value is not None or fit.curve.fit_kind.is_curved:
         return f"y(x) = {figure(response, 5)}, x = {x}"
     coefficients = fit.coefficients[0]
     intercept, slope = coefficients[0], operand(coefficients[-1], 5)
     if reading.given.standard_addition:
         found = with_unit(figure(-reading.x, 5), fit.curve.unit)
         return f"x = a / b = {operand(intercept, 5)} / {slope} = {found}"
-    if fit.curve.fit == "origin":
+    if 0 not in fit.curve.fit_kind.powers:
         return f"x = y / b = {operand(response, 5)} / {slope} = {x}"
     return f"x = (y − a) / b = {_difference(response, intercept, 5)} / {slope} = {x}"
 
@@ -114,8 +114,8 @@ def curve_working(item: Input, reading: CurveReading) -> str:
 
 
 def curve_equation(fit: Fit) -> str:
-    powers = [" x"] if fit.curve.fit == "origin" else ["", " x", " x²"]
-    terms = [figure(c, 5) + power for c, power in zip(fit.coefficients[0], powers, strict=False)]
+    powers = [("", " x", " x²")[power] for power in fit.curve.fit_kind.powers]
+    terms = [figure(c, 5) + power for c, power in zip(fit.coefficients[0], powers, strict=True)]
     return "y = " + " + ".join(terms).replace("+ −", "− ")
 
 

@@ -67,24 +67,18 @@ class PresentedCurve:
 
     @property
     def fit(self) -> str:
-        fits = {
-            "line": _("Straight line"),
-            "origin": _("Line through the origin"),
-            "quadratic": _("Quadratic"),
-            "blank": _("Line through the blank"),
-        }
         if self.curve.u_y is not None:
             weights = _("known u(x) and u(y)") if self.curve.u_x else _("known u(y)")
         elif isinstance(self.curve.weights, str):
             weights = _("weights %s") % self.curve.weights.replace("2", "²")
         else:
             weights = _("listed weights") if self.curve.weights else _("unweighted")
-        return f"{fits[self.curve.fit]} · {weights}"
+        return f"{self.curve.fit_kind.title()} · {weights}"
 
     @property
     def coefficients(self) -> list[tuple[str, float, float]]:
-        names = "b" if self.curve.fit == "origin" else "abc"
-        return list(zip(names, self.row.coefficients, self.row.standard_errors, strict=False))
+        names = ["abc"[power] for power in self.curve.fit_kind.powers]
+        return list(zip(names, self.row.coefficients, self.row.standard_errors, strict=True))
 
     @cached_property
     def extra_columns(self) -> dict[str, list[float]]:

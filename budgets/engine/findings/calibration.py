@@ -111,7 +111,7 @@ def lack_of_fit(review: Review) -> Iterator[Finding]:
 
 def _misfit(fit: Fit, points: Points) -> str | None:
     x, y, weights, levels = points
-    dof = len(x) - len(regression.FIT_KINDS[fit.curve.fit].powers)
+    dof = len(x) - len(fit.curve.fit_kind.powers)
     squares = fit.s**2 * dof
     if fit.curve.fit == "blank":
         squares = regression.line(x, y, weights).squares
@@ -129,7 +129,7 @@ def _misfit(fit: Fit, points: Points) -> str | None:
                 "The blank of curve %s is not in line with its standards, and the curve is forced "
                 "through it. Check the blank for contamination, or free the intercept."
             )
-    if fit.curve.fit != "quadratic" and len(levels.x) > 3 and squares:
+    if not fit.curve.fit_kind.is_curved and len(levels.x) > 3 and squares:
         bent = regression.quadratic(x, y, weights)
         least = max(bent.squares, 1e-20 * squares)
         if f_tail(squares - least, dof - bent.dof, least, bent.dof) < _LACK_OF_FIT_LEVEL:
@@ -194,7 +194,7 @@ def _scatter_grows(fit: Fit, points: Points) -> bool:
     if not (upper[1] and lower[1]) and half >= 3:
         halves = (x >= levels.x[-half], x < levels.x[half])
         # A quadratic's own bend is not scatter.
-        rest = y - fit.response(x) if fit.curve.fit == "quadratic" else y
+        rest = y - fit.response(x) if fit.curve.fit_kind.is_curved else y
         upper, lower = (regression.line(x[part], rest[part], weights[part])[-2:] for part in halves)
     return f_tail(*upper, *lower) < _UNEQUAL_SCATTER_LEVEL
 
