@@ -3,14 +3,10 @@
 import re
 from typing import NamedTuple
 
-from budgets.engine.problems import Invalid
 from budgets.engine.translation import gettext as _
-from budgets.engine.units import parse_unit
-from budgets.imports.figures import tidy_unit
-from budgets.imports.names import is_concentration_unit
-from budgets.imports.numbers import normalise
+from budgets.imports.heading_units import is_unit, split_unit
 from budgets.imports.problems import Fault
-from budgets.imports.sheets import Cell, Line, fold
+from budgets.imports.sheets import Cell, fold
 
 _CONCENTRATION = r"conc|concentration|konz|konzentration|concentracion|浓度|质量浓度"
 # Matched after `fold`, and without points.
@@ -52,25 +48,12 @@ _SUMMARY = re.compile(
 _YES = {"yes", "y", "true", "1", "x", "✓", "✔", "√", "ja", "j", "wahr", "oui", "vrai", "si"}
 _YES |= {"verdadero", "是"}
 _NO = {"", "no", "n", "false", "0", "-", "nein", "falsch", "non", "faux", "falso", "否"}
-_RESPONSE_UNIT = re.compile(r"cps|c/s|counts|a\.?u\.?|abs|m[va]u?")
-_BRACKETED = re.compile(r"(.*?)[ /]*[(\[]([^()\[\]]*)[)\]] ?(\d*)")
-_TRAILING = re.compile(r"(.+?)(?: in | en |, ?| ?/ ?|[ _])(\S+)")
 
 
 class Heading(NamedTuple):
     meaning: str | None  # a key of _WORDS
     unit: str
     numbered: bool
-
-
-def split_unit(heading: str) -> tuple[str, str]:
-    """The folded name and the unit: `Conc. [ ppb ]` gives conc and ppb."""
-    name, unit = normalise(heading[:200]).rstrip(":* "), ""
-    if bracketed := _BRACKETED.fullmatch(name):
-        name, unit = f"{bracketed[1]} {bracketed[3]}", bracketed[2].strip()
-    elif (trailing := _TRAILING.fullmatch(name)) and is_concentration_unit(trailing[2]):
-        name, unit = trailing[1], trailing[2]
-    return fold(name.replace(".", " ")), unit
 
 
 def read_heading(text: str) -> Heading:
@@ -88,30 +71,10 @@ def read_heading(text: str) -> Heading:
     return Heading(meaning, unit, bare != name)
 
 
-def is_unit(bracketed: str) -> bool:
-    """Rather than a remark. Whether the engine knows the unit is another matter."""
-    return not re.fullmatch(
-        r"\d+|[^\W\d]{5,}\.?|[\u4e00-\u9fff]+|corr\.?|mean|net|raw", fold(bracketed)
-    )
-
-
 def is_summary(text: str) -> bool:
     """A mean, a standard deviation or the like. S alone is sulfur, or a sample's name."""
     name = split_unit(text)[0].rstrip(" =")
     return name != "s" and bool(_SUMMARY.fullmatch(name))
-
-
-def is_units_row(line: Line) -> bool:
-    """Nothing but units, and dashes for the columns that have none."""
-    units = [bare_unit(text) for text in line.texts().values()]
-    named = [unit for unit in units if unit]
-    return bool(named) and all(
-        is_concentration_unit(unit) or _RESPONSE_UNIT.fullmatch(fold(unit)) for unit in named
-    )
-
-
-def bare_unit(text: str) -> str:
-    return normalise(text).strip("()[]-— ")
 
 
 def is_marked(cell: Cell, column_means: str = "exclude") -> bool:
@@ -121,21 +84,3 @@ def is_marked(cell: Cell, column_means: str = "exclude") -> bool:
     if cell.key not in _YES | _NO:
         raise Fault(_("“%s” is neither yes nor no.") % cell.text[:40], cell.place)
     return cell.key in _YES
-
-
-def known_unit(text: str) -> str | None:
-    """The unit that this is, if it is one that can be converted."""
-    unit = tidy_unit(text.strip("()[]（） ")[:100])
-    try:
-        return unit if unit and not unit.isdecimal() and parse_unit(unit) else None
-    except Invalid:
-        return None
-
-
-def unit_in_heading(text: str) -> str | None:
-    """As in "Result (mg/L)", "m/g" or "mg/L"."""
-    bracketed = re.findall(r"[(\[（](.+?)[)\]）]", text[:200])
-    after_a_name = re.split(r"[/,] ?| ", text[:200], maxsplit=1)[1:]
-    whole = [text] if re.search("[/%]|^pp[mb]$", text) else []
-    candidates = [*bracketed, *whole, *(part for part in after_a_name if re.search("[/%]", text))]
-    return next(filter(None, map(known_unit, candidates)), None)

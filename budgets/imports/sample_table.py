@@ -11,13 +11,12 @@ from budgets.engine.translation import gettext as _
 from budgets.engine.units import convert, parse_unit
 from budgets.imports.choices import DecimalMark
 from budgets.imports.figures import is_figure, read_figure, same_unit, settle_decimal, tidy_unit
-from budgets.imports.headings import known_unit, unit_in_heading
+from budgets.imports.heading_units import bare_unit, is_unit_alone, may_be_units_row, name_and_unit
 from budgets.imports.numbers import Unreadable
 from budgets.imports.problems import Fault
 from budgets.imports.sheets import Cell, Line, Sheet
 
 MOST_SAMPLES, MOST_COLUMNS = 2000, 40
-_WITH_UNIT = re.compile(r"(.*?) ?(?:[(\[（](.+)[)\]）]|/ ?(.+))")
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class SampleTable:
         lines = list(dropwhile(lambda line: is_wide and _is_title(line), sheet.lines))
         has_heading = bool(lines) and not any(is_figure(c) and c.text != "S" for c in lines[0])
         body, units = lines[has_heading:], None
-        if has_heading and body and _is_row_of_units(body[0]):
+        if has_heading and body and may_be_units_row(body[0]):
             units = body.pop(0)
         columns = sorted({column for line in lines for column in line.texts()})
         if not body:
@@ -45,19 +44,13 @@ class SampleTable:
         return cls(lines[0] if has_heading else Line(sheet.name, 0, ()), body, columns, units)
 
     def name_and_unit(self, column: int) -> tuple[str, str | None]:
-        """ "m (mg)" and "m/mg" are both m in mg."""
         text = self.heading.text(column)[:200]
-        if self.units and (unit := tidy_unit(self.units.text(column).strip("()[]（）-–"))):
+        if self.units and (unit := tidy_unit(bare_unit(self.units.text(column)))):
             return text, unit
-        if (unit := unit_in_heading(text)) and same_unit(unit, text):
-            return "", unit
-        match = _WITH_UNIT.fullmatch(text)
-        return (match[1], unit or tidy_unit(match[2] or match[3])) if match else (text, unit)
+        return name_and_unit(text)
 
     def has_units(self, column: int) -> bool:
-        """Rather than names, such as A or g."""
-        texts = {line.text(column) for line in self.body}
-        return any(known_unit(text) and re.search("[/%]|^pp[mb]$", text.lower()) for text in texts)
+        return any(map(is_unit_alone, {line.text(column) for line in self.body}))
 
     def has_numbers(self, column: int) -> bool:
         """Also with a word beside them, as in 0.25 g."""
@@ -108,12 +101,6 @@ class SampleTable:
 
 def _is_title(line: Line) -> bool:
     return len(line.texts()) == 1 and not any(map(is_figure, line))
-
-
-def _is_row_of_units(line: Line) -> bool:
-    texts = line.texts()
-    has_numbers = any(is_figure(cell) and re.search(r"\d", cell.text) for cell in line)
-    return not has_numbers and any(known_unit(text) for n, text in texts.items() if n > 1)
 
 
 def _figure(cell: Cell, decimal: DecimalMark, unit: str | None, wanted: str | None) -> float | str:

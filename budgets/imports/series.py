@@ -9,7 +9,7 @@ from budgets.engine.translation import gettext as _
 from budgets.imports.choices import DateOrder, DecimalMark
 from budgets.imports.dates import is_date, read_date, settle_date_order
 from budgets.imports.figures import is_figure, read_figure, same_unit, settle_decimal
-from budgets.imports.headings import unit_in_heading
+from budgets.imports.heading_units import known_unit, name_and_unit
 from budgets.imports.numbers import shift_decimal, write_number
 from budgets.imports.problems import Fault
 from budgets.imports.sheets import Cell, Line, Sheet
@@ -135,7 +135,7 @@ def _check_headings(headings: list[Cell], columns: tuple[str, ...]) -> None:
 
 def _check_units(headings: list[Cell], columns: tuple[str, ...], unit: str) -> None:
     for cell, name in zip(headings, columns, strict=True):
-        found = unit_in_heading(cell.text)
+        found = known_unit(name_and_unit(cell.text)[1] or "")
         if found is None or name in (*_IN_PERCENT, "labs"):
             continue
         if "added" in columns:  # the unit divides out, if it is one and the same

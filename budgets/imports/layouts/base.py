@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from budgets.engine.translation import gettext as _
 from budgets.imports.choices import Mapping
 from budgets.imports.files import Book
-from budgets.imports.headings import is_summary, is_units_row
+from budgets.imports.heading_units import is_units_row
+from budgets.imports.headings import is_summary
 from budgets.imports.problems import Fault, Place, Remark
 from budgets.imports.rows import Entry
 from budgets.imports.sheets import Line, Sheet, squash

@@ -7,14 +7,8 @@ from dataclasses import replace
 from budgets.engine.translation import gettext as _
 from budgets.imports.choices import Mapping, Role
 from budgets.imports.figures import is_figure, is_zero, same_unit
-from budgets.imports.headings import (
-    bare_unit,
-    is_marked,
-    is_summary,
-    is_unit,
-    is_units_row,
-    split_unit,
-)
+from budgets.imports.heading_units import bare_unit, is_unit, is_units_row, split_unit
+from budgets.imports.headings import is_marked, is_summary
 from budgets.imports.layouts.base import Source
 from budgets.imports.names import role_of_name, role_of_type
 from budgets.imports.problems import Fault, Place

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from budgets.engine.translation import gettext as _
 from budgets.imports.choices import Role
-from budgets.imports.headings import is_marked, split_unit
+from budgets.imports.heading_units import split_unit
+from budgets.imports.headings import is_marked
 from budgets.imports.layouts.base import Layout, Source, find_header
 from budgets.imports.names import role_of_name
 from budgets.imports.problems import Fault, Remark

@@ -5,7 +5,7 @@ from collections import defaultdict
 from budgets.engine.translation import gettext as _
 from budgets.imports.choices import Role
 from budgets.imports.figures import is_zero
-from budgets.imports.headings import split_unit
+from budgets.imports.heading_units import split_unit
 from budgets.imports.layouts.base import HEADER_WITHIN, Layout, Source
 from budgets.imports.names import role_of_name
 from budgets.imports.numbers import readings_of, state_of

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from budgets.engine.translation import gettext as _
 from budgets.imports.figures import is_zero
-from budgets.imports.headings import split_unit
+from budgets.imports.heading_units import split_unit
 from budgets.imports.layouts.base import Layout, Source, find_header
 from budgets.imports.names import role_of_name
 from budgets.imports.numbers import normalise
