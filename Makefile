@@ -2,16 +2,24 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 
-.PHONY: run test check bench messages
+.PHONY: run test test-sqlite test-postgresql check bench messages
 
 run: .venv/runs
 	@sh .ci/system-packages pango || true
 	$(BIN)/labunc serve --port $(PORT)
 
-test: .venv/tests
+test: test-sqlite test-postgresql
+
+test-sqlite: .venv/tests
 	@sh .ci/system-packages pango browser gettext
-	$(BIN)/pytest -n 2 --dist worksteal
+	env -u DATABASE_URL $(PYTEST)
+
+# The engine and the readers of files use no database.
+test-postgresql: .venv/tests
+	@sh .ci/system-packages pango browser gettext postgresql
+	POSTGRESQL_OPTIONS="-c fsync=off" .ci/with-postgresql $(PYTEST) -m "not one_database" --ignore tests/engine --ignore tests/imports
 
 check: .venv/tests
 	$(BIN)/ruff check .
@@ -23,14 +31,17 @@ check: .venv/tests
 messages: .venv/runs
 	@sh .ci/system-packages gettext
 	$(BIN)/labunc makemessages --all --no-location --no-obsolete --ignore tests --ignore data
-	msgfmt --check -o budgets/locale/zh_Hans/LC_MESSAGES/django.mo budgets/locale/zh_Hans/LC_MESSAGES/django.po
+	for po in budgets/locale/*/LC_MESSAGES/django.po; do msgfmt --check -o $${po%.po}.mo $$po || exit 1; done
 
 bench: .venv/runs
 	$(PIP) -r tests/benchmarks/requirements.txt
 	$(BIN)/python -m tests.benchmarks.engine
 	$(BIN)/python -m tests.benchmarks.samples
-	$(BIN)/python -m tests.benchmarks.pages
 	$(BIN)/python -m tests.benchmarks.imports
+	@sh .ci/system-packages postgresql
+	.ci/with-postgresql $(BIN)/python -m tests.benchmarks.load 0.1
+	.ci/with-postgresql $(BIN)/python -m tests.benchmarks.load 1
+	$(BIN)/python -m tests.benchmarks.pages
 
 .venv/runs: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "labunc needs Python 3.11 or later: make PYTHON=python3.11 run")'

@@ -17,7 +17,10 @@ usage: labunc COMMAND [--help]
   read FILE [--json]         show what is understood of an instrument's export
   validate [--pdf FILE]      rerun the published examples and write the validation report
   verify                     check signatures, issued revisions and stored files
-  help                       list Django's commands too, such as changepassword
+  backup FILE                write the whole laboratory to one archive
+  restore FILE               fill an empty installation from a backup
+  changepassword USER        give a user a new password
+  help                       list Django's commands too
 """
 
 

@@ -1,23 +1,26 @@
-"""Settings. What a laboratory may change comes from LABUNC_* variables: see docs/running.md."""
+"""Settings. What a laboratory may change comes from the environment: see docs/running.md."""
 
-import os
 from importlib.resources import files
 
 import django_stubs_ext
 
+from labunc import environment
 from labunc.data_folder import ASSETS, PACKAGE, data_folder, read_secret_key
 
 django_stubs_ext.monkeypatch()
 
 DATA_DIR = data_folder()
-SECRET_KEY = read_secret_key()
+SECRET_KEY = environment.secret_key("LABUNC_SECRET_KEY") or read_secret_key()
 DEBUG = False
-ALLOWED_HOSTS = [
-    "localhost",
-    "127.0.0.1",
-    "[::1]",
-    *os.environ.get("LABUNC_ALLOWED_HOSTS", "").replace(",", " ").split(),
-]
+LOOPBACK_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+LABORATORY_HOSTS = environment.hosts("LABUNC_ALLOWED_HOSTS")
+ALLOWED_HOSTS = LOOPBACK_HOSTS + LABORATORY_HOSTS
+
+if environment.flag("LABUNC_HTTPS"):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 86400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "budgets",
@@ -31,9 +34,12 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
+    "labunc.middleware.health",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "labunc.middleware.private_pages",
+    "labunc.middleware.refuse_unfit_requests",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -43,6 +49,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "budgets.views.middleware.refuse_fragments_when_signed_out",
     "budgets.views.middleware.local_language_and_time",
+    "budgets.views.middleware.SignedIn",
 ]
 ROOT_URLCONF = "labunc.urls"
 WSGI_APPLICATION = "labunc.wsgi.application"
@@ -67,19 +74,10 @@ TEMPLATES = [
     }
 ]
 
-DATABASES = {
-    "default": {
-        "ENGINE": "django.db.backends.sqlite3",
-        "NAME": DATA_DIR / "labunc.sqlite3",
-        "CONN_MAX_AGE": 600,
-        # Readers never wait, and writers queue instead of failing halfway.
-        "OPTIONS": {
-            "init_command": "PRAGMA journal_mode=WAL",
-            "transaction_mode": "IMMEDIATE",
-            "timeout": 20,
-        },
-    }
-}
+DATABASES = {"default": environment.database("DATABASE_URL", DATA_DIR / "labunc.sqlite3")}
+DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+if password := environment.secret_in_file("LABUNC_DATABASE_PASSWORD_FILE"):
+    DATABASES["default"]["PASSWORD"] = password
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "budgets.User"
@@ -87,13 +85,16 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+SESSION_ENGINE = "budgets.services.sessions"
+SESSION_COOKIE_AGE = 60 * environment.whole_number("LABUNC_SESSION_MINUTES", 480, 5, 43_200)
+CSRF_COOKIE_HTTPONLY = True
 CSRF_FAILURE_VIEW = "budgets.views.editing.form_expired"
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"
 
 LANGUAGE_CODE = "en"
-LANGUAGES = [("en", "English"), ("zh-hans", "简体中文")]
+LANGUAGES = [("en", "English"), ("zh-hans", "中文")]
 LOCALE_PATHS = [PACKAGE.parent / "budgets" / "locale"]
 TIME_ZONE = "UTC"
 
@@ -102,6 +103,7 @@ STATICFILES_DIRS = [ASSETS / "static", ("fonts", str(files("font_source_sans_pro
 # Served from where they lie, so that an installed package needs no collectstatic.
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = DATA_DIR / "files"
+MOST_REQUEST_BYTES = 64_000_000  # a form can then still say that its file is too large
 DATA_UPLOAD_MAX_MEMORY_SIZE = 21_000_000
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
@@ -117,7 +119,7 @@ REST_FRAMEWORK = {
     "DEFAULT_SCHEMA_CLASS": "budgets.api.openapi.operations.Operation",
     "EXCEPTION_HANDLER": "budgets.api.errors.handle_exception",
 }
-API_REQUESTS_PER_MINUTE = 6000  # for each token
+API_REQUESTS_PER_MINUTE = environment.whole_number("LABUNC_API_REQUESTS_PER_MINUTE", 6000, 1, 10**6)
 SPECTACULAR_SETTINGS = {
     "TITLE": "labunc",
     "VERSION": "1",
@@ -130,8 +132,14 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"console": {"class": "logging.StreamHandler"}},
+    "formatters": {
+        "plain": {
+            "()": "labunc.logs.WithoutSecrets",
+            "fmt": "%(asctime)s %(levelname)s %(message)s",
+        }
+    },
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    # At WARNING Django logs every refused address, and the set-up link is a secret.
+    # At WARNING these log every refused address, and every request that has to wait.
     "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
 }

@@ -5,6 +5,10 @@ import pytest
 PASSWORD = "a long test phrase"
 
 
+def pytest_addoption(parser):
+    parser.addoption("--kills", type=int, default=2, help="how often test_crashes kills the server")
+
+
 @pytest.fixture
 def analyst(db, django_user_model):
     return django_user_model.objects.create_user("analyst", password=PASSWORD, role="analyst")

@@ -3,12 +3,12 @@
 import io
 import re
 
+import lxml.html
 import pypdf
-import tinyhtml5
 
 
 def parse(response):
-    return tinyhtml5.parse(response.content.decode(), namespace_html_elements=False)
+    return lxml.html.document_fromstring(response.content.decode())
 
 
 def text_of(element):
@@ -48,7 +48,7 @@ def form_values(response):
             chosen = [option for option in options if "selected" in option.attrib]
             values[name] = (chosen or options)[0].get("value")
         elif control.tag == "textarea":
-            values[name] = control.text or ""
+            values[name] = (control.text or "").removeprefix("\n")
         elif kind in ("checkbox", "radio"):
             if "checked" in control.attrib:
                 values.setdefault(name, []).append(control.get("value", "on"))

@@ -4,9 +4,17 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from budgets.models import Submission
-from budgets.services import approval
+from budgets.models import Answer, Submission
+from budgets.services import approval, drafts
+from budgets.services.evaluation import evaluate_budget
 from tests.conftest import PASSWORD
+
+
+def answer_warnings(budget, user):
+    for finding, _row in evaluate_budget(budget.pk).remarks:
+        if finding.severity == "warning" and not finding.answer:
+            reply = Answer(budget=budget, code=finding.code, subject=finding.subject, text="Seen.")
+            drafts.save_answer(answer=reply, user=user)
 
 
 def submit(budget, user, reason="", **changes):

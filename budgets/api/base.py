@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
-from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
@@ -27,6 +26,7 @@ from budgets.services.content import sha256
 from budgets.services.refusals import NotAllowed
 from budgets.services.retries import Answer, Attempt
 from budgets.services.tokens import require_writing
+from budgets.services.transactions import writing
 
 PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
 WORKBOOK = {
@@ -100,7 +100,7 @@ class Creatable(Readable):
                     headers | {"Location": location}, JSONRenderer().render(response.data)
                 )
 
-            with transaction.atomic():
+            with writing():
                 answer = attempt.run_once(work) if attempt else work()
         replayed = {"Idempotent-Replayed": "true"} if answer.is_replayed else {}
         return HttpResponse(answer.body, status=201, headers=answer.headers | replayed)
@@ -134,9 +134,7 @@ class Writable(Creatable):
     def changing(self) -> Iterator[Any]:
         """The row, locked from before If-Match is compared until the change is committed."""
         self.body  # noqa: B018 (a slow upload must not hold the lock)
-        with transaction.atomic():
-            rows = self.get_queryset().model.objects.filter(pk=self.kwargs["pk"])
-            list(rows.select_for_update().order_by().values("pk"))
+        with writing():
             row = self.get_object()
             expected = self.request.headers.get("If-Match", "*")
             # A proxy that compresses answers marks their tags as weak.

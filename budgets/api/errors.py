@@ -17,7 +17,7 @@ from rest_framework.views import exception_handler
 from budgets.engine import Problem, Refusal
 from budgets.engine.problems import MOST_PROBLEMS, Refused
 from budgets.services.external_ids import Taken
-from budgets.services.refusals import Forbidden, NotAllowed
+from budgets.services.refusals import Busy, Forbidden, NotAllowed
 from budgets.services.retries import KeyReused
 
 logger = logging.getLogger(__name__)
@@ -46,6 +46,8 @@ def blaming_the_budget() -> Iterator[None]:
 def handle_exception(exception: Exception, context: dict[str, Any]) -> Response:
     if isinstance(exception, Refused):
         return _response(exception.problems, 409 if isinstance(exception, NotReady) else 400)
+    if isinstance(exception, Busy):
+        return _try_again(str(exception))
     if isinstance(exception, NotAllowed):
         status = _STATUSES.get(type(exception), 400 if exception.field else 409)
         return _response([Problem(exception.field or "request", str(exception))], status)
@@ -62,9 +64,7 @@ def handle_exception(exception: Exception, context: dict[str, Any]) -> Response:
         return response
     logger.error("%s failed", context["request"].path, exc_info=exception)
     if isinstance(exception, OperationalError):
-        response = _said(_("The database is busy or out of reach. Try again."), 503)
-        response.headers["Retry-After"] = "5"
-        return response
+        return _try_again(_("The database is busy or out of reach. Try again."))
     return _said(_("The server failed. Its log has the details."), 500)
 
 
@@ -74,6 +74,12 @@ def _response(problems: list[Problem], status: int) -> Response:
 
 def _said(message: str, status: int) -> Response:
     return _response([Problem("request", message)], status)
+
+
+def _try_again(message: str) -> Response:
+    response = _said(message, 503)
+    response.headers["Retry-After"] = "5"
+    return response
 
 
 def _problems(detail: Any, where: str) -> Iterator[Problem]:

@@ -157,7 +157,9 @@ class BudgetFilter(Filter):
         return Q(approved_revision__isnull=not approved)
 
     def by_analyte(self, analyte: str) -> Q:
-        of_method = Q(method__analyte=analyte) | Q(method=None, settings__method__analyte=analyte)
+        imported = Budget.objects.filter(method=None, analyte="").values_list("pk", "settings")
+        named = [pk for pk, kept in imported if kept.get("method", {}).get("analyte") == analyte]
+        of_method = Q(method__analyte=analyte) | Q(pk__in=named)
         return Q(analyte=analyte) | (Q(analyte="") & of_method)
 
     def by_changed_since(self, moment: datetime) -> Q:

@@ -15,7 +15,7 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from budgets.api.authentication import BearerAuthentication
-from labunc.middleware import POLICY
+from labunc.middleware import content_policy
 
 
 @cache
@@ -39,7 +39,7 @@ class Page(Reference):
     def get(self, request: Request) -> HttpResponse:
         response = render(request._request, "api/reference.html")
         # Swagger UI's style sheet holds its icons.
-        response.headers["Content-Security-Policy"] = f"{POLICY}; img-src 'self' data:"
+        response.headers["Content-Security-Policy"] = content_policy(images="'self' data:")
         return response
 
     def handle_exception(self, exc: Exception) -> Any:

@@ -20,6 +20,7 @@ from budgets.engine.problems import Refused
 from budgets.models import Batch, Budget
 from budgets.services import samples
 from budgets.services.batches import batch_file, sheet_of
+from budgets.services.evaluation import evaluate_sent_document
 from budgets.services.external_ids import claim_external_id
 from budgets.services.reporting import in_language
 
@@ -64,7 +65,7 @@ class Documents(Routes):
     )
     def evaluate(self, request: Request) -> Response:
         """The result of a budget document. Nothing is stored."""
-        outcome = engine.evaluate_json(self.body)
+        outcome = evaluate_sent_document(self.body)
         if isinstance(outcome, engine.Refusal):
             raise Refused(*outcome.errors)
         return Response(outcome.to_dict())

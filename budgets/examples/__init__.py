@@ -1,10 +1,9 @@
 """Published budgets, built from records through the same services as the pages."""
 
-from django.db import transaction
-
 from budgets.examples import ammonium, gold, lead, nickel, selenium
 from budgets.examples.builder import Builder
 from budgets.models import Budget, User
+from budgets.services.transactions import writing
 
 _EXAMPLES = {
     "gold": gold.build,
@@ -15,7 +14,7 @@ _EXAMPLES = {
 }
 
 
-@transaction.atomic
+@writing()
 def load_examples(*, user: User | None) -> list[Budget]:
     """Those that were not there yet."""
     present = set(Budget.objects.values_list("example", flat=True))

@@ -11,6 +11,7 @@ from budgets.forms.base import RowForm, Section, Sectioned
 from budgets.forms.fields import field_for
 from budgets.models import Laboratory, User
 from budgets.models.laboratory import time_zones
+from budgets.services.passwords import attempt
 from budgets.services.refusals import NotAllowed
 from budgets.services.uploads import keep_logo
 
@@ -24,6 +25,15 @@ def _time_zone_field() -> forms.ChoiceField:
 
 
 class SignInForm(Sectioned, auth_forms.AuthenticationForm):
+    def clean(self) -> dict[str, Any]:
+        if self.errors:
+            return self.cleaned_data
+        try:
+            with attempt(self.cleaned_data["username"]):
+                return super().clean()
+        except NotAllowed as refusal:
+            raise forms.ValidationError(str(refusal)) from None
+
     @property
     def alone(self) -> list["SignInForm"]:
         """The template of fields takes a list of forms."""
@@ -35,6 +45,10 @@ class PasswordForm(Sectioned, auth_forms.PasswordChangeForm):
         self.fields["new_password1"].help_text = _PASSWORD_RULE
         self.fields["new_password2"].help_text = ""
 
+    def clean_old_password(self) -> str:
+        """The service checks it, and counts the attempt."""
+        return str(self.cleaned_data["old_password"])
+
 
 class SetupForm(Sectioned, auth_forms.BaseUserCreationForm[User]):
     laboratory = forms.CharField(
@@ -44,7 +58,7 @@ class SetupForm(Sectioned, auth_forms.BaseUserCreationForm[User]):
     examples = forms.BooleanField(
         label=_("Load the examples"),
         required=False,
-        help_text=_("Four published budgets with their records: gold, nickel, selenium and lead."),
+        help_text=_("Five published budgets with their records, such as nickel by flame AAS."),
     )
     sections = [
         Section(
@@ -76,7 +90,7 @@ class UserForm(RowForm[User]):
     new_password = forms.CharField(
         label=_("Password"),
         strip=False,
-        help_text=_PASSWORD_RULE,
+        help_text=_("At least 8 characters. The user replaces it when they first sign in."),
         widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
     )
     sections = [Section("", ["username full_name", "role language", "new_password", "is_active"])]
@@ -89,7 +103,7 @@ class UserForm(RowForm[User]):
     def prepare(self) -> None:
         self.fields["username"].help_text = ""
         self.fields["is_active"].help_text = _(
-            "Users are never deleted. An inactive one cannot sign in."
+            "Users are never deleted. An inactive one cannot sign in, and loses their API tokens."
         )
         self.fields["role"].help_text = _(
             "A viewer reads; an analyst edits and submits; a reviewer "

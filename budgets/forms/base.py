@@ -12,7 +12,7 @@ from pydantic import ValidationError as DocumentError
 
 from budgets.engine.validation import problems_in
 from budgets.forms.fields import RecordField
-from budgets.models import CertifiedValue, Versioned
+from budgets.models import CertifiedValue, Run, Versioned
 from budgets.models.base import localised
 
 Row = TypeVar("Row", bound=Versioned)
@@ -89,6 +89,8 @@ class Sectioned(forms.BaseForm):
             else Q(retired=False)
         )
         field.queryset = field.queryset.filter(in_service | Q(pk=getattr(chosen, "pk", chosen)))
+        if field.queryset.model is Run:
+            field.list_latest_runs(chosen, self.data.get(self.add_prefix(name)))
 
     def resubmit_with(self, name: str, value: str) -> None:
         """Change a hidden field for when the form is shown again."""

@@ -1,6 +1,7 @@
 """Fields that read what chemists type."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -14,6 +15,7 @@ from budgets.imports.numbers import Unreadable, read_number, write_number
 from budgets.models.base import validate_unit
 
 _LARGEST_COUNT = 10**9
+_MOST_RUNS = 100
 
 
 class NumberField(forms.Field):
@@ -69,6 +71,22 @@ class RecordField(forms.ModelChoiceField[Any]):
         self.records, self.presets = records, presets
         super().__init__(queryset, empty_label=_("Choose…"), **kwargs)
         self.widget.attrs["data-records"] = f"{records}?{presets}"
+        self.is_shortened = False
+
+    def list_latest_runs(self, *chosen: Any) -> None:
+        """Ten years of runs are too many for a menu. Any other is found by a search beside it."""
+        assert self.queryset is not None
+        runs = latest_runs(self.queryset)
+        self.is_shortened = len(runs) == _MOST_RUNS
+        for choice in filter(None, chosen) if self.is_shortened else ():
+            with suppress(ValidationError):
+                run = self.to_python(choice)
+                runs = runs if run in runs else [run, *runs]
+        self.widget.choices = [("", self.empty_label), *((run.pk, str(run)) for run in runs)]
+
+
+def latest_runs(runs: QuerySet[Any]) -> list[Any]:
+    return list(runs.only("title", "measured_on")[:_MOST_RUNS])
 
 
 def field_for(field: "models.Field[Any, Any]", **kwargs: Any) -> forms.Field | None:

@@ -44,11 +44,12 @@ class SamplesForm(Form):
         _("One sample to a row, pasted from a spreadsheet. You then say what each column is."),
     )
     file = forms.FileField(label=_("or a file: CSV, XLSX or XLS"), required=False)
-    imported = forms.ModelChoiceField(
-        Run.objects.filter(kind=Run.Kind.SAMPLES, retired=False),
+    imported = RecordField(
+        Run.objects.filter(kind=Run.Kind.SAMPLES),
+        records="",  # samples are imported, never typed in as a run
+        presets="kind=samples",
         label=_("or imported samples"),
         required=False,
-        empty_label="–",
     )
     decimal = decimal_field()
     curve = RecordField(

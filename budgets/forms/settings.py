@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from budgets.engine import document
 from budgets.engine.curves import fit_curve
 from budgets.engine.problems import Invalid
+from budgets.engine.regression import FIT_KINDS
 from budgets.forms.base import Condition, RowForm, Section, filled
 from budgets.forms.fields import CountField, NumberField, RecordField
 from budgets.forms.quantities import ClaimFields
@@ -222,12 +223,7 @@ class CurveForm(RowForm[Curve]):
     )
     fit = forms.ChoiceField(
         label=_("Fit"),
-        choices=[
-            ("line", _("Straight line")),
-            ("origin", _("Line through the origin")),
-            ("blank", _("Line through the blank")),
-            ("quadratic", _("Quadratic")),
-        ],
+        choices=lambda: [(name, kind.title()) for name, kind in FIT_KINDS.items()],
     )
     weights = forms.ChoiceField(
         label=_("Weights"),

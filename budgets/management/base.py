@@ -1,16 +1,48 @@
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from django.core.management import BaseCommand, call_command
+from django.core.management import BaseCommand, CommandError
+from django.db import DatabaseError
 
 from budgets.models import User
 from budgets.services.audit import record_change
+from budgets.services.backups.archive import Manifest
+from budgets.services.passwords import forget_attempts
+from budgets.services.refusals import NotAllowed
+from budgets.services.schema import update_database
 
 
-class DatabaseCommand(BaseCommand):
+@contextmanager
+def _in_plain_words() -> Iterator[None]:
+    try:
+        yield
+    except NotAllowed as refusal:
+        raise CommandError(str(refusal)) from None
+    except OSError as error:
+        raise CommandError(f"Cannot use {error.filename or 'a file'}: {error.strerror}.") from None
+    except DatabaseError as error:
+        name = "DATABASE_URL" if os.environ.get("DATABASE_URL") else "LABUNC_DATA_DIR"
+        raise CommandError(f"The database of {name} cannot be used: {error}") from None
+
+
+class PlainCommand(BaseCommand):
+    """Says what went wrong in a sentence, not a traceback."""
+
+    requires_system_checks = []  # they would load every page's code first
+
+    def execute(self, *args: Any, **options: Any) -> str | None:
+        with _in_plain_words():
+            return super().execute(*args, **options)
+
+
+class DatabaseCommand(PlainCommand):
     """Brings the database up to date first, so that it works on a new data folder."""
 
     def execute(self, *args: Any, **options: Any) -> str | None:
-        call_command("migrate", verbosity=0, interactive=False)
+        with _in_plain_words():
+            update_database()
         return super().execute(*args, **options)
 
 
@@ -23,4 +55,14 @@ class AuditedUserCommand(DatabaseCommand):
         for user in User.objects.all():
             if user.pk not in before or user.password != before[user.pk].password:
                 record_change(before.get(user.pk), user, None)
+                forget_attempts(user.username)
         return outcome
+
+
+def contents_of(backup: Manifest) -> str:
+    rows = {name.removeprefix("budgets_"): table.rows for name, table in backup.tables.items()}
+    files = sum(member.startswith("files/") for member in backup.sha256)
+    return (
+        f"budgets {rows['budget']}, issued revisions {rows['revision']}, runs {rows['run']}, "
+        f"audit entries {rows['auditentry']}, uploaded files {files}"
+    )

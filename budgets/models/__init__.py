@@ -1,6 +1,14 @@
 from budgets.models.api import ApiToken, KeptAnswer, TokenUse
-from budgets.models.approval import Edition, Reliance, Revision, Seal, Signature, Submission
-from budgets.models.audit import AuditEntry
+from budgets.models.approval import (
+    Checkup,
+    Edition,
+    Reliance,
+    Revision,
+    Seal,
+    Signature,
+    Submission,
+)
+from budgets.models.audit import AuditEntry, AuditLabel
 from budgets.models.base import Record, Versioned
 from budgets.models.batch import Batch
 from budgets.models.budget import Answer, Budget, ChecklistItem, Correlation
@@ -11,17 +19,19 @@ from budgets.models.method import Method
 from budgets.models.quantity import Curve, DilutionStep, Quantity, Source, SourceValue
 from budgets.models.reference_material import CertifiedValue, ReferenceMaterial
 from budgets.models.run import Run
-from budgets.models.user import Role, User
+from budgets.models.user import PasswordAttempts, Role, User
 
 __all__ = [
     "Answer",
     "ApiToken",
     "AuditEntry",
+    "AuditLabel",
     "Batch",
     "Budget",
     "Certificate",
     "CertifiedValue",
     "ChecklistItem",
+    "Checkup",
     "Correlation",
     "Curve",
     "DilutionStep",
@@ -33,6 +43,7 @@ __all__ = [
     "KeptAnswer",
     "Laboratory",
     "Method",
+    "PasswordAttempts",
     "Quantity",
     "Record",
     "ReferenceMaterial",

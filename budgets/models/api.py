@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from budgets.models.base import Versioned
+from budgets.models.fields import JsonText
 from budgets.models.user import User
 
 
@@ -50,7 +51,7 @@ class KeptAnswer(models.Model):
     key = models.CharField(max_length=255)
     fingerprint = models.CharField(max_length=64)  # SHA-256 of the address and the body
     created_at = models.DateTimeField(auto_now_add=True, db_index=True)
-    headers = models.JSONField(default=dict)
+    headers = JsonText(default=dict)
     body = models.BinaryField()  # compressed
 
     class Meta:

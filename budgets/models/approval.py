@@ -1,7 +1,6 @@
 """From a submitted draft to an issued revision (ISO/IEC 17025, 7.8.1 and 7.8.8).
 
-What is signed or hashed is kept as JSON text, not in JSON fields: a database may rewrite the
-numbers and key order of those.
+What is signed or hashed is kept as the very text that was hashed.
 """
 
 import json
@@ -13,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.models.base import Frozen, FrozenQuerySet, Versioned
 from budgets.models.budget import Budget
+from budgets.models.fields import JsonText
 from budgets.models.user import User
 
 
@@ -172,6 +172,21 @@ class Reliance(Frozen):
 
     def __str__(self) -> str:
         return f"{self.revision}: {self.kind} {self.record_id}"
+
+
+class Checkup(models.Model):
+    """Why a revision was stale when it was last looked at, so that the home page can list
+    thousands. A revision's own pages, the API and samples always look afresh."""
+
+    revision = models.OneToOneField(
+        Revision, models.PROTECT, primary_key=True, related_name="checkup"
+    )
+    made_on = models.DateField(null=True)  # None: something has changed since
+    changes_seen = models.PositiveBigIntegerField(default=0)  # tells of a change during a check
+    reasons = JsonText(null=True)  # by language; None if it is not stale
+
+    def __str__(self) -> str:
+        return f"{self.revision}: {self.made_on}"
 
 
 class Seal(Frozen):

@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from budgets.models.approval import Revision
 from budgets.models.base import Versioned, WithExternalId
 from budgets.models.budget import Budget
+from budgets.models.fields import JsonText
 
 
 class Batch(Versioned, WithExternalId):
@@ -19,7 +20,7 @@ class Batch(Versioned, WithExternalId):
     software_version = models.CharField(max_length=40)
     document = models.TextField()  # JSON: the budget document with the samples and the day's curve
     results = models.TextField()  # JSON: the result's `samples`
-    cautions = models.JSONField(default=list)  # why the revision was stale; findings on the curve
+    cautions = JsonText(default=list)  # why the revision was stale; findings on the curve
 
     class Meta:
         verbose_name = _("batch of samples")

@@ -5,6 +5,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from budgets.models.base import Versioned, WithExternalId, localised, validate_unit
+from budgets.models.fields import JsonText
 from budgets.models.method import Method
 from budgets.models.user import User
 
@@ -39,9 +40,9 @@ class Budget(Versioned, WithExternalId):
     unit = models.CharField(
         _("unit of the result"), max_length=100, blank=True, validators=[validate_unit]
     )
-    equations = models.JSONField(_("equations"), default=list, blank=True, editable=False)
+    equations = JsonText(_("equations"), default=list, blank=True, editable=False)
     # Top-level parts of the budget document, under their names there: coverage, rounding, …
-    settings = models.JSONField(_("settings"), default=dict, blank=True, editable=False)
+    settings = JsonText(_("settings"), default=dict, blank=True, editable=False)
     author = models.ForeignKey(
         User, models.PROTECT, null=True, editable=False, related_name="budgets"
     )

@@ -4,6 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from budgets.models.base import Versioned
+from budgets.models.fields import JsonText
 
 
 class ImportedFile(Versioned):
@@ -12,7 +13,7 @@ class ImportedFile(Versioned):
     name = models.CharField(_("file name"), max_length=255)
     file = models.FileField(_("original file"))  # named by its SHA-256
     layout = models.CharField(_("layout"), max_length=40)
-    choices = models.JSONField(_("choices made in reading it"), default=dict)
+    choices = JsonText(_("choices made in reading it"), default=dict)
 
     class Meta:
         verbose_name = _("imported file")
@@ -29,7 +30,7 @@ class SavedMapping(Versioned):
     """Where things are in one kind of hand-kept sheet: a `budgets.imports.choices.Mapping`."""
 
     name = models.CharField(_("name"), max_length=100, unique=True)
-    mapping = models.JSONField(_("mapping"))
+    mapping = JsonText(_("mapping"))
 
     class Meta:
         verbose_name = _("saved mapping")

@@ -9,6 +9,7 @@ from budgets.engine.problems import Invalid
 from budgets.models.base import Versioned, validate_unit
 from budgets.models.budget import Budget
 from budgets.models.equipment import Glassware, Instrument
+from budgets.models.fields import JsonText
 from budgets.models.reference_material import CertifiedValue
 from budgets.models.run import Run
 
@@ -29,7 +30,7 @@ class Curve(Versioned):
         Run, models.PROTECT, related_name="curves", verbose_name=_("calibration run")
     )
     # Under their names in the document: fit, weights, alpha.
-    settings = models.JSONField(_("settings"), default=dict, blank=True, editable=False)
+    settings = JsonText(_("settings"), default=dict, blank=True, editable=False)
 
     class Meta:
         verbose_name = _("curve")
@@ -64,7 +65,7 @@ class Quantity(Versioned):
     # Empty: the value comes from the curve or the record.
     value = models.FloatField(_("value"), null=True, blank=True)
     unit = models.CharField(_("unit"), max_length=100, blank=True, validators=[validate_unit])
-    claimed = models.JSONField(_("claimed figures"), default=dict, blank=True, editable=False)
+    claimed = JsonText(_("claimed figures"), default=dict, blank=True, editable=False)
     curve = models.ForeignKey(
         Curve, models.RESTRICT, null=True, editable=False, related_name="readings"
     )
@@ -72,7 +73,7 @@ class Quantity(Versioned):
         CertifiedValue, models.PROTECT, null=True, editable=False, related_name="dilutions"
     )
     # Of a reading: its fields in the document. Of a dilution: its purpose and its volume options.
-    settings = models.JSONField(_("settings"), default=dict, blank=True, editable=False)
+    settings = JsonText(_("settings"), default=dict, blank=True, editable=False)
 
     class Meta:
         verbose_name = _("quantity")
@@ -113,7 +114,7 @@ class Source(Versioned):
 
     quantity = models.ForeignKey(Quantity, models.CASCADE, editable=False, related_name="sources")
     kind = models.CharField(_("kind"), max_length=30, editable=False)
-    figures = models.JSONField(_("figures"), default=dict, blank=True, editable=False)
+    figures = JsonText(_("figures"), default=dict, blank=True, editable=False)
     glassware = models.ForeignKey(
         Glassware, models.PROTECT, null=True, blank=True, related_name="sources"
     )

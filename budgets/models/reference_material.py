@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
@@ -116,3 +117,8 @@ class CertifiedValue(Versioned):
         return self.absolute_spread / (
             (self.n or 1) if self.stated_as == "deviation" else 3
         ) ** 0.5, 1
+
+
+def in_fixed_order(values: Iterable[CertifiedValue]) -> list[CertifiedValue]:
+    """For what is signed: each database sorts text in its own way."""
+    return sorted(values, key=lambda value: (value.material.code, value.analyte, value.pk))

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from budgets.imports.readings import document_fields
 from budgets.models.base import Record, localised, validate_unit
 from budgets.models.equipment import Instrument
+from budgets.models.fields import JsonText
 from budgets.models.imported import ImportedFile
 from budgets.models.method import Method
 from budgets.models.reference_material import CertifiedValue
@@ -74,11 +75,11 @@ class Run(Record):
     # Of proficiency rounds: the assigned values are medians or robust means (ISO 13528, 7.7.3).
     robust = models.BooleanField(_("robust assigned values"), default=False)
     # A list of budgets.imports.readings.Reading; of a series, of budgets.imports.series.Entry.
-    readings = models.JSONField(_("readings"), default=list, blank=True, editable=False)
+    readings = JsonText(_("readings"), default=list, blank=True, editable=False)
     # Of a straight line, where only a printout survives.
-    summary = models.JSONField(_("printed line"), null=True, blank=True, editable=False)
+    summary = JsonText(_("printed line"), null=True, blank=True, editable=False)
     # Of imported samples: each with the fields of a budgets.imports.rows.Row.
-    samples = models.JSONField(_("samples"), default=list, blank=True, editable=False)
+    samples = JsonText(_("samples"), default=list, blank=True, editable=False)
     calibration = models.ForeignKey(
         "self",
         models.PROTECT,
@@ -97,14 +98,13 @@ class Run(Record):
     )
     imported_digest = models.CharField(max_length=64, blank=True, editable=False)
     # The `fit` and `weights` that give the instrument's own concentrations.
-    instrument_fit = models.JSONField(
-        _("the instrument's fit"), default=dict, blank=True, editable=False
-    )
+    instrument_fit = JsonText(_("the instrument's fit"), default=dict, blank=True, editable=False)
 
     class Meta:
         verbose_name = _("run")
         verbose_name_plural = _("runs")
         ordering = [models.F("measured_on").desc(nulls_last=True), "-id"]
+        indexes = [models.Index(name="run_by_kind", fields=["kind", "retired", "measured_on"])]
 
     def __str__(self) -> str:
         return localised(self.title) + (f" · {self.measured_on}" if self.measured_on else "")

@@ -18,6 +18,11 @@ class Role(models.TextChoices):
     ADMINISTRATOR = "administrator", _("Administrator")
 
 
+def languages() -> list[tuple[str, str]]:
+    """A function, so that a new language needs no migration."""
+    return list(settings.LANGUAGES)
+
+
 class UserManager(auth.UserManager["User"]):
     def create_superuser(self, *args: Any, **fields: Any) -> "User":
         return super().create_superuser(*args, **{"role": Role.ADMINISTRATOR} | fields)
@@ -29,8 +34,10 @@ class User(auth.AbstractUser, Versioned):
         _("full name"), max_length=200, blank=True, help_text=_("As signatures show it.")
     )
     role = models.CharField(_("role"), max_length=20, choices=Role, default=Role.VIEWER)
-    language = models.CharField(
-        _("language"), max_length=10, blank=True, choices=settings.LANGUAGES
+    language = models.CharField(_("language"), max_length=10, blank=True, choices=languages)
+    # A password that an administrator knows must never sign anything.
+    must_change_password = models.BooleanField(
+        _("must choose a new password"), default=False, editable=False
     )
 
     objects: ClassVar[UserManager] = UserManager()
@@ -56,3 +63,14 @@ class User(auth.AbstractUser, Versioned):
     @property
     def can_administer(self) -> bool:
         return self.has_role(Role.ADMINISTRATOR)
+
+
+class PasswordAttempts(models.Model):
+    """Those for one username since its last right password."""
+
+    key = models.CharField(max_length=64, primary_key=True)
+    count = models.PositiveSmallIntegerField(default=0)
+    latest = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.count}"

@@ -1,19 +1,16 @@
 """Users and the laboratory's settings."""
 
-from django.db import transaction
-from django.db.models import F
+from django.contrib.auth.hashers import make_password
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
 from budgets.models import Laboratory, Role, User
 from budgets.services.content import void_outdated_submissions
+from budgets.services.passwords import confirm_password, forget_attempts
 from budgets.services.refusals import NotAllowed
+from budgets.services.sessions import end_sessions_of
 from budgets.services.storage import store
-
-
-def take_turn() -> None:
-    """Call in a transaction: others that do the same wait until it ends."""
-    Laboratory.objects.filter(pk=Laboratory.current().pk).update(version=F("version"))
+from budgets.services.transactions import writing
 
 
 def setup_key() -> str | None:
@@ -23,9 +20,8 @@ def setup_key() -> str | None:
     return salted_hmac("labunc.setup", "", algorithm="sha256").hexdigest()[:40]
 
 
-@transaction.atomic
+@writing()
 def create_first_administrator(*, user: User, laboratory_name: str, time_zone: str) -> User:
-    take_turn()
     if setup_key() is None:
         raise NotAllowed(_("This installation already has an administrator."))
     user.role = Role.ADMINISTRATOR
@@ -36,29 +32,45 @@ def create_first_administrator(*, user: User, laboratory_name: str, time_zone: s
     return user
 
 
-@transaction.atomic
+@writing()
 def save_laboratory(*, laboratory: Laboratory, user: User) -> Laboratory:
     store(laboratory, user=user, role=Role.ADMINISTRATOR)
     void_outdated_submissions(user=user)
     return laboratory
 
 
-@transaction.atomic
+@writing()
 def save_user(*, account: User, user: User) -> User:
     """Users are deactivated, never deleted: their name stays on what they did."""
-    take_turn()
+    stored_password = User.objects.filter(pk=account.pk).values_list("password", flat=True).first()
+    if account.password != stored_password:
+        account.must_change_password = account != user
+        forget_attempts(account.username)
     store(account, user=user, role=Role.ADMINISTRATOR)
+    if not account.is_active:  # for good: making the user active again revives neither
+        end_sessions_of(account)
+        for token in account.tokens.filter(revoked=False):
+            token.revoked = True
+            store(token, user=user)
     if not User.objects.filter(role=Role.ADMINISTRATOR, is_active=True).exists():
         raise NotAllowed(_("The laboratory must keep one active administrator."))
     return account
 
 
-def change_own_account(
-    *, user: User, language: str | None = None, password: str | None = None
-) -> User:
+@writing()
+def choose_language(*, user: User, language: str) -> User:
     account = User.objects.get(pk=user.pk)
-    if language is not None:
-        account.language = language
-    if password is not None:
-        account.set_password(password)
+    account.language = language
     return store(account, user=user, role=Role.VIEWER)
+
+
+def change_password(*, user: User, old_password: str, new_password: str) -> User:
+    """The user's other sessions end with the old password."""
+    confirm_password(user, old_password, "old_password")
+    if new_password == old_password:
+        raise NotAllowed(_("Choose a password other than the old one."), "new_password1")
+    hashed = make_password(new_password)  # slow, so before the turn to write
+    with writing():
+        account = User.objects.get(pk=user.pk)
+        account.password, account.must_change_password = hashed, False
+        return store(account, user=user, role=Role.VIEWER)

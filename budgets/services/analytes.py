@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from django.db import transaction
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
@@ -27,6 +26,7 @@ from budgets.services import drafts, quantities, records
 from budgets.services.evaluation import evaluate_budget
 from budgets.services.refusals import NotAllowed
 from budgets.services.reporting import pdf_of, presentation_of
+from budgets.services.transactions import writing
 
 
 class AnalyteData(NamedTuple):
@@ -45,7 +45,7 @@ def readings_of(budget: Budget) -> tuple[list[Quantity], list[Quantity]]:
     ]
 
 
-@transaction.atomic
+@writing()
 def put_into(*, budget: Budget, data: AnalyteData, user: User) -> None:
     if data.curve:
         samples, blanks = readings_of(budget)
@@ -87,7 +87,7 @@ def _use_replicates(budget: Budget, run: Run, user: User) -> None:
         quantities.save_source(source=candidates[0], user=user)
 
 
-@transaction.atomic
+@writing()
 def budget_for_each(*, original: Budget, data: Sequence[AnalyteData], user: User) -> list[Budget]:
     """Volumes and masses carry over. Nothing measured for the original's analyte does unasked."""
     method = original.method

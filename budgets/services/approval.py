@@ -7,7 +7,6 @@ A signature needs the password again and is bound to the hash that its signer wa
 from collections.abc import Iterator
 from datetime import date
 
-from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -15,6 +14,7 @@ from django.utils.translation import gettext as _
 from budgets.models import (
     AuditEntry,
     Budget,
+    Checkup,
     Laboratory,
     Revision,
     Role,
@@ -23,12 +23,15 @@ from budgets.models import (
     User,
 )
 from budgets.services import audit, chain, issuing
+from budgets.services.checkup_expiry import expire_checkups_of_peers
 from budgets.services.content import content_of, is_outdated, sha256, void
-from budgets.services.drafts import lock
+from budgets.services.drafts import touch
 from budgets.services.evaluation import Evaluation, describe, evaluate_budget
+from budgets.services.passwords import confirm_password
 from budgets.services.permissions import require
 from budgets.services.refusals import Forbidden, NotAllowed
 from budgets.services.storage import store
+from budgets.services.transactions import writing
 
 State = Submission.State
 Meaning = Signature.Meaning
@@ -59,10 +62,10 @@ def submit(
     *, budget: Budget, reason: str, review_by: date, seen_hash: str, password: str, user: User
 ) -> Submission:
     require(user, Role.ANALYST)
-    _check_password(user, password)
+    confirm_password(user, password)
     evaluate_budget(budget.pk, monte_carlo=True)  # simulates before the lock is taken
-    with transaction.atomic():
-        lock(budget)
+    with writing():
+        touch(budget)
         if budget.current_status() != "draft":
             raise NotAllowed(_("Only a draft can be submitted."))
         if draft_hash(budget) != seen_hash:
@@ -95,7 +98,7 @@ def review(*, submission: Submission, seen_hash: str, password: str, user: User)
     signature = _checked_signature(
         submission, State.SUBMITTED, Meaning.REVIEWED, seen_hash, password, user
     )
-    with transaction.atomic():
+    with writing():
         _move(submission, State.SUBMITTED, State.REVIEWED, user)
         _record(signature)
 
@@ -106,21 +109,23 @@ def approve(*, submission: Submission, seen_hash: str, password: str, user: User
     )
     # Reports take seconds, so they are made first, and kept only if this approval is the one.
     issue = issuing.prepare(submission, signature)
-    with transaction.atomic():
+    with writing():
         _move(submission, State.REVIEWED, State.APPROVED, user)
         _record(signature)
         revision = issuing.save(issue)
         audit.record_change(None, revision, user)
         chain.seal(revision)
+        Checkup.objects.create(revision=revision)
+        expire_checkups_of_peers(revision.budget)
     return revision
 
 
-@transaction.atomic
+@writing()
 def send_back(*, submission: Submission, comment: str, user: User) -> None:
     require(user, Role.REVIEWER)
     if not comment.strip():
         raise NotAllowed(_("Say what must be changed."), "comment")
-    lock(submission.budget)
+    touch(submission.budget)
     submission.refresh_from_db()
     if submission.state not in Submission.PENDING:
         raise _no_longer(submission)
@@ -128,11 +133,11 @@ def send_back(*, submission: Submission, comment: str, user: User) -> None:
     store(submission, user=user)
 
 
-@transaction.atomic
+@writing()
 def start_revision(*, budget: Budget, user: User) -> None:
     """The issued revision stands until the new one is approved."""
     require(user, Role.ANALYST)
-    lock(budget)
+    touch(budget)
     latest = budget.submissions.last()
     if latest and latest.state in Submission.CLOSED:
         latest.state = State.REOPENED
@@ -143,15 +148,16 @@ def withdraw(*, revision: Revision, comment: str, password: str, user: User) -> 
     require(user, Role.APPROVER)
     if not comment.strip():
         raise NotAllowed(_("Say why it is withdrawn."), "comment")
-    _check_password(user, password)
-    with transaction.atomic():
-        lock(revision.budget)
+    confirm_password(user, password)
+    with writing():
+        touch(revision.budget)
         if not Revision.objects.standing().filter(pk=revision.pk).exists():
             raise NotAllowed(_("Only a revision that stands can be withdrawn."))
         submission = Submission.objects.get(revision=revision)
         signature = _signature(submission, Meaning.WITHDRAWN, user)
         signature.comment = comment
         _record(signature)
+        expire_checkups_of_peers(revision.budget)
         if submission.state == State.APPROVED:
             submission.state = State.WITHDRAWN
             store(submission, user=user)
@@ -171,16 +177,12 @@ def bar_to_signing(submission: Submission, user: User) -> str | None:
 def awaiting(user: User) -> list[Submission]:
     states = [state for state, role in _ROLE_FOR.items() if user.has_role(role)]
     own = Q() if Laboratory.current().small_laboratory else Q(authors=user)
-    return list(Submission.objects.filter(state__in=states).exclude(own).select_related("budget"))
+    pending = Submission.objects.filter(state__in=states).exclude(own)
+    return list(pending.select_related("budget").defer("content"))
 
 
 def _is_author(submission: Submission, user: User) -> bool:
     return submission.authors.filter(pk=user.pk).exists()
-
-
-def _check_password(user: User, password: str) -> None:
-    if not user.check_password(password):
-        raise NotAllowed(_("That is not your password."), "password")
 
 
 def _refuse_obstacles(budget: Budget) -> None:
@@ -208,7 +210,7 @@ def _checked_signature(
         raise _no_longer(submission)
     if bar := bar_to_signing(submission, user):
         raise Forbidden(bar)
-    _check_password(user, password)
+    confirm_password(user, password)
     if seen_hash != submission.content_hash:
         raise NotAllowed(_("The budget changed after you opened this page. Check it again."))
     if is_outdated(submission):  # as when a certificate that was entered ahead comes into force
@@ -233,7 +235,7 @@ def _signature(submission: Submission, meaning: Meaning, user: User) -> Signatur
 
 def _move(submission: Submission, expected: State, new: State, user: User) -> None:
     """Of two who sign at once, the second finds the state moved on."""
-    lock(submission.budget)
+    touch(submission.budget)
     submission.refresh_from_db()
     if submission.state != expected:
         raise _no_longer(submission)

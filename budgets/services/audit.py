@@ -7,7 +7,15 @@ from typing import Any
 from django.db.models import Model
 from django.db.models.fields.files import FieldFile
 
-from budgets.models import ApiToken, AuditEntry, Certificate, CertifiedValue, Signature, User
+from budgets.models import (
+    ApiToken,
+    AuditEntry,
+    AuditLabel,
+    Certificate,
+    CertifiedValue,
+    Signature,
+    User,
+)
 
 Change = tuple[str, Any, Any]
 
@@ -57,12 +65,14 @@ def record_change(before: Model | None, after: Model | None, user: User | None) 
 def write_entry(row: Model, action: str, changes: Iterable[Change], user: User | None) -> None:
     differing = [list(change) for change in changes if change[1] != change[2]]
     if differing or action != "changed":
+        label = str(row)[:600]
+        AuditLabel.objects.bulk_create([AuditLabel(text=label)], ignore_conflicts=True)
         AuditEntry.objects.create(
             user=user,
             action=action,
             kind=str(row._meta.model_name),
             row_id=row.pk,
-            label=str(row)[:600],
+            label=label,
             owner=owner_of(row),
             changes=differing,
         )

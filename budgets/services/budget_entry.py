@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Set
 from typing import Any
 
-from django.db import transaction
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
@@ -22,6 +21,7 @@ from budgets.services.record_sources import Fields
 from budgets.services.refusals import NotAllowed
 from budgets.services.run_checks import faults_against
 from budgets.services.storage import remove, store
+from budgets.services.transactions import rehearsal, writing
 
 
 class Settings(Part):
@@ -37,7 +37,7 @@ class Settings(Part):
     corrected_for_recovery: bool | None = None
 
 
-@transaction.atomic
+@writing()
 def create_from_document(*, document: Any, description: Fields, user: User) -> Budget:
     try:
         budget = import_document(document=document, user=user)
@@ -50,7 +50,7 @@ def create_from_document(*, document: Any, description: Fields, user: User) -> B
     return budget
 
 
-@transaction.atomic
+@writing()
 def create_from_template(
     *, template: str, options: Set[str], unit: str, description: Fields, user: User
 ) -> Budget:
@@ -69,7 +69,7 @@ def create_from_template(
     return drafts.start_budget(budget=budget, template=template, options=options, user=user)
 
 
-@transaction.atomic
+@writing()
 def describe_budget(*, budget: Budget, description: Fields, user: User) -> None:
     """The LIMS's id is no part of what is signed, so an issued budget can be given one."""
     require(user, Role.ANALYST)
@@ -97,7 +97,7 @@ def _apply(budget: Budget, description: Fields) -> set[str]:
     return changed
 
 
-@transaction.atomic
+@writing()
 def replace_content(*, budget: Budget, document: Any, unlink: bool, user: User) -> None:
     """A document holds figures, not links. Unless `unlink`, losing a link is refused."""
     drafts.begin_change(budget, user=user)
@@ -132,11 +132,10 @@ def _parts_of(budget: Budget) -> list[Versioned]:
 
 def _rows_of(document: Any, user: User) -> tuple[Budget, list[Versioned]]:
     """From a real import that is rolled back, so that replacing cannot differ from importing."""
-    with transaction.atomic():
+    with rehearsal():
         imported = import_document(document=document, user=user)
         used = Q(curves__budget=imported) | Q(sources__quantity__budget=imported)
         rows = [*Run.objects.filter(used).distinct(), *_parts_of(imported)]
-        transaction.set_rollback(True)
     return imported, rows
 
 

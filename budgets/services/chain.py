@@ -13,13 +13,11 @@ from django.db.models import FileField
 from django.utils.translation import gettext as _
 
 from budgets.models import Revision, Seal, Signature
-from budgets.services.accounts import take_turn
 from budgets.services.content import canonical, sha256
 
 
 def seal(row: Signature | Revision) -> None:
     """Call in the transaction that creates the row."""
-    take_turn()
     last = Seal.objects.last()
     position, parts = last.position + 1 if last else 1, canonical(_parts(row))
     digest = _digest(position, last.digest if last else "", parts)

@@ -31,7 +31,10 @@ def next_report_number(budget: Budget) -> str:
 def content_of(submission: Submission) -> str:
     """As the draft and its records stand now. Equal text means that nothing has changed."""
     documents, statements = {}, {}
-    for language in LANGUAGES:
+    # A language that was added after the signature changes nothing that was signed.
+    for language in (
+        json.loads(submission.content)["documents"] if submission.content else LANGUAGES
+    ):
         with translation.override(language):
             evaluation = evaluate_budget(submission.budget_id)
         documents[language] = evaluation.document

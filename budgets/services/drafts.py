@@ -3,7 +3,6 @@
 from collections.abc import Sequence, Set
 from typing import Any, TypeVar
 
-from django.db import transaction
 from django.db.models import Case, Model, OuterRef, QuerySet, Subquery, Value, When
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -25,10 +24,12 @@ from budgets.models import (
 )
 from budgets.reference.method_templates import METHOD_TEMPLATES, USUAL_SOURCES, Placeholder
 from budgets.services import audit
+from budgets.services.checkup_expiry import expire_checkups_of
 from budgets.services.content import void
 from budgets.services.permissions import require
 from budgets.services.refusals import Conflict, NotAllowed
 from budgets.services.storage import remove, store
+from budgets.services.transactions import writing
 
 Part = Quantity | Source | Curve | Correlation | ChecklistItem | Answer
 Copied = TypeVar("Copied", bound=Model)
@@ -43,8 +44,8 @@ def with_status() -> QuerySet[Any]:
     )
 
 
-def lock(budget: Budget) -> None:
-    """Call first in a transaction. Changes to one budget then happen one after another."""
+def touch(budget: Budget) -> None:
+    """A change to any part counts as a change to the budget."""
     if not Budget.objects.filter(pk=budget.pk).update(updated_at=timezone.now()):
         raise Conflict(None)
 
@@ -52,34 +53,36 @@ def lock(budget: Budget) -> None:
 def begin_change(budget: Budget, *, user: User | None) -> None:
     """An issued budget is closed to edits, and an edit voids a submission."""
     require(user, Role.ANALYST)
-    lock(budget)
+    touch(budget)
     latest = budget.submissions.defer("content").last()
     if latest and latest.state in Submission.CLOSED:
         raise NotAllowed(_("This budget is issued. Start a new revision to change it."))
     if latest and latest.state in Submission.PENDING:
         void(latest, user=user)
+    if latest:
+        expire_checkups_of(budget)
 
 
-@transaction.atomic
+@writing()
 def save_part(*, part: Part, user: User | None) -> None:
     begin_change(part.budget, user=user)
     store(part, user=user)
 
 
-@transaction.atomic
+@writing()
 def remove_part(*, part: Part, user: User) -> None:
     begin_change(part.budget, user=user)
     remove(part, user=user)
 
 
-@transaction.atomic
+@writing()
 def save_budget(*, budget: Budget, user: User | None) -> None:
     if budget.pk:
         begin_change(budget, user=user)
     store(budget, user=user)
 
 
-@transaction.atomic
+@writing()
 def delete_budget(*, budget: Budget, user: User) -> None:
     require(user, Role.ANALYST)
     if budget.submissions.exists() or budget.batches.exists():
@@ -89,7 +92,7 @@ def delete_budget(*, budget: Budget, user: User) -> None:
     remove(budget, user=user)
 
 
-@transaction.atomic
+@writing()
 def start_budget(
     *,
     budget: Budget,
@@ -137,7 +140,7 @@ def from_placeholder(budget: Budget, placeholder: Placeholder) -> Quantity:
     )
 
 
-@transaction.atomic
+@writing()
 def copy_budget(*, original: Budget, title: str, analyte: str, matrix: str, user: User) -> Budget:
     """The copy points at the same records. Answers and claims belong to the original's data."""
     settings = {name: part for name, part in original.settings.items() if name != "claimed"}
@@ -209,7 +212,7 @@ def _copy(row: Copied, **changes: Any) -> Copied:
     return type(row)(**kept, **changes)
 
 
-@transaction.atomic
+@writing()
 def save_answer(*, answer: Answer, user: User | None) -> None:
     """An empty answer withdraws the one that was given."""
     begin_change(answer.budget, user=user)

@@ -5,7 +5,6 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from threading import Lock
 from typing import Any, NamedTuple
 
 from django.core.cache import cache
@@ -24,12 +23,11 @@ from budgets.reports.presentation import Presentation
 from budgets.services import equations
 from budgets.services.assembly import Assembly, Gap, assemble
 from budgets.services.evidence import notices_about
+from budgets.services.heavy_work import helpers
 from budgets.services.performance import performance_for_draft
 from budgets.services.plausibility import doubts_about
 from budgets.services.record_sources import Fields
 from budgets.services.series_sources import series_source
-
-_simulating = Lock()
 
 
 class Remark(NamedTuple):
@@ -200,14 +198,16 @@ def _simulated(document: Fields) -> engine.Result | engine.Refusal:
     key = f"simulation:{get_language()}:{digest}"
     outcome: engine.Result | engine.Refusal | None = cache.get(key)
     if outcome is None:
-        with _simulating:  # one at a time and on one core, so that pages keep the others
-            outcome = cache.get(key) or engine.evaluate(document, threads=1)
-            cache.set(key, outcome, 3600)
+        outcome = helpers.do(engine.evaluate, document, threads=1)
+        cache.set(key, outcome, 3600)
     return outcome
 
 
-def is_simulating() -> bool:
-    return _simulating.locked()
+def evaluate_sent_document(text: bytes) -> engine.Result | engine.Refusal:
+    """Without a simulation it is quicker in place than the result could be handed back."""
+    if b"monte_carlo" in text:
+        return helpers.do(engine.evaluate_json, text)
+    return engine.evaluate_json(text)
 
 
 def fit_run(run: Run) -> Presentation | None:

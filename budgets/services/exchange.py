@@ -3,7 +3,6 @@
 import json
 from typing import Any
 
-from django.db import transaction
 from django.utils.translation import gettext as _
 from pydantic import ValidationError
 
@@ -26,6 +25,7 @@ from budgets.services.evaluation import Evaluation, describe
 from budgets.services.record_sources import Fields
 from budgets.services.refusals import NotAllowed
 from budgets.services.storage import store
+from budgets.services.transactions import writing
 
 _SETTINGS = (
     "coverage",
@@ -56,7 +56,7 @@ def export_document(evaluation: Evaluation) -> bytes:
     return json.dumps(document, ensure_ascii=False, indent=1).encode()
 
 
-@transaction.atomic
+@writing()
 def import_document(*, document: Any, user: User | None) -> Budget:
     """Raises `Refused`. One that only lacks values or a sound model is let in to be mended."""
     outcome = engine.evaluate(document, monte_carlo=False)

@@ -3,7 +3,6 @@
 from django.utils.translation import gettext as _
 
 from budgets.models.base import WithExternalId
-from budgets.services.accounts import take_turn
 from budgets.services.refusals import NotAllowed
 
 
@@ -15,7 +14,6 @@ def claim_external_id(row: WithExternalId) -> None:
     """Call in the transaction that saves the row. No two of one kind may share an id."""
     if not row.external_id:
         return
-    take_turn()
     others = type(row)._default_manager.exclude(pk=row.pk)
     if holder := others.filter(external_id=row.external_id).values_list("pk", flat=True).first():
         raise Taken(_("The entry with the id %s already has this.") % holder, "external_id")

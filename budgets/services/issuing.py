@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from budgets.models import Edition, Reliance, Revision, Signature, Submission
 from budgets.reports.cover import Cover
-from budgets.services.content import LANGUAGES, canonical, next_report_number, sha256
+from budgets.services.content import canonical, next_report_number, sha256
 from budgets.services.evaluation import Evaluation, evaluate_budget
 from budgets.services.exchange import export_document
 from budgets.services.refusals import NotAllowed
@@ -29,7 +29,7 @@ def prepare(submission: Submission, approval: Signature) -> Issue:
     budget, signed = submission.budget, json.loads(submission.content)["documents"]
     signatures = [*submission.signatures.all(), approval]
     editions = []
-    for language in LANGUAGES:
+    for language in signed:
         with translation.override(language):
             evaluation = evaluate_budget(budget.pk, monte_carlo=True)
         if canonical(evaluation.document) != canonical(signed[language]):

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
-from django.db import transaction
 from django.utils.translation import gettext as _
 
+from budgets.engine.sources import KINDS_WITH_A_UNIT
 from budgets.models import (
     Budget,
     CertifiedValue,
@@ -29,6 +29,7 @@ from budgets.services.drafts import (
 )
 from budgets.services.refusals import NotAllowed
 from budgets.services.storage import remove, store
+from budgets.services.transactions import writing
 
 
 @dataclass
@@ -78,7 +79,7 @@ def change_role(quantity: Quantity, role: str) -> None:
     quantity.unit = quantity.unit or unit
 
 
-@transaction.atomic
+@writing()
 def save_quantity(
     *, quantity: Quantity, origin: Origin, operator: str = "", user: User | None
 ) -> Quantity:
@@ -114,7 +115,7 @@ def save_quantity(
     return quantity
 
 
-@transaction.atomic
+@writing()
 def save_source(
     *,
     source: Source,
@@ -148,7 +149,7 @@ def _state_correction(source: Source, user: User | None) -> None:
         store(budget, user=user)
 
 
-@transaction.atomic
+@writing()
 def remove_quantity(*, quantity: Quantity, user: User | None) -> None:
     budget, curve = quantity.budget, quantity.curve
     begin_change(budget, user=user)
@@ -163,7 +164,7 @@ def remove_quantity(*, quantity: Quantity, user: User | None) -> None:
         remove(answer, user=user)
 
 
-@transaction.atomic
+@writing()
 def include_usual_source(*, item: ChecklistItem, user: User | None) -> Quantity:
     """As a factor of 1 on the result, which then needs its sources."""
     begin_change(item.budget, user=user)
@@ -176,7 +177,7 @@ def include_usual_source(*, item: ChecklistItem, user: User | None) -> Quantity:
     return item.quantity
 
 
-@transaction.atomic
+@writing()
 def dismiss_usual_source(*, item: ChecklistItem, user: User | None) -> None:
     begin_change(item.budget, user=user)
     quantity, item.quantity = item.quantity, None
@@ -217,16 +218,7 @@ def _curve_for(quantity: Quantity, run: Run, user: User | None) -> Curve:
 
 def _keep_sources_in(unit: str, quantity: Quantity, user: User | None) -> None:
     """Figures typed in the quantity's old unit must not be read in its new one."""
-    with_a_size: tuple[str, ...] = (
-        "standard",
-        "expanded",
-        "limits",
-        "resolution",
-        "replicates",
-        "control_limit",
-    )
-    with_a_size += ("crm_bias", "proficiency", "sampling", "levels")
-    for source in quantity.sources.filter(kind__in=with_a_size):
+    for source in quantity.sources.filter(kind__in=[*KINDS_WITH_A_UNIT, "control_limit"]):
         if not source.figures.get("unit") and not source.figures.get("relative"):
             source.figures = source.figures | {"unit": unit}
             store(source, user=user)

@@ -5,7 +5,6 @@ from pathlib import PurePath
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Invalid, Problem, Refused
@@ -29,6 +28,7 @@ from budgets.services.external_ids import claim_external_id
 from budgets.services.permissions import require
 from budgets.services.refusals import NotAllowed
 from budgets.services.run_checks import settle_readings
+from budgets.services.transactions import writing
 from budgets.services.uploads import keep_scan
 
 _FIXED = {
@@ -50,7 +50,7 @@ _FIGURES_OF_STATEMENT = {
 }
 
 
-@transaction.atomic
+@writing()
 def enter_record(
     *, record: Versioned, values: Sequence[CertifiedValue] = (), checked: bool = False, user: User
 ) -> None:

@@ -1,6 +1,6 @@
 """A picked record, with the analyst's choices, as the sources of a budget document."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +20,7 @@ from budgets.models import (
     Source,
 )
 from budgets.models.base import localised
+from budgets.models.reference_material import in_fixed_order
 from budgets.reference.liquids import expansion_of
 from budgets.services.evidence import evidence_of, uses_tolerance
 from budgets.services.series_sources import SERIES_KINDS, period_in_words, series_source, shortfalls
@@ -230,7 +231,7 @@ def _certified_value(source: Source, quantity: Quantity, laboratory: Laboratory)
 
 
 def _certified_values(source: Source, quantity: Quantity, laboratory: Laboratory) -> Picked:
-    values: Sequence[CertifiedValue] = list(source.certified_values.all())
+    values = in_fixed_order(source.certified_values.all())
     fields = {"kind": "reference_set", "materials": [_material(value) for value in values]}
     return Picked([fields], [value.material for value in values])
 

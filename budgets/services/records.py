@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -33,6 +32,7 @@ from budgets.services.evidence import NOTICE_DAYS
 from budgets.services.permissions import require
 from budgets.services.refusals import NotAllowed
 from budgets.services.storage import remove, store
+from budgets.services.transactions import writing
 
 _ROUTES_FROM_BUDGET: dict[type[Versioned], list[str]] = {
     Method: ["method"],
@@ -93,7 +93,7 @@ def is_in_use(record: Versioned) -> bool:
     )
 
 
-@transaction.atomic
+@writing()
 def save_record(
     *, record: Versioned, first_part: Certificate | CertifiedValue | None = None, user: User | None
 ) -> None:
@@ -107,7 +107,7 @@ def save_record(
         void_outdated_submissions(user=user)
 
 
-@transaction.atomic
+@writing()
 def import_register(
     *, entries: Sequence[tuple[Versioned, Sequence[Certificate | CertifiedValue]]], user: User
 ) -> None:
@@ -159,7 +159,7 @@ def set_retired(*, record: Record, retired: bool, user: User) -> None:
     save_record(record=record, user=user)
 
 
-@transaction.atomic
+@writing()
 def delete_record(*, record: Versioned, user: User) -> None:
     require(user, Role.ANALYST)
     if is_in_use(record):

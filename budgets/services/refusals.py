@@ -26,3 +26,7 @@ class Conflict(NotAllowed):
             message %= current.updated_by or _("Someone")
         super().__init__(message)
         self.current = current
+
+
+class Busy(NotAllowed):
+    """Nothing is wrong with the request: it may work when it is sent again."""

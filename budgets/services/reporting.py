@@ -18,6 +18,7 @@ from budgets.services.comparison import changes_between
 from budgets.services.content import LANGUAGES, next_report_number
 from budgets.services.evaluation import Evaluation, describe, evaluate_budget
 from budgets.services.exchange import export_document
+from budgets.services.heavy_work import helpers
 from budgets.services.refusals import NotAllowed
 
 PANGO_COMMAND = "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
@@ -138,7 +139,7 @@ def report_pdf(evaluation: Evaluation, cover: Cover) -> bytes:
 
 def pdf_of(html: str, attached_document: bytes | None = None) -> bytes:
     try:
-        return render_pdf(html, attached_document)
+        return helpers.do(render_pdf, html, attached_document)
     except RendererMissing:
         message = _("Reports need the Pango library on the server. On Debian or Ubuntu: %s")
         raise NotAllowed(message % PANGO_COMMAND) from None

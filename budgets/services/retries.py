@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import NamedTuple
 
-from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from budgets.models import KeptAnswer, User
 from budgets.services.refusals import NotAllowed
+from budgets.services.transactions import writing
 
 KEPT_FOR = timedelta(days=7)
 
@@ -40,11 +40,11 @@ class Attempt:
         kept = recent.filter(user=self.user, key=self.key).first()
         return self._replay(kept) if kept else None
 
-    @transaction.atomic
+    @writing()
     def run_once(self, work: Callable[[], Answer]) -> Answer:
         """The key and the work are committed together, so a failure leaves the key unused.
 
-        A simultaneous copy waits on the key's unique index, and then finds the answer.
+        A simultaneous copy waits for its turn, and then finds the answer.
         """
         KeptAnswer.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
         kept, is_new = KeptAnswer.objects.get_or_create(

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 from budgets.imports.calibrations import Calibration, as_readings
@@ -20,6 +19,7 @@ from budgets.models import Budget, ImportedFile, Run, SavedMapping, User
 from budgets.services import analytes, records, uploads
 from budgets.services.refusals import NotAllowed
 from budgets.services.storage import remove, store
+from budgets.services.transactions import writing
 
 
 def solutions_of(calibration: Calibration) -> dict[str, Row]:
@@ -66,7 +66,7 @@ class Imported:
     cautions: list[str] = field(default_factory=list)
 
 
-@transaction.atomic
+@writing()
 def import_runs(*, plan: Plan, user: User) -> Imported:
     original = ImportedFile(
         name=plan.file_name,

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
-from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 
@@ -26,6 +25,7 @@ from budgets.services.reporting import presentable
 from budgets.services.sample_doubts import doubts_about_samples
 from budgets.services.staleness import stale_revisions
 from budgets.services.storage import store
+from budgets.services.transactions import writing
 from labunc import __version__
 
 Outcome = TypeVar("Outcome")
@@ -204,7 +204,7 @@ def evaluate_samples(
     return Evaluated(basis, document, result["samples"], findings)
 
 
-@transaction.atomic
+@writing()
 def store_batch(*, evaluated: Evaluated, title: str, external_id: str = "", user: User) -> Batch:
     """With its inputs, its results and the revision used. It is never changed afterwards."""
     basis = evaluated.basis

@@ -94,7 +94,9 @@ def _state(record: Versioned, newest_lots: dict[str, int]) -> State:
         state["edits"].append(certificate.version)
     elif isinstance(record, ReferenceMaterial):
         state["newest_lot"], until = newest_lots.get(record.code, 0), record.expires_on
-        state["edits"] += [value.version for value in record.values.all()]
+        state["edits"] += [
+            value.version for value in sorted(record.values.all(), key=lambda v: v.pk)
+        ]
     return state | {"expired": bool(until and until < timezone.localdate())}
 
 
@@ -114,13 +116,13 @@ def _events(record: Versioned, then: State, now: State) -> Iterator[str]:
         yield _("A new lot replaces %s.") % record
 
 
-def stale_revisions(among: QuerySet[Revision] | None = None) -> list[Stale]:
+def stale_revisions(among: QuerySet[Revision]) -> list[Stale]:
     revisions = (
         Revision.objects.standing()
         .select_related("budget", "submission")
         .defer("submission__content")
     )
-    revisions = revisions if among is None else revisions.filter(pk__in=among.values("pk"))
+    revisions = revisions.filter(pk__in=among.values("pk"))
     reliances = Reliance.objects.filter(revision__in=revisions.values("pk"))
     events: dict[int, list[str]] = defaultdict(list)
     edited: dict[int, list[Versioned]] = defaultdict(list)

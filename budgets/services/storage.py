@@ -2,28 +2,33 @@
 
 from typing import Any, TypeVar
 
-from django.db import router, transaction
-from django.db.models import F, ProtectedError, RestrictedError
+from django.db import router
+from django.db.models import CharField, ProtectedError, RestrictedError
 from django.db.models.deletion import Collector
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from budgets.models import Role, User, Versioned
 from budgets.services import audit
+from budgets.services.checkup_expiry import expire_checkups
 from budgets.services.permissions import require
 from budgets.services.refusals import Conflict, NotAllowed
+from budgets.services.transactions import writing
 
 Row = TypeVar("Row", bound=Versioned)
 
 
-@transaction.atomic
+@writing()
 def store(row: Row, *, user: User | None, role: Role = Role.ANALYST) -> Row:
     """Refuses unless `row.version` is still the stored one."""
     require(user, role)
-    before = None if row._state.adding else _claim(row)
+    before = None if row._state.adding else _as_stored(row)
+    _check_texts(row)
     row.version += 1
     row.updated_by = user
     row.save()
     audit.record_change(before, row, user)
+    expire_checkups(before, row)
     return row
 
 
@@ -37,24 +42,39 @@ class _RowByRow(Collector):
         return True
 
 
-@transaction.atomic
+@writing()
 def remove(row: Versioned, *, user: User | None, role: Role = Role.ANALYST) -> None:
     require(user, role)
     collector = _RowByRow(router.db_for_write(type(row)))
     try:
-        collector.collect([_claim(row)])
+        collector.collect([_as_stored(row)])
     except (ProtectedError, RestrictedError):
         raise NotAllowed(_("“%s” is in use, so it cannot be deleted.") % row) from None
     for rows in collector.data.values():
         for doomed in sorted(rows, key=lambda other: other.pk):
             if isinstance(doomed, Versioned):
                 audit.record_change(doomed, None, user)
+                expire_checkups(doomed, None)
     collector.delete()
 
 
-def _claim(row: Row) -> Row:
-    """The stored row. An UPDATE comes first, so that of two simultaneous saves only one wins."""
-    rows = type(row)._default_manager.filter(pk=row.pk)
-    if not rows.filter(version=row.version).update(version=F("version")):
-        raise Conflict(rows.first())
-    return rows.get()
+def _as_stored(row: Row) -> Row:
+    stored = type(row)._default_manager.filter(pk=row.pk).order_by("pk").first()
+    if stored is None or stored.version != row.version:
+        raise Conflict(stored)
+    return stored
+
+
+def _check_texts(row: Versioned) -> None:
+    """SQLite would take what PostgreSQL cannot, and the laboratory could then never move."""
+    for field in row._meta.fields:
+        text = getattr(row, field.attname)
+        if not isinstance(text, str):
+            continue
+        if "\0" in text or text != text.encode(errors="replace").decode():
+            fault = _("This text holds a broken character. Type it again.")
+        elif isinstance(field, CharField) and len(text) > (field.max_length or len(text)):
+            fault = _("This text is longer than %s characters.") % field.max_length
+        else:
+            continue
+        raise NotAllowed(f"{capfirst(field.verbose_name)}: {fault}", field.name)

@@ -4,7 +4,6 @@ import secrets
 from datetime import date
 
 from django.conf import settings
-from django.db import transaction
 from django.db.models import Case, F, QuerySet, When
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -14,9 +13,10 @@ from budgets.services.content import sha256
 from budgets.services.permissions import require
 from budgets.services.refusals import Forbidden, NotAllowed
 from budgets.services.storage import store
+from budgets.services.transactions import queued, writing
 
 
-@transaction.atomic
+@writing()
 def create_token(
     *, owner: User, name: str, can_write: bool, expires_on: date | None = None, user: User | None
 ) -> str:
@@ -56,6 +56,7 @@ def require_writing(token: ApiToken) -> None:
     require(token.user, Role.ANALYST)
 
 
+@queued()
 def count_request(token: ApiToken) -> int:
     """0 if the token is within its limit, else the seconds until it is."""
     now = timezone.now()

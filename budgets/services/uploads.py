@@ -5,9 +5,8 @@ import io
 import re
 from contextlib import suppress
 from datetime import timedelta
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
-from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
 from django.utils import timezone
@@ -15,6 +14,7 @@ from django.utils.translation import gettext as _
 from PIL import Image
 
 from budgets.services.refusals import NotAllowed
+from labunc.data_folder import whole_file
 
 MOST_BYTES = 20_000_000
 _SIGNATURES = {
@@ -24,6 +24,7 @@ _SIGNATURES = {
     b"II*\0": "tif",
     b"MM\0*": "tif",
 }
+KEPT_FOLDERS = ("imports", "logos", "scans")
 _HELD = "previews"
 _LOGO_PIXELS = (900, 300)
 
@@ -37,8 +38,12 @@ def read_upload(upload: UploadedFile) -> bytes:
 def keep(content: bytes, folder: str, extension: str) -> str:
     """The name under which the file is now stored."""
     name = f"{folder}/{hashlib.sha256(content).hexdigest()}.{extension}"
-    if not default_storage.exists(name):
-        default_storage.save(name, ContentFile(content))
+    path = Path(default_storage.path(name))
+    if path.exists():
+        path.touch()  # a held file's week starts again
+    else:
+        with whole_file(path) as file:
+            file.write(content)
     return name
 
 

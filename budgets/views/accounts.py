@@ -1,11 +1,14 @@
 """First-run set-up, one's own account, the users, and the laboratory's settings."""
 
+from typing import Any
+
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LoginView
 from django.http import Http404, HttpRequest, HttpResponse
+from django.http.request import split_domain_port
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare
@@ -18,13 +21,24 @@ from budgets.examples import load_examples
 from budgets.forms.accounts import LaboratoryForm, PasswordForm, SetupForm, SignInForm, UserForm
 from budgets.models import Laboratory, Role, User
 from budgets.services import accounts
+from budgets.services.transactions import queued
 from budgets.views.editing import posted, submit, user_of
 
-sign_in = LoginView.as_view(
-    template_name="accounts/sign_in.html",
-    form_class=SignInForm,
-    extra_context={"awaits_setup": lambda: accounts.setup_key() is not None},
-)
+
+class SignIn(LoginView):
+    template_name = "accounts/sign_in.html"
+    form_class = SignInForm
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        host, _port = split_domain_port(self.request.get_host())
+        return super().get_context_data(**context) | {
+            "awaits_setup": accounts.setup_key() is not None,
+            "is_unencrypted": not self.request.is_secure() and host not in settings.LOOPBACK_HOSTS,
+        }
+
+    @queued()
+    def form_valid(self, form: Any) -> HttpResponse:
+        return super().form_valid(form)
 
 
 @login_not_required
@@ -57,7 +71,7 @@ def choose_language(request: HttpRequest) -> HttpResponse:
     """Kept with the user; before signing in, in a cookie."""
     language = request.POST.get("language")
     if isinstance(request.user, User) and language in dict(settings.LANGUAGES):
-        accounts.change_own_account(user=request.user, language=language)
+        accounts.choose_language(user=request.user, language=str(language))
     return set_language(request)
 
 
@@ -65,14 +79,22 @@ def change_password(request: HttpRequest) -> HttpResponse:
     form = PasswordForm(user_of(request), posted(request))
     if changed := submit(
         [form],
-        lambda: accounts.change_own_account(
-            user=user_of(request), password=form.cleaned_data["new_password1"]
+        lambda: accounts.change_password(
+            user=user_of(request),
+            old_password=form.cleaned_data["old_password"],
+            new_password=form.cleaned_data["new_password1"],
         ),
     ):
         update_session_auth_hash(request, changed)
         messages.success(request, _("Your password is changed."))
         return redirect("home")
-    return render(request, "form_page.html", {"title": _("Change your password"), "forms": [form]})
+    context = {"title": _("Change your password"), "forms": [form]}
+    if user_of(request).must_change_password:
+        context["intro"] = _(
+            "An administrator chose your password. You sign with it, so "
+            "choose one that only you know."
+        )
+    return render(request, "form_page.html", context)
 
 
 def laboratory_settings(request: HttpRequest) -> HttpResponse:

@@ -19,7 +19,9 @@ from budgets.forms.audit import AuditFilter
 from budgets.imports.numbers import readings_of
 from budgets.models import AuditEntry
 from budgets.models.base import localised
-from budgets.views.listing import searched, searched_page
+from budgets.services.audit_search import first_matches, matching
+from budgets.views.editing import id_in
+from budgets.views.listing import PER_PAGE, words_sought
 
 
 class Line(NamedTuple):
@@ -29,22 +31,29 @@ class Line(NamedTuple):
 
 
 def _entries(form: AuditFilter) -> QuerySet[AuditEntry]:
-    return form.filter(AuditEntry.objects.select_related("user"))
+    return form.filter(AuditEntry.objects.prefetch_related("user"))
 
 
 def audit_trail(request: HttpRequest) -> HttpResponse:
     form = AuditFilter(request.GET)
-    page = searched_page(request, _entries(form), ["label"])
-    rows = [(entry, _kind_name(entry), _who(entry), list(_lines(entry))) for entry in page]
-    return render(request, "audit.html", {"form": form, "page": page, "rows": rows})
+    page = min(id_in(request.GET.get("page", "")), 10**9) or 1
+    # Counting millions would be slow. One entry more than a page tells that there is another.
+    entries = first_matches(
+        _entries(form), words_sought(request), (page - 1) * PER_PAGE, PER_PAGE + 1
+    )
+    context = {
+        "form": form,
+        "rows": [(e, _kind_name(e), _who(e), list(_lines(e))) for e in entries[:PER_PAGE]],
+        "newer": page - 1,
+        "older": len(entries) > PER_PAGE and page + 1,
+    }
+    return render(request, "audit.html", context)
 
 
 def audit_export(request: HttpRequest) -> StreamingHttpResponse:
     """In the database's own names, which stay the same in every language."""
-    entries, zone = (
-        searched(request, _entries(AuditFilter(request.GET)), ["label"]),
-        timezone.get_current_timezone(),
-    )
+    entries = matching(_entries(AuditFilter(request.GET)), words_sought(request))
+    zone = timezone.get_current_timezone()
 
     def lines() -> Iterator[str]:
         yield "\ufeff" + _csv(

@@ -11,7 +11,7 @@ from budgets.forms.budgets import CopyForm, ImportForm, StartForm
 from budgets.models import Budget, Method
 from budgets.services import drafts
 from budgets.services.exchange import import_document
-from budgets.views.editing import confirm, posted, submit, user_of
+from budgets.views.editing import confirm, id_in, posted, submit, user_of
 from budgets.views.listing import searched_page
 
 _SEARCHED = [
@@ -29,9 +29,8 @@ def budget_list(request: HttpRequest) -> HttpResponse:
     budgets = drafts.with_status().select_related("method", "author")
     if request.GET.get("status") in Budget.Status.values:
         budgets = budgets.filter(status=request.GET["status"])
-    method = request.GET.get("method", "")
-    if method.isdecimal() and len(method) < 10:
-        budgets = budgets.filter(method=int(method))
+    if method := id_in(request.GET.get("method", "")):
+        budgets = budgets.filter(method=method)
     if request.GET.get("author") == "me":
         budgets = budgets.filter(author=user_of(request))
     context = {

@@ -23,6 +23,11 @@ def user_of(request: HttpRequest) -> User:
     return request.user
 
 
+def id_in(text: str) -> int:
+    """0, which no row has, if the text is no id."""
+    return int(text) if text.isdecimal() and len(text) < 19 else 0
+
+
 def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
@@ -74,8 +79,7 @@ def confirm(
 def act_on(
     request: HttpRequest, row: Versioned, act: Callable[[], None], back: str, then: str = ""
 ) -> HttpResponse:
-    version = request.POST.get("opened_version", "")
-    row.version = int(version) if version.isdecimal() and len(version) < 10 else 0
+    row.version = id_in(request.POST.get("opened_version", ""))
     try:
         act()
     except NotAllowed as refusal:
@@ -107,6 +111,12 @@ def not_found(request: HttpRequest, exception: Any = None) -> HttpResponse:
 def form_expired(request: HttpRequest, reason: str = "") -> HttpResponse:
     advice = _("Nothing was saved. Go back, reload the page and try again.")
     return _with_typed_text(request, _("This form has expired"), advice, 403)
+
+
+def too_busy(request: HttpRequest, advice: str) -> HttpResponse:
+    response = _with_typed_text(request, _("Please try again"), advice, 503)
+    response.headers["Retry-After"] = "5"
+    return response
 
 
 def needs(role: Role, view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:

@@ -1,21 +1,25 @@
+from typing import Any
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from budgets.examples import load_examples
-from budgets.models import Budget, Glassware, Submission
+from budgets.models import Budget, Glassware, Revision, Submission
+from budgets.services import checkups
 from budgets.services.approval import awaiting
 from budgets.services.drafts import with_status
 from budgets.services.evaluation import evaluate_budget
 from budgets.services.evidence import uses_tolerance
 from budgets.services.records import coming_due
-from budgets.services.staleness import stale_revisions
+from budgets.services.staleness import Stale
 from budgets.views.editing import user_of
 
 _LISTED = 6
+_CHECKED_AT_ONCE, _CHECKED_AFTERWARDS = 3, 50  # revisions
 
 
 def home(request: HttpRequest) -> HttpResponse:
@@ -29,7 +33,6 @@ def home(request: HttpRequest) -> HttpResponse:
         "has_budgets": Budget.objects.exists(),
         "awaiting": awaiting(user_of(request)),
         "returned": returned.distinct(),
-        "page": Paginator(stale_revisions(), 10).get_page(request.GET.get("page")),
         "due": coming_due(),
         "unconfirmed": [
             item
@@ -37,7 +40,30 @@ def home(request: HttpRequest) -> HttpResponse:
             if uses_tolerance(item)
         ],
     }
-    return render(request, "home.html", context)
+    if 0 < checkups.due().count() <= _CHECKED_AT_ONCE:
+        checkups.catch_up(_CHECKED_AT_ONCE)
+    return render(request, "home.html", context | _stale_list(request))
+
+
+def stale_list(request: HttpRequest) -> HttpResponse:
+    """Asked for again and again, until no revision is left to check."""
+    checkups.catch_up(_CHECKED_AFTERWARDS)
+    return render(request, "approval/stale_list.html", _stale_list(request))
+
+
+def _stale_list(request: HttpRequest) -> dict[str, Any]:
+    page = Paginator(checkups.found_stale(), 10).get_page(request.GET.get("page"))
+    return {
+        "page": page,
+        "stale": [checkups.as_stale(checkup) for checkup in page],
+        "unchecked": checkups.due().count(),
+    }
+
+
+def stale_figures(request: HttpRequest, pk: int) -> HttpResponse:
+    """After the page, because each needs its budget evaluated."""
+    entry = Stale(get_object_or_404(Revision, pk=pk), [])
+    return render(request, "approval/stale_figures.html", {"entry": entry})
 
 
 @require_POST

@@ -24,7 +24,7 @@ from budgets.models import Budget, ImportedFile, Run, SavedMapping
 from budgets.reports.files import File
 from budgets.services import records, run_import, uploads
 from budgets.templatetags.links import SLUGS, link
-from budgets.views.editing import act_on, posted, submit, user_of
+from budgets.views.editing import act_on, id_in, posted, submit, user_of
 
 _SHOWN_ROWS, _SHOWN_COLUMNS = 25, 30
 
@@ -64,7 +64,7 @@ class Preview:
 
 def _target(request: HttpRequest, model: Any) -> Any:
     pk = request.GET.get(model._meta.model_name, "")
-    return get_object_or_404(model, pk=pk if pk.isdecimal() and len(pk) < 20 else 0) if pk else None
+    return get_object_or_404(model, pk=id_in(pk)) if pk else None
 
 
 def preview(request: HttpRequest, digest: str) -> HttpResponse:

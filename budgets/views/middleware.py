@@ -1,11 +1,13 @@
-from collections.abc import Callable
-
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils import timezone, translation
+from django.utils.deprecation import MiddlewareMixin
 
-from budgets.models import Laboratory
-
-Handler = Callable[[HttpRequest], HttpResponse]
+from budgets.models import Laboratory, User
+from budgets.services.refusals import Busy
+from budgets.services.sessions import keep_alive
+from budgets.views.editing import too_busy
+from labunc.middleware import Handler
 
 
 def refuse_fragments_when_signed_out(get_response: Handler) -> Handler:
@@ -30,3 +32,19 @@ def local_language_and_time(get_response: Handler) -> Handler:
         return response
 
     return middleware
+
+
+class SignedIn(MiddlewareMixin):
+    _BEFORE_A_NEW_PASSWORD = ("password", "sign-out", "sign-in", "language")
+
+    def process_view(self, request: HttpRequest, *view: object) -> HttpResponse | None:
+        if not isinstance(request.user, User):
+            return None
+        keep_alive(request.session)
+        route = request.resolver_match and request.resolver_match.url_name
+        if request.user.must_change_password and route not in self._BEFORE_A_NEW_PASSWORD:
+            return redirect("password")
+        return None
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return too_busy(request, str(error)) if isinstance(error, Busy) else None

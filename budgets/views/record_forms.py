@@ -18,7 +18,7 @@ from budgets.imports.numbers import write_number
 from budgets.models import CertifiedValue, Glassware, Run, Versioned
 from budgets.services import records
 from budgets.templatetags.links import link
-from budgets.views.editing import confirm, posted, submit, user_of
+from budgets.views.editing import confirm, id_in, posted, submit, user_of
 from budgets.views.record_kinds import RecordKind, kind_of
 
 
@@ -174,8 +174,7 @@ def paste_preview(request: HttpRequest) -> HttpResponse:
 def series_preview(request: HttpRequest, kind: str) -> HttpResponse:
     if kind not in Run.SERIES:
         raise Http404
-    pk = request.GET.get("run", "")
-    run = Run.objects.filter(kind=kind, pk=pk if pk.isdecimal() and len(pk) < 19 else 0).first()
+    run = Run.objects.filter(kind=kind, pk=id_in(request.GET.get("run", ""))).first()
     stored, unit = run.readings if run else [], request.POST.get("unit", "")
     paste = SeriesPaste(request.POST, prefix="paste", kind=kind, stored=stored, unit=unit)
     return render(request, "forms/series_understood.html", {"paste": paste})

@@ -5,7 +5,7 @@ from pathlib import PurePath
 from typing import Any
 
 from django.db import models
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.text import capfirst
@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from budgets.engine.rounding import as_given
+from budgets.forms.fields import latest_runs
 from budgets.forms.import_choices import ROLES
 from budgets.forms.pasting import PasteForm
 from budgets.forms.series import SeriesPaste
@@ -24,7 +25,7 @@ from budgets.services.evaluation import evaluate_series, fit_run
 from budgets.services.evidence import notices_about
 from budgets.templatetags.links import link
 from budgets.views.editing import act_on, confirm, user_of
-from budgets.views.listing import searched_page
+from budgets.views.listing import searched, searched_page
 from budgets.views.record_kinds import kind_of
 
 
@@ -38,6 +39,14 @@ def record_list(request: HttpRequest, slug: str) -> HttpResponse:
     page = searched_page(request, rows, kind.search)
     table = [(record, [_shown(cell(record)) for _title, cell in kind.columns]) for record in page]
     return render(request, "records/list.html", {"kind": kind, "page": page, "table": table})
+
+
+def run_choices(request: HttpRequest) -> JsonResponse:
+    """For a menu that lists only the latest runs."""
+    runs = Run.objects.filter(kind=request.GET.get("kind", ""), retired=False)
+    found = searched(request, runs, [*kind_of("runs").search, "measured_on"])
+    choices = [[run.pk, str(run)] for run in latest_runs(found)]
+    return JsonResponse({"choices": choices})
 
 
 def _shown(value: object) -> str:

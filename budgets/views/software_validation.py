@@ -3,20 +3,20 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from budgets.models import Laboratory
+from budgets.services.heavy_work import helpers
 from budgets.services.software_validation import validation_report
 from budgets.validation import validate
 from budgets.views.downloads import download
 
 
 def validation_page(request: HttpRequest) -> HttpResponse:
-    return render(
-        request, "validation.html", {"validation": validate() if "run" in request.GET else None}
-    )
+    validation = helpers.do(validate) if "run" in request.GET else None
+    return render(request, "validation.html", {"validation": validation})
 
 
 def validation_pdf(request: HttpRequest) -> HttpResponse:
     return download(
         request,
-        lambda: validation_report(validate(), Laboratory.current().local_name),
+        lambda: validation_report(helpers.do(validate), Laboratory.current().local_name),
         reverse("validation"),
     )

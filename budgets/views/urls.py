@@ -53,12 +53,15 @@ def _files(
 
 urlpatterns = [
     path("", home.home, name="home"),
+    path("stale/", home.stale_list, name="stale-list"),
+    path("stale/<int:pk>/", home.stale_figures, name="stale-figures"),
     path("set-up/<str:key>/", accounts.set_up, name="set-up"),
-    path("sign-in/", accounts.sign_in, name="sign-in"),
+    path("sign-in/", accounts.SignIn.as_view(), name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("password/", accounts.change_password, name="password"),
     path("tokens/", tokens.token_list, name="tokens"),
     path("tokens/<int:pk>/revoke/", tokens.token_revoke, name="token-revoke"),
+    path("runs/choices/", records.run_choices, name="run-choices"),
     path("<kind:slug>/", records.record_list, name="records"),
     path("<kind:slug>/<int:pk>/", records.record_page, name="record"),
     path("<kind:slug>/<int:pk>/scan/", records.record_scan, name="record-scan"),

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -11,9 +10,11 @@ from django.urls import reverse
 from budgets.forms.base import Sectioned
 from budgets.models import Budget, Quantity, Submission
 from budgets.services.assembly import assemble
-from budgets.services.evaluation import Evaluation, evaluate_budget, is_simulating
+from budgets.services.evaluation import Evaluation, evaluate_budget
+from budgets.services.heavy_work import helpers
 from budgets.services.performance import is_comparable, series_about, series_of_method
 from budgets.services.staleness import stale_revisions
+from budgets.services.transactions import rehearsal
 from budgets.templatetags.links import link
 from budgets.views.cards import curve_cards, quantity_cards
 from budgets.views.editing import submit, user_of
@@ -70,7 +71,7 @@ def results(request: HttpRequest, pk: int) -> HttpResponse:
 def simulation(request: HttpRequest, pk: int) -> HttpResponse:
     """Fetched after the page, so that Monte Carlo never holds up an edit."""
     context: dict[str, Any] = {"in_full": "in_full" in request.GET, "pk": pk}
-    if is_simulating():
+    if helpers.are_all_busy:
         return render(request, "budgets/simulating.html", context | {"again": True})
     return render(
         request,
@@ -89,7 +90,7 @@ def editor(
 ) -> HttpResponse:
     """A form beside the live result. `save` returns where to go next: an address or a #place."""
     if "preview" in request.POST:
-        with transaction.atomic():  # tried for real, then undone
+        with rehearsal():
             is_preview = submit(forms, save) is not None
             evaluation = evaluated(budget.pk)
             context |= budget_context(request, evaluation) | _outcome(
@@ -104,7 +105,6 @@ def editor(
                     "faults": [fault for form in forms for fault in form.faults_in_what_is_typed()],
                 },
             )
-            transaction.set_rollback(True)
         return response
     if destination := submit(forms, save):
         if "next" in request.POST and destination.startswith("#"):

@@ -1,4 +1,4 @@
-// Adding a record without leaving the form that needs it, and looking up a glassware tolerance.
+// Adding or finding a record without leaving the form that needs it, and looking up a glassware tolerance.
 "use strict";
 
 const dialog = document.getElementById("dialog");
@@ -55,6 +55,21 @@ document.addEventListener("input", async (event) => {
     }
   }
   form.elements.tolerance_confirmed.checked = false;
+});
+
+document.addEventListener("input", async ({ target: search }) => {
+  if (!search.dataset.find) return;
+  const asked = search.value;
+  const { choices } = await (await fetch(`${search.dataset.find}&q=${encodeURIComponent(asked)}`)).json();
+  if (asked !== search.value) return;
+  // What is chosen stays chosen.
+  const menu = document.getElementById(search.dataset.for);
+  for (const option of [...menu.options]) if (option.value && !option.selected) option.remove();
+  for (const [id, name] of choices) if (String(id) !== menu.value) menu.add(new Option(name, id));
+});
+
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && event.target.dataset.find) event.preventDefault();
 });
 
 for (const form of document.querySelectorAll("form[data-drop]")) {

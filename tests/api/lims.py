@@ -4,11 +4,8 @@ import json
 
 from django.test import Client
 
-from budgets.models import Answer
-from budgets.services import drafts
-from budgets.services.evaluation import evaluate_budget
 from budgets.services.tokens import create_token
-from tests.signing import issue
+from tests.signing import answer_warnings, issue
 
 # A sample of the routine nickel case, with the figures that the case expects.
 SAMPLE_A = {"id": "A", "values": {"m": 0.2512}, "responses": {"rho": [0.0702, 0.0711]}}
@@ -67,8 +64,5 @@ def places(response, status=400):
 
 
 def approve(budget, user_with, reason=""):
-    for finding, _row in evaluate_budget(budget.pk).remarks:
-        if finding.severity == "warning" and not finding.answer:
-            reply = Answer(budget=budget, code=finding.code, subject=finding.subject, text="Seen.")
-            drafts.save_answer(answer=reply, user=user_with("analyst"))
+    answer_warnings(budget, user_with("analyst"))
     return issue(budget, user_with, reason)

@@ -14,6 +14,7 @@ from tests.drafts import url
 from tests.pages import pdf_text
 
 TITLE = "Nickel in tungsten trioxide by flame AAS"
+FIRST_PASSWORD = "from the administrator"
 SIGNED = {"Your password, to sign": PASSWORD}
 
 
@@ -22,11 +23,13 @@ def test_three_users_issue_a_report_and_revise_it_after_a_renewal(at_bench, open
     people = {}
     for role in ("Analyst", "Reviewer", "Approver"):
         at_bench.go("/users/new/")
-        at_bench.save({"Username": role.lower(), "Role": role, "Password": PASSWORD})
+        at_bench.save({"Username": role.lower(), "Role": role, "Password": FIRST_PASSWORD})
         people[role] = open_browser(at_bench.address)
         people[role].go("/")
-        people[role].enter({"Username": role.lower(), "Password": PASSWORD})
+        people[role].enter({"Username": role.lower(), "Password": FIRST_PASSWORD})
         people[role].press("Sign in")
+        new = dict.fromkeys(["New password", "New password confirmation"], PASSWORD)
+        people[role].save({"Old password": FIRST_PASSWORD} | new)
     analyst, reviewer, approver = people.values()
 
     def sign_off(reason):

@@ -190,7 +190,8 @@ def test_the_list_filters_by_status(web, examples, user_with):
         for status in ("draft", "submitted", "approved")
     }
     assert [
-        ("MU-0001" in text, "MU-0004" in text, "MU-0003" in text) for text in listed.values()
+        tuple(examples[key].number in text for key in ("gold", "lead", "selenium"))
+        for text in listed.values()
     ] == [
         (True, False, False),
         (False, True, False),
@@ -236,3 +237,10 @@ def test_two_people_approving_at_once_issue_one_revision(selenium, user_with, mo
         1,
     )
     assert Submission.objects.get().state == "approved"
+
+
+def test_a_new_language_voids_no_submission(selenium, user_with, monkeypatch):
+    submission = reviewed(selenium, user_with)
+    monkeypatch.setattr("budgets.services.content.LANGUAGES", ["en", "zh-hans", "de"])
+    revision = sign(approval.approve, submission, user_with("approver"))
+    assert revision.edition("de").language == "en"

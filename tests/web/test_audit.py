@@ -81,7 +81,11 @@ def test_settings_and_users_are_on_the_trail_but_passwords_are_not(as_role, anal
     save(administrator, url("settings"), small_laboratory="on")
     assert ["small_laboratory", False, True] in latest()[3]
     save(administrator, url("user-edit", analyst), role="reviewer", new_password=PASSWORD + " anew")
-    assert sorted(latest()[3]) == [["password", None, "…"], ["role", "analyst", "reviewer"]]
+    assert sorted(latest()[3]) == [
+        ["must_change_password", False, True],
+        ["password", None, "…"],
+        ["role", "analyst", "reviewer"],
+    ]
 
 
 def test_a_user_made_on_the_command_line_is_on_the_trail(db):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from budgets.models import CertifiedValue, ReferenceMaterial, Run, Submission
+from budgets.models import CertifiedValue, ReferenceMaterial, Revision, Run, Submission
 from budgets.services import approval, records
 from budgets.services.staleness import stale_revisions
 from tests.drafts import result_of, start, url
@@ -40,12 +40,12 @@ def test_a_wide_control_chart_puts_an_approved_budget_on_the_home_page(
 ):
     issue(nickel, user_with)
     control(nickel, analyst, 15)
-    assert stale_revisions() == []
+    assert stale_revisions(Revision.objects.all()) == []
     run = control(nickel, analyst, 60)
     assert "show more uncertainty than this budget" in page_text(web.get(url("home")))
     assert "too-optimistic" in codes(nickel)
     records.set_retired(record=run, retired=True, user=analyst)
-    assert stale_revisions() == []
+    assert stale_revisions(Revision.objects.all()) == []
 
 
 @pytest.mark.parametrize("fields", [{"analyte": "Co"}, {"method": None}, {"unit": "mg/L"}])
@@ -64,7 +64,7 @@ def test_a_new_control_result_voids_no_signature(nickel, analyst, user_with):
     assert Submission.objects.get().state == "reviewed"
     revision = sign(approval.approve, submission, user_with("approver"))
     assert revision.edition("en").parsed("result")["reality"]["controls"][0]["n"] == 20
-    assert [entry.revision for entry in stale_revisions()] == [revision]
+    assert [entry.revision for entry in stale_revisions(Revision.objects.all())] == [revision]
 
 
 def test_a_contradiction_that_was_answered_and_approved_is_not_raised_again(
@@ -75,7 +75,7 @@ def test_a_contradiction_that_was_answered_and_approved_is_not_raised_again(
     issue(nickel, user_with)
     run.readings.append({"date": "2025-02-01", "value": 480})
     records.save_record(record=run, user=analyst)
-    assert stale_revisions() == []
+    assert stale_revisions(Revision.objects.all()) == []
 
 
 def test_zeta_scores_of_proficiency_rounds(nickel, analyst):
@@ -103,10 +103,10 @@ def test_the_top_down_u_of_the_method_counts_for_an_approved_budget_once_approve
     [compared] = result_of(nickel).reality.top_down
     assert pytest.approx(2 * 0.13 * 0.048) == compared.U  # 12 % and 5 %, without the sampling
     assert "Draft" in compared.label
-    assert stale_revisions() == []
+    assert stale_revisions(Revision.objects.all()) == []
     save(web, url("budget-reporting", top_down), corrected="no")
     issue(top_down, user_with)
-    assert [entry.revision.budget for entry in stale_revisions()] == [nickel]
+    assert [entry.revision.budget for entry in stale_revisions(Revision.objects.all())] == [nickel]
 
 
 def test_the_budgets_own_sampling_does_not_excuse_a_wide_control_chart(web, nickel, analyst):

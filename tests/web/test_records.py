@@ -194,7 +194,7 @@ def test_a_record_shows_the_budgets_that_use_it(web, examples):
         ("/certificates/?q=gfaas", "Au-GFAAS", "Pb-B"),
         ("/runs/?kind=calibration&q=gold", "Gold standards", "Twelve"),
         ("/methods/?q=4324", "Nickel", "Selenium"),
-        ("/budgets/?q=sediment", "MU-0001", "MU-0002"),
+        ("/budgets/?q=sediment", "furnace AAS Example MU-", "flame AAS Example MU-"),
     ],
 )
 def test_lists_search_and_filter(web, examples, address, found, not_found):

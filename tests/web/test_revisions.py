@@ -11,7 +11,7 @@ from budgets.services.reporting import stored_replacement
 from budgets.services.staleness import stale_revisions
 from tests.conftest import PASSWORD
 from tests.drafts import editor_of, url
-from tests.pages import fill, page_text, save
+from tests.pages import fill, page_text, parse, save, text_of
 from tests.signing import issue
 
 pytestmark = pytest.mark.usefixtures("quick_reports")
@@ -41,7 +41,7 @@ def renew(web):
 
 
 def reasons():
-    return [reason for stale in stale_revisions() for reason in stale.reasons]
+    return [reason for stale in stale_revisions(Revision.objects.all()) for reason in stale.reasons]
 
 
 def in_days(monkeypatch, days):
@@ -132,11 +132,12 @@ def test_a_pdf_is_recognised_and_said_to_stand_or_not(web, issued, user_with, as
 def test_a_renewed_certificate_shows_on_the_home_page_with_both_figures(web, issued):
     assert "Needs a new revision" not in page_text(web.get("/"))
     renew(web)
-    [stale] = stale_revisions()
+    [stale] = stale_revisions(Revision.objects.all())
     assert pytest.approx(U_AS_ISSUED) == stale.as_issued.U
     text = page_text(web.get("/"))
     assert "Se-P2 · One-mark pipette, 2 mL has a new certificate." in text
-    assert "U as issued: 0.1486 µg/L · U today: 0.21" in text
+    figures = text_of(parse(web.get(url("stale-figures", issued))))
+    assert "U as issued: 0.1486 µg/L · U today: 0.21" in figures
 
 
 def test_a_retired_item_makes_it_stale_and_leads_to_the_work_that_rests_on_it(web, issued):

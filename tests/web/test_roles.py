@@ -26,7 +26,7 @@ from tests.drafts import url
 from tests.engine.published import load_document
 from tests.pages import fill, page_text, save
 from tests.signing import issue, reviewed, sign, submit
-from tests.web.test_access import every_address
+from tests.web.test_routes import every_address
 
 pytestmark = pytest.mark.usefixtures("quick_reports")
 
@@ -66,7 +66,7 @@ def operations(examples, user_with):
         return Source(quantity=mass(), kind="standard", figures={"u": 0.001})
 
     by_role = {
-        "viewer": [lambda user: accounts.change_own_account(user=user, language="zh-hans")],
+        "viewer": [lambda user: accounts.choose_language(user=user, language="zh-hans")],
         "analyst": [
             lambda user: records.save_record(record=Method(name="New"), user=user),
             lambda user: records.save_record(record=fresh(unused), user=user),
@@ -154,24 +154,6 @@ def test_a_viewer_can_change_nothing_through_any_address(as_role, examples, user
     text = page_text(viewer.get(url("budget", examples["nickel"])))
     assert "(0.048 ± 0.004) %" in text
     assert "Edit" not in text
-
-
-@pytest.mark.parametrize("role", Role.values)
-def test_a_page_is_offered_from_its_role_up(as_role, selenium, user_with, role):
-    revision = issue(selenium, user_with)
-    pages = {
-        url("audit"): "viewer",
-        url("revision", revision): "viewer",
-        url("budget-new"): "analyst",
-        url("record-new", "methods"): "analyst",
-        url("submission-return", revision.submission): "reviewer",
-        url("revision-withdraw", revision): "approver",
-        url("users"): "administrator",
-        url("settings"): "administrator",
-    }
-    for address, least in pages.items():
-        expected = 200 if Role.values.index(role) >= Role.values.index(least) else 403
-        assert as_role(role).get(address).status_code == expected, address
 
 
 def test_an_administrator_adds_changes_and_deactivates_a_user(as_role, client):

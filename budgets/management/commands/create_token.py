@@ -6,7 +6,6 @@ from django.core.management import CommandError
 
 from budgets.management.base import DatabaseCommand
 from budgets.models import User
-from budgets.services.refusals import NotAllowed
 from budgets.services.tokens import create_token
 
 
@@ -30,16 +29,9 @@ class Command(DatabaseCommand):
         if not 0 < len(name.strip()) <= 100:
             raise CommandError("--name takes from 1 to 100 characters.")
         can_write = owner.can_edit and not options["read_only"]
-        try:
-            secret = create_token(
-                owner=owner,
-                name=name,
-                can_write=can_write,
-                expires_on=options["expires"],
-                user=None,
-            )
-        except NotAllowed as refusal:
-            raise CommandError(str(refusal)) from None
+        secret = create_token(
+            owner=owner, name=name, can_write=can_write, expires_on=options["expires"], user=None
+        )
         access = "reads and writes" if can_write else "reads"
         self.stdout.write(f"Send this as `Authorization: Bearer TOKEN`. It {access} as {user}.")
         self.stdout.write(secret)

@@ -1,0 +1,54 @@
+"""Which revisions a change may have made stale, or sound again. When in doubt, all of them."""
+
+from django.db.models import F, Q
+
+from budgets.models import (
+    Budget,
+    Certificate,
+    CertifiedValue,
+    Checkup,
+    Laboratory,
+    Method,
+    Record,
+    ReferenceMaterial,
+    Reliance,
+    Run,
+    Versioned,
+)
+
+
+def expire_checkups(before: Versioned | None, after: Versioned | None) -> None:
+    for row in filter(None, (before, after)):
+        # A new lot makes the revisions on other lots stale, and a value may be a control's.
+        if isinstance(row, Laboratory | ReferenceMaterial | CertifiedValue):
+            _expire(Q())
+            return
+        if isinstance(row, Certificate):
+            _expire(_resting_on(row.item))
+        elif isinstance(row, Method):
+            _expire(_resting_on(row) | Q(revision__budget__method=row))
+        elif isinstance(row, Run) and row.method_id:
+            _expire(_resting_on(row) | Q(revision__budget__method=row.method_id))
+        elif isinstance(row, Record) and before:
+            _expire(_resting_on(row))
+        elif isinstance(row, Budget) and before:
+            expire_checkups_of_peers(row)
+
+
+def expire_checkups_of(budget: Budget) -> None:
+    _expire(Q(revision__budget=budget))
+
+
+def expire_checkups_of_peers(budget: Budget) -> None:
+    """The budgets of a method are checked against its top-down budgets."""
+    if budget.method_id and not budget.equations:
+        _expire(Q(revision__budget__method=budget.method_id))
+
+
+def _resting_on(record: Versioned) -> Q:
+    reliances = Reliance.objects.filter(kind=record._meta.model_name, record_id=record.pk)
+    return Q(revision__in=reliances.values("revision"))
+
+
+def _expire(which: Q) -> None:
+    Checkup.objects.filter(which).update(made_on=None, changes_seen=F("changes_seen") + 1)
