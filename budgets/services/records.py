@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -181,9 +181,12 @@ def coming_due() -> list[Due]:
     horizon = timezone.localdate() + timedelta(NOTICE_DAYS)
     materials = ReferenceMaterial.objects.filter(retired=False, expires_on__lte=horizon)
     due = [Due(material, material.expires_on) for material in materials if material.expires_on]
-    for model in (Instrument, Glassware):
-        items = model.objects.filter(retired=False, certificates__valid_until__lte=horizon)
-        for item in items.distinct().prefetch_related("certificates"):
+    for model, owner in ((Instrument, "instrument"), (Glassware, "glassware")):
+        in_force = Certificate.objects.filter(retired=False, issued_on__lte=timezone.localdate())
+        renewal = in_force.filter(issued_on__gt=OuterRef("issued_on"), **{owner: OuterRef(owner)})
+        ending = Certificate.objects.filter(~Exists(renewal), valid_until__lte=horizon)
+        items = model.objects.filter(retired=False, pk__in=ending.values(owner))
+        for item in items.prefetch_related("certificates"):
             if item.certificate and (until := item.certificate.valid_until) and until <= horizon:
                 due.append(Due(item, until))
     return sorted(due, key=lambda entry: entry.until)

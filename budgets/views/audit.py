@@ -14,6 +14,7 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from budgets.forms.audit import AuditFilter
 from budgets.imports.numbers import readings_of
@@ -22,6 +23,31 @@ from budgets.models.base import localised
 from budgets.services.audit_search import first_matches, matching
 from budgets.views.editing import id_in
 from budgets.views.listing import PER_PAGE, words_sought
+
+# For the fields that no form shows, and which so have no name of their own.
+_FIELD_NAMES = {
+    "steps": gettext_lazy("Steps"),
+    "stock": gettext_lazy("Stock solution"),
+    "material": gettext_lazy("Reference material"),
+    "series": gettext_lazy("Quality-control series"),
+    "certified_values": gettext_lazy("Certified values"),
+    "author": gettext_lazy("Author"),
+    "subject": gettext_lazy("Subject"),
+    "curve": gettext_lazy("curve"),
+    "quantity": gettext_lazy("Quantity"),
+    "instrument": gettext_lazy("Instrument"),
+    "glassware": gettext_lazy("Glassware"),
+    "run": gettext_lazy("run"),
+    "covers": gettext_lazy("What it accounts for"),
+    "example": gettext_lazy("Example"),
+    "meaning": gettext_lazy("Meaning"),
+    "signed_at": gettext_lazy("Time"),
+    "issued_at": gettext_lazy("Date of issue"),
+    "user": gettext_lazy("User"),
+    "content_hash": gettext_lazy("Hash of the content"),
+    "report_number": gettext_lazy("Report number"),
+    "review_by": gettext_lazy("Review due"),
+}
 
 
 class Line(NamedTuple):
@@ -109,40 +135,13 @@ def _kind_name(entry: AuditEntry) -> str:
     return str(capfirst(apps.get_model("budgets", entry.kind)._meta.verbose_name))
 
 
-def _field_names() -> dict[str, str]:
-    """For the fields that no form shows, and which so have no name of their own."""
-    return {
-        "steps": _("Steps"),
-        "stock": _("Stock solution"),
-        "material": _("Reference material"),
-        "series": _("Quality-control series"),
-        "certified_values": _("Certified values"),
-        "author": _("Author"),
-        "subject": _("Subject"),
-        "curve": _("curve"),
-        "quantity": _("Quantity"),
-        "instrument": _("Instrument"),
-        "glassware": _("Glassware"),
-        "run": _("run"),
-        "covers": _("What it accounts for"),
-        "example": _("Example"),
-        "meaning": _("Meaning"),
-        "signed_at": _("Time"),
-        "issued_at": _("Date of issue"),
-        "user": _("User"),
-        "content_hash": _("Hash of the content"),
-        "report_number": _("Report number"),
-        "review_by": _("Review due"),
-    }
-
-
 def _lines(entry: AuditEntry) -> Iterator[Line]:
     for name, old, new in entry.changes:
         try:
             field = apps.get_model("budgets", entry.kind)._meta.get_field(name)
         except FieldDoesNotExist:  # of an earlier version
             field = None
-        label = str(capfirst(_field_names().get(name) or getattr(field, "verbose_name", name)))
+        label = str(capfirst(_FIELD_NAMES.get(name) or getattr(field, "verbose_name", name)))
         words: dict[Any, Any] = dict(getattr(field, "choices", None) or [])
         for place, before, after in _narrowed(old, new):
             yield Line(

@@ -12,11 +12,11 @@ from budgets.models import Budget, Glassware, Revision, Submission
 from budgets.services import checkups
 from budgets.services.approval import awaiting
 from budgets.services.drafts import with_status
-from budgets.services.evaluation import evaluate_budget
 from budgets.services.evidence import uses_tolerance
 from budgets.services.records import coming_due
 from budgets.services.staleness import Stale
 from budgets.views.editing import user_of
+from budgets.views.workbench import evaluated
 
 _LISTED = 6
 _CHECKED_AT_ONCE, _CHECKED_AFTERWARDS = 3, 50  # revisions
@@ -24,12 +24,12 @@ _CHECKED_AT_ONCE, _CHECKED_AFTERWARDS = 3, 50  # revisions
 
 def home(request: HttpRequest) -> HttpResponse:
     drafts = with_status().filter(status=Budget.Status.DRAFT)
-    ids = [*drafts.filter(author=user_of(request)).values_list("pk", flat=True)[:_LISTED]]
-    ids += drafts.exclude(pk__in=ids).values_list("pk", flat=True)[: _LISTED - len(ids)]
+    listed = list(drafts.filter(author=user_of(request))[:_LISTED])
+    listed += drafts.exclude(pk__in=[draft.pk for draft in listed])[: _LISTED - len(listed)]
     returned = drafts.filter(state=Submission.State.RETURNED, submissions__authors=request.user)
     unconfirmed = Glassware.objects.filter(retired=False, tolerance_confirmed=False)
     context = {
-        "drafts": [evaluate_budget(pk) for pk in ids],
+        "drafts": listed,
         "has_budgets": Budget.objects.exists(),
         "awaiting": awaiting(user_of(request)),
         "returned": returned.distinct(),
@@ -43,6 +43,14 @@ def home(request: HttpRequest) -> HttpResponse:
     if 0 < checkups.due().count() <= _CHECKED_AT_ONCE:
         checkups.catch_up(_CHECKED_AT_ONCE)
     return render(request, "home.html", context | _stale_list(request))
+
+
+def draft_figures(request: HttpRequest, pk: int) -> HttpResponse:
+    """After the page, like `stale_figures`: each needs its budget evaluated."""
+    evaluation = evaluated(pk)
+    return render(
+        request, "budgets/draft_line.html", {"budget": evaluation.budget, "draft": evaluation}
+    )
 
 
 def stale_list(request: HttpRequest) -> HttpResponse:
@@ -61,7 +69,6 @@ def _stale_list(request: HttpRequest) -> dict[str, Any]:
 
 
 def stale_figures(request: HttpRequest, pk: int) -> HttpResponse:
-    """After the page, because each needs its budget evaluated."""
     entry = Stale(get_object_or_404(Revision, pk=pk), [])
     return render(request, "approval/stale_figures.html", {"entry": entry})
 

@@ -53,6 +53,7 @@ def _files(
 
 urlpatterns = [
     path("", home.home, name="home"),
+    path("drafts/<int:pk>/", home.draft_figures, name="draft-figures"),
     path("stale/", home.stale_list, name="stale-list"),
     path("stale/<int:pk>/", home.stale_figures, name="stale-figures"),
     path("set-up/<str:key>/", accounts.set_up, name="set-up"),

@@ -61,9 +61,9 @@ def first_visit_of_the_day(visitor):
     print(
         f"  The day's check of revisions: {time.perf_counter() - start:.1f} s in {rounds} requests"
     )
-    figures = [p.get("hx-get") for p in parse(visitor.get("/")).findall(".//p[@hx-get]")]
+    figures = [part.get("hx-get") for part in parse(visitor.get("/")).findall(".//*[@hx-get]")]
     taken = [ms for address in figures for ms in times_of(visitor, address, 4)]
-    print(f"  A stale revision's U, fetched after the home page: p95 {p95(taken):.0f} ms")
+    print(f"  {len(figures)} figures that follow the home page: p95 {p95(taken):.0f} ms each")
 
 
 def one_at_a_time(visitor):
@@ -151,7 +151,7 @@ def beside_heavy_work(server, visitor, token):
         for job in jobs:
             job.result()
     print(f"  Beside {dict(done)}, p95 in ms:", {a: round(ms) for a, ms in slowest.items()})
-    return max(slowest.values()) <= 2 * TARGET_MS
+    return max(slowest.values()) <= TARGET_MS
 
 
 def measure(installation, *serving):

@@ -5,8 +5,8 @@ from datetime import date, timedelta
 import pytest
 from django.utils import timezone
 
-from budgets.models import Checkup, Glassware, Laboratory, Method, ReferenceMaterial, Run
-from budgets.services import accounts, audit_search, checkups, records
+from budgets.models import Checkup, Glassware, Method, ReferenceMaterial, Run
+from budgets.services import audit_search, checkups, records
 from tests.drafts import editor_of, url
 from tests.pages import form_values, page_text, parse, save, text_of
 from tests.signing import issue
@@ -26,10 +26,7 @@ def issued(web, selenium, user_with):
 def changed(row, user, **fields):
     for name, value in fields.items():
         setattr(row, name, value)
-    if isinstance(row, Laboratory):
-        accounts.save_laboratory(laboratory=row, user=user)
-    else:
-        records.save_record(record=row, user=user)
+    records.save_record(record=row, user=user)
 
 
 @pytest.mark.parametrize(
@@ -39,7 +36,6 @@ def changed(row, user, **fields):
         (lambda: Run.objects.get(kind="calibration"), "retired", True),
         (lambda: Method.objects.get(), "standard", "Another"),
         (lambda: ReferenceMaterial.objects.first().values.get(), "value", 99.0),
-        (Laboratory.current, "temperature_half_range", 9.0),
     ],
 )
 def test_the_home_page_follows_a_change_and_its_undoing(web, issued, user_with, find, field, value):
@@ -48,6 +44,17 @@ def test_the_home_page_follows_a_change_and_its_undoing(web, issued, user_with, 
     assert LISTED in page_text(web.get("/"))
     changed(find(), user_with("administrator"), **{field: before})
     assert LISTED not in page_text(web.get("/"))
+
+
+def test_a_change_of_the_laboratorys_settings_has_every_revision_checked(issued, as_role):
+    save(as_role("administrator"), url("settings"), temperature_half_range="9")
+    assert checkups.due().exists()
+
+
+def test_a_drafts_result_follows_the_home_page(web, nickel):
+    line = parse(web.get("/")).find(".//li[@hx-get]")
+    assert "Nickel" in text_of(line)
+    assert "(0.048 ± 0.004) %" in text_of(parse(web.get(line.get("hx-get"))))
 
 
 def test_the_home_page_follows_the_calendar(web, issued, monkeypatch):
