@@ -3,7 +3,7 @@
 import math
 from functools import cached_property
 from itertools import count
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
@@ -305,4 +305,11 @@ AnySource = Annotated[
     | Sampling
     | Levels,
     Field(discriminator="kind"),
+]
+
+# Those whose figures have a size, as against those that are always in proportion to the value.
+KINDS_WITH_A_UNIT = [
+    get_args(source.model_fields["kind"].annotation)[0]
+    for source in get_args(get_args(AnySource)[0])
+    if source.proportional is Source.proportional
 ]

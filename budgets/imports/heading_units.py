@@ -19,6 +19,7 @@ _TRAILING = re.compile(r"(.+?)(?: in | en |, ?| ?/ ?|[ _])(\S+)")
 _ANY_SUFFIX = re.compile(r"(.*?) ?(?:[(\[（](.+)[)\]）]|/ ?(.+))")
 # Needs no brackets, unlike A or g, which may be names.
 _UNMISTAKABLE = re.compile(r"[/%]|^(?i:pp[mbt])$|^[mnuµμ]M$")
+_BARE_MASS_OR_VOLUME = re.compile(r"(.+?)(?:[ _,]+|(?<=[\u4e00-\u9fff]))([kmuµμn]?g|[muµμ][Ll])")
 # A mass in grams and a volume in litres, not metres per gram or volts per litre.
 _SYMBOL_OVER_UNIT = re.compile(r"m ?/ ?[kmuµμn]?g|V ?/ ?[muµμ]?[Ll]")
 
@@ -47,6 +48,8 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
         name, suffix = trailing
     elif match := _ANY_SUFFIX.fullmatch(text):
         name, suffix = match[1], match[2] or match[3]
+    elif match := _BARE_MASS_OR_VOLUME.fullmatch(text):
+        name, suffix = match[1], match[2]
     return name, next(filter(None, map(known_unit, candidates)), tidy_unit(suffix))
 
 

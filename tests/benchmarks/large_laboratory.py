@@ -191,7 +191,7 @@ def add_trail(count, users):
         shape = chance.choice(shapes)
         return like(
             shape,
-            at=start + timedelta(DAYS - 1) * number / count,
+            at=start + timedelta((DAYS - 1) * number / count),
             user_id=chance.choice(users).pk,
             label=names[len(names) * number // count] if number % 4 == 0 else shape.label,
             owner=f"budget:{chance.randrange(budgets)}",
