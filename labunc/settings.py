@@ -50,6 +50,7 @@ MIDDLEWARE = [
     "budgets.views.middleware.refuse_fragments_when_signed_out",
     "budgets.views.middleware.local_language_and_time",
     "budgets.views.middleware.SignedIn",
+    "budgets.views.middleware.TryAgainWhenBusy",
 ]
 ROOT_URLCONF = "labunc.urls"
 WSGI_APPLICATION = "labunc.wsgi.application"
@@ -85,10 +86,10 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
-SESSION_ENGINE = "budgets.services.sessions"
+SESSION_ENGINE = "budgets.services.access.sessions"
 SESSION_COOKIE_AGE = 60 * environment.whole_number("LABUNC_SESSION_MINUTES", 480, 5, 43_200)
 CSRF_COOKIE_HTTPONLY = True
-CSRF_FAILURE_VIEW = "budgets.views.editing.form_expired"
+CSRF_FAILURE_VIEW = "budgets.views.problems.form_expired"
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"

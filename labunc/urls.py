@@ -4,4 +4,4 @@ urlpatterns = [
     path("api/v1/", include("budgets.api.urls")),
     path("", include("budgets.views.urls")),
 ]
-handler404 = "budgets.views.editing.not_found"
+handler404 = "budgets.views.problems.not_found"

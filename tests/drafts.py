@@ -3,7 +3,7 @@
 from django.urls import reverse
 
 from budgets.models import Budget
-from budgets.services.evaluation import evaluate_budget
+from budgets.services.evaluating.evaluation import evaluate_budget
 from tests.pages import save
 
 

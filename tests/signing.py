@@ -5,8 +5,9 @@ from datetime import timedelta
 from django.utils import timezone
 
 from budgets.models import Answer, Submission
-from budgets.services import approval, drafts
-from budgets.services.evaluation import evaluate_budget
+from budgets.services.drafting import drafts
+from budgets.services.evaluating.evaluation import evaluate_budget
+from budgets.services.signing import approval
 from tests.conftest import PASSWORD
 
 

@@ -22,10 +22,10 @@ from budgets.api.bodies import read_bytes, read_json
 from budgets.api.errors import Outdated
 from budgets.api.queries import Filter, Query
 from budgets.models import ApiToken, User
-from budgets.services.content import sha256
+from budgets.services.access.tokens import require_writing
 from budgets.services.refusals import NotAllowed
 from budgets.services.retries import Answer, Attempt
-from budgets.services.tokens import require_writing
+from budgets.services.signing.content import sha256
 from budgets.services.transactions import writing
 
 PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}

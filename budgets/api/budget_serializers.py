@@ -22,8 +22,8 @@ from budgets.api.fields import (
 from budgets.models import AuditEntry, Batch, Budget, Revision, Run, Signature
 from budgets.models.base import validate_unit
 from budgets.reference.method_templates import METHOD_TEMPLATES, OPTIONS, STANDARDS
-from budgets.services.budget_entry import Settings
-from budgets.services.samples import Basis
+from budgets.services.drafting.budget_entry import Settings
+from budgets.services.routine.samples import Basis
 
 _DESCRIPTION = ["external_id", "title", "method", "analyte", "matrix", "notes", "settings"]
 

@@ -17,9 +17,10 @@ from budgets.api.errors import blaming_the_budget
 from budgets.api.fields import ref
 from budgets.api.samples import basis_for, evaluated_from, evaluation_answer
 from budgets.models import Revision
-from budgets.services import budget_entry, drafts, samples
+from budgets.services.drafting import budget_entry, drafts
 from budgets.services.reporting import budget_file, in_language
 from budgets.services.results import document_file, result_of
+from budgets.services.routine import samples
 
 _STALE = OpenApiParameter("Revision-Stale", bool, OpenApiParameter.HEADER, response=[200])
 

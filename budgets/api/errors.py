@@ -16,7 +16,7 @@ from rest_framework.views import exception_handler
 
 from budgets.engine import Problem, Refusal
 from budgets.engine.problems import MOST_PROBLEMS, Refused
-from budgets.services.external_ids import Taken
+from budgets.services.recording.external_ids import Taken
 from budgets.services.refusals import Busy, Forbidden, NotAllowed
 from budgets.services.retries import KeyReused
 

@@ -14,8 +14,12 @@ from budgets import models
 from budgets.api import queries
 from budgets.api import record_serializers as shapes
 from budgets.api.base import Writable
-from budgets.services.record_entry import attach_scan, enter_record, refuse_imported_samples
-from budgets.services.records import delete_record
+from budgets.services.recording.record_entry import (
+    attach_scan,
+    enter_record,
+    refuse_imported_samples,
+)
+from budgets.services.recording.records import delete_record
 
 _SCAN_TYPES = ("application/pdf", "image/png", "image/jpeg", "image/tiff")
 

@@ -18,11 +18,11 @@ from budgets.api.errors import blaming_the_budget
 from budgets.api.fields import ref
 from budgets.engine.problems import Refused
 from budgets.models import Batch, Budget
-from budgets.services import samples
-from budgets.services.batches import batch_file, sheet_of
-from budgets.services.evaluation import evaluate_sent_document
-from budgets.services.external_ids import claim_external_id
+from budgets.services.evaluating.evaluation import evaluate_sent_document
+from budgets.services.recording.external_ids import claim_external_id
 from budgets.services.reporting import in_language
+from budgets.services.routine import samples
+from budgets.services.routine.batches import batch_file, sheet_of
 
 
 def basis_for(budget: Budget, given: dict[str, Any]) -> samples.Basis:

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_noop as _
 
 from budgets.examples.builder import Builder
 from budgets.models import Budget, Method, Source
-from budgets.services import quantities
+from budgets.services.drafting import quantities
 
 _COLUMNS = ("assigned", "result", "s_R_percent", "labs")
 _ROUNDS = [

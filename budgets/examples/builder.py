@@ -19,8 +19,9 @@ from budgets.models import (
     Source,
     User,
 )
-from budgets.services import drafts, quantities, records
-from budgets.services.quantities import Origin
+from budgets.services.drafting import drafts, quantities
+from budgets.services.drafting.quantities import Origin
+from budgets.services.recording import records
 
 _FROM_A_PAPER = _(
     "Part of an example. The figures are a paper's; do not use this record for your own work."

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_noop as _
 
 from budgets.examples.builder import Builder
 from budgets.models import Budget, Method, Source
-from budgets.services.quantities import Origin
+from budgets.services.drafting.quantities import Origin
 
 # Certified value in ng/g, s and n.
 _MATERIALS = [

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_noop as _
 
 from budgets.examples.builder import Builder, volume_choices
 from budgets.models import Budget, DilutionStep, Method
-from budgets.services.quantities import Origin
+from budgets.services.drafting.quantities import Origin
 
 
 def build(example: Builder) -> Budget:

@@ -11,7 +11,7 @@ from budgets.forms.base import RowForm, Section, Sectioned
 from budgets.forms.fields import field_for
 from budgets.models import Laboratory, User
 from budgets.models.laboratory import time_zones
-from budgets.services.passwords import attempt
+from budgets.services.access.passwords import attempt
 from budgets.services.refusals import NotAllowed
 from budgets.services.uploads import keep_logo
 

@@ -18,8 +18,8 @@ from budgets.imports.calibrations import Calibration
 from budgets.imports.refit import Refit, refit
 from budgets.imports.rows import Row
 from budgets.models import Budget, Instrument, Run
-from budgets.services.analytes import readings_of
-from budgets.services.run_import import ChosenAnalyte, solutions_of
+from budgets.services.drafting.analytes import readings_of
+from budgets.services.recording.run_import import ChosenAnalyte, solutions_of
 
 # In a solution these mostly mean mass per volume, which is for the analyst to say.
 _PER_VOLUME = {"ppm": ("mg/L", "mg/kg"), "ppb": ("µg/L", "µg/kg"), "ppt": ("ng/L", "ng/kg")}

@@ -7,7 +7,7 @@ from budgets.forms.base import Sectioned
 from budgets.forms.picks import PICK_FORMS, PickForm
 from budgets.forms.quantities import DilutionForm, QuantityForm, ReadingForm
 from budgets.models import Quantity, Source
-from budgets.services.quantities import Origin
+from budgets.services.drafting.quantities import Origin
 
 
 class OriginForms:

@@ -18,7 +18,7 @@ from budgets.forms.top_down import TOP_DOWN_FORMS
 from budgets.models import CertifiedValue, Glassware, Instrument, Laboratory, Quantity, Run
 from budgets.models.laboratory import TOLERANCE_DISTRIBUTIONS
 from budgets.reference.liquids import liquid_choices
-from budgets.services.record_sources import sources_of
+from budgets.services.evaluating.record_sources import sources_of
 
 
 def independent_field() -> forms.BooleanField:

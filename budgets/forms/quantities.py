@@ -16,7 +16,7 @@ from budgets.forms.picks import VolumeChoices, certified_value_field
 from budgets.imports.numbers import shift_decimal
 from budgets.models import DilutionStep, Glassware, Quantity, Run
 from budgets.models.base import validate_positive
-from budgets.services import equations
+from budgets.services.evaluating import equations
 
 MOST_STEPS = 6
 

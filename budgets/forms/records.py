@@ -19,7 +19,7 @@ from budgets.models import (
     ReferenceMaterial,
 )
 from budgets.reference.tables import Tolerance, glassware_standards, tabulated_tolerance
-from budgets.services.records import surprises_in_renewal
+from budgets.services.recording.records import surprises_in_renewal
 from budgets.services.refusals import NotAllowed
 from budgets.services.uploads import keep_scan
 

@@ -29,8 +29,8 @@ from budgets.imports.sheets import Cell, Line, Sheet, fold, squash
 from budgets.models import Certificate, CertifiedValue, Versioned
 from budgets.reports.sheets import Sheet as WrittenSheet
 from budgets.reports.sheets import workbook_bytes
-from budgets.services.content import LANGUAGES
-from budgets.services.records import attach
+from budgets.services.recording.records import attach
+from budgets.services.signing.content import LANGUAGES
 
 FormClass = type[RowForm[Any]]
 # Each sheet of the register: the form of its record, and that of the part in the same row.

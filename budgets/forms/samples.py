@@ -23,9 +23,9 @@ from budgets.imports.sheets import fold
 from budgets.models import Run
 from budgets.reports.charts.axes import titled
 from budgets.reports.results_sheet import corrects_for_recovery
-from budgets.services import samples
-from budgets.services.record_sources import Fields
+from budgets.services.evaluating.record_sources import Fields
 from budgets.services.refusals import NotAllowed
+from budgets.services.routine import samples
 from budgets.services.uploads import read_upload
 
 _NUMBERED = r"[ _#-]*\d*"

@@ -26,8 +26,8 @@ from budgets.imports.series import (
 )
 from budgets.imports.sheets import Sheet
 from budgets.models import CertifiedValue, Method, Run
+from budgets.services.evaluating.series import check_readings, new_entries
 from budgets.services.refusals import NotAllowed
-from budgets.services.series import check_readings, new_entries
 from budgets.services.uploads import read_upload
 
 COLUMN_NAMES = {

@@ -7,9 +7,8 @@ from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError
 
 from budgets.models import User
+from budgets.services.access.passwords import forget_attempts
 from budgets.services.audit import record_change
-from budgets.services.backups.archive import Manifest
-from budgets.services.passwords import forget_attempts
 from budgets.services.refusals import NotAllowed
 from budgets.services.schema import update_database
 
@@ -57,12 +56,3 @@ class AuditedUserCommand(DatabaseCommand):
                 record_change(before.get(user.pk), user, None)
                 forget_attempts(user.username)
         return outcome
-
-
-def contents_of(backup: Manifest) -> str:
-    rows = {name.removeprefix("budgets_"): table.rows for name, table in backup.tables.items()}
-    files = sum(member.startswith("files/") for member in backup.sha256)
-    return (
-        f"budgets {rows['budget']}, issued revisions {rows['revision']}, runs {rows['run']}, "
-        f"audit entries {rows['auditentry']}, uploaded files {files}"
-    )

@@ -14,12 +14,12 @@ from budgets.reports.pdf import RendererMissing, render_pdf, report_html
 from budgets.reports.presentation import Presentation
 from budgets.reports.sheets import TooLarge
 from budgets.reports.workbook import kragten_workbook
-from budgets.services.comparison import changes_between
-from budgets.services.content import LANGUAGES, next_report_number
-from budgets.services.evaluation import Evaluation, describe, evaluate_budget
-from budgets.services.exchange import export_document
+from budgets.services.drafting.exchange import export_document
+from budgets.services.evaluating.evaluation import Evaluation, describe, evaluate_budget
 from budgets.services.heavy_work import helpers
 from budgets.services.refusals import NotAllowed
+from budgets.services.signing.comparison import changes_between
+from budgets.services.signing.content import LANGUAGES, next_report_number
 
 PANGO_COMMAND = "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
 

@@ -5,10 +5,10 @@ from django.utils.translation import gettext as _
 
 from budgets.models import Budget, Revision
 from budgets.reports.files import File
-from budgets.services.evaluation import evaluate_budget
-from budgets.services.record_sources import Fields
+from budgets.services.evaluating.evaluation import evaluate_budget
+from budgets.services.evaluating.record_sources import Fields
 from budgets.services.reporting import budget_file, presentable, revision_file
-from budgets.services.samples import Basis, basis_of
+from budgets.services.routine.samples import Basis, basis_of
 
 
 def document_file(budget: Budget, *, revision_number: int | None, draft: bool) -> File:

@@ -9,7 +9,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
 from budgets.services.refusals import NotAllowed
-from budgets.services.transactions import changing_tables, queued
+from budgets.services.transactions import changing_tables
 
 APP = "budgets"
 
@@ -53,6 +53,7 @@ def migrate(*target: str) -> None:
 
 
 def refresh_statistics() -> None:
-    """Without them a database plans its searches as if its tables were small."""
-    with queued(), connection.cursor() as cursor:
-        cursor.execute("ANALYZE")
+    """Until it has them, PostgreSQL plans its searches as if its tables were small."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE")

@@ -18,7 +18,7 @@ from budgets.models import (
     Source,
     Versioned,
 )
-from budgets.services.evaluation import Remark, describe
+from budgets.services.evaluating.evaluation import Remark, describe
 
 register = template.Library()
 

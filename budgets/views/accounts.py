@@ -20,7 +20,7 @@ from django.views.i18n import set_language
 from budgets.examples import load_examples
 from budgets.forms.accounts import LaboratoryForm, PasswordForm, SetupForm, SignInForm, UserForm
 from budgets.models import Laboratory, Role, User
-from budgets.services import accounts
+from budgets.services.access import accounts
 from budgets.services.transactions import queued
 from budgets.views.editing import posted, submit, user_of
 

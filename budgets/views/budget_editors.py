@@ -19,7 +19,7 @@ from budgets.forms.budgets import (
 )
 from budgets.forms.settings import ClaimForm, CurveForm, ReportingForm
 from budgets.models import Answer, Budget, ChecklistItem, Correlation, Curve
-from budgets.services import drafts, quantities
+from budgets.services.drafting import drafts, quantities
 from budgets.services.refusals import NotAllowed
 from budgets.templatetags.links import link
 from budgets.views.editing import act_on, confirm, posted, user_of

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from budgets.engine.problems import Refused
 from budgets.forms.budgets import CopyForm, ImportForm, StartForm
 from budgets.models import Budget, Method
-from budgets.services import drafts
-from budgets.services.exchange import import_document
+from budgets.services.drafting import drafts
+from budgets.services.drafting.exchange import import_document
 from budgets.views.editing import confirm, id_in, posted, submit, user_of
 from budgets.views.listing import searched_page
 

@@ -8,9 +8,9 @@ from budgets.forms.picks import SOURCE_FORMS
 from budgets.models import Curve, Quantity, Record, Source
 from budgets.models.base import localised
 from budgets.reports.presentation import PresentedCurve
-from budgets.services.assembly import Gap
-from budgets.services.dilutions import Stage
-from budgets.services.evaluation import Evaluation
+from budgets.services.evaluating.assembly import Gap
+from budgets.services.evaluating.dilutions import Stage
+from budgets.services.evaluating.evaluation import Evaluation
 
 
 class Line(NamedTuple):

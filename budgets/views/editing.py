@@ -1,19 +1,17 @@
 """Submitting forms so that nothing typed is lost, whatever goes wrong."""
 
 from collections.abc import Callable, Sequence
-from functools import wraps
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from django.contrib import messages
 from django.db import IntegrityError
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from budgets.forms.base import RowForm, Sectioned
-from budgets.models import Role, User, Versioned
-from budgets.services.permissions import require
-from budgets.services.refusals import Conflict, Forbidden, NotAllowed
+from budgets.models import User, Versioned
+from budgets.services.refusals import Conflict, NotAllowed
 
 Saved = TypeVar("Saved")
 
@@ -86,48 +84,3 @@ def act_on(
         messages.error(request, str(refusal))
         return redirect(back)
     return redirect(then or back)
-
-
-def _with_typed_text(request: HttpRequest, heading: str, advice: str, status: int) -> HttpResponse:
-    hidden = ("csrf", "password", "opened_version", "kept_scan")
-    typed = [
-        (name, text)
-        for name, text in request.POST.items()
-        if text and not any(w in name for w in hidden)
-    ]
-    return render(
-        request,
-        "problem.html",
-        {"heading": heading, "advice": advice, "typed": typed},
-        status=status,
-    )
-
-
-def not_found(request: HttpRequest, exception: Any = None) -> HttpResponse:
-    advice = _("The address is wrong, or someone has removed what was here.")
-    return _with_typed_text(request, _("Not found"), advice, 404)
-
-
-def form_expired(request: HttpRequest, reason: str = "") -> HttpResponse:
-    advice = _("Nothing was saved. Go back, reload the page and try again.")
-    return _with_typed_text(request, _("This form has expired"), advice, 403)
-
-
-def too_busy(request: HttpRequest, advice: str) -> HttpResponse:
-    response = _with_typed_text(request, _("Please try again"), advice, 503)
-    response.headers["Retry-After"] = "5"
-    return response
-
-
-def needs(role: Role, view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
-    """The services enforce roles. This spares a user a form that they could not save."""
-
-    @wraps(view)
-    def guarded(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
-        try:
-            require(user_of(request), role)
-        except Forbidden as refusal:
-            return _with_typed_text(request, _("Not for your role"), str(refusal), 403)
-        return view(request, **arguments)
-
-    return guarded

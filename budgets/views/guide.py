@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from budgets.forms.picks import SOURCE_FORMS
-from budgets.services.evaluation import Evaluation
+from budgets.services.evaluating.evaluation import Evaluation
 
 
 class Step(NamedTuple):

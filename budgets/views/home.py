@@ -9,12 +9,12 @@ from django.views.decorators.http import require_POST
 
 from budgets.examples import load_examples
 from budgets.models import Budget, Glassware, Revision, Submission
-from budgets.services import checkups
-from budgets.services.approval import awaiting
-from budgets.services.drafts import with_status
-from budgets.services.evidence import uses_tolerance
-from budgets.services.records import coming_due
-from budgets.services.staleness import Stale
+from budgets.services.drafting.drafts import with_status
+from budgets.services.evaluating.evidence import uses_tolerance
+from budgets.services.recording.records import coming_due
+from budgets.services.signing import checkups
+from budgets.services.signing.approval import awaiting
+from budgets.services.signing.staleness import Stale
 from budgets.views.editing import user_of
 from budgets.views.workbench import evaluated
 
@@ -47,10 +47,7 @@ def home(request: HttpRequest) -> HttpResponse:
 
 def draft_figures(request: HttpRequest, pk: int) -> HttpResponse:
     """After the page, like `stale_figures`: each needs its budget evaluated."""
-    evaluation = evaluated(pk)
-    return render(
-        request, "budgets/draft_line.html", {"budget": evaluation.budget, "draft": evaluation}
-    )
+    return render(request, "budgets/draft_figures.html", {"draft": evaluated(pk)})
 
 
 def stale_list(request: HttpRequest) -> HttpResponse:

@@ -4,9 +4,9 @@ from django.utils import timezone, translation
 from django.utils.deprecation import MiddlewareMixin
 
 from budgets.models import Laboratory, User
+from budgets.services.access.sessions import keep_alive
 from budgets.services.refusals import Busy
-from budgets.services.sessions import keep_alive
-from budgets.views.editing import too_busy
+from budgets.views.problems import too_busy
 from labunc.middleware import Handler
 
 
@@ -35,6 +35,8 @@ def local_language_and_time(get_response: Handler) -> Handler:
 
 
 class SignedIn(MiddlewareMixin):
+    """Keeps a session alive, and holds back a user whose password someone else chose."""
+
     _BEFORE_A_NEW_PASSWORD = ("password", "sign-out", "sign-in", "language")
 
     def process_view(self, request: HttpRequest, *view: object) -> HttpResponse | None:
@@ -46,5 +48,7 @@ class SignedIn(MiddlewareMixin):
             return redirect("password")
         return None
 
+
+class TryAgainWhenBusy(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         return too_busy(request, str(error)) if isinstance(error, Busy) else None

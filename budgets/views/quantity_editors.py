@@ -12,7 +12,7 @@ from budgets.forms.sources import TYPED_SOURCE_FORMS
 from budgets.forms.top_down import TOP_DOWN_FORMS
 from budgets.models import Budget, Quantity, Source
 from budgets.models.base import localised
-from budgets.services import quantities
+from budgets.services.drafting import quantities
 from budgets.views.budget_editors import confirm_removal
 from budgets.views.cards import source_name
 from budgets.views.editing import confirm, posted, user_of

@@ -16,7 +16,7 @@ from budgets.forms.records import CertifiedValueForm, GlasswareForm
 from budgets.forms.series import SeriesPaste
 from budgets.imports.numbers import write_number
 from budgets.models import CertifiedValue, Glassware, Run, Versioned
-from budgets.services import records
+from budgets.services.recording import records
 from budgets.templatetags.links import link
 from budgets.views.editing import confirm, id_in, posted, submit, user_of
 from budgets.views.record_kinds import RecordKind, kind_of

@@ -19,10 +19,10 @@ from budgets.forms.pasting import PasteForm
 from budgets.forms.series import SeriesPaste
 from budgets.models import Record, Run
 from budgets.models.base import localised
-from budgets.services import records
 from budgets.services.audit import owner_of
-from budgets.services.evaluation import evaluate_series, fit_run
-from budgets.services.evidence import notices_about
+from budgets.services.evaluating.evaluation import evaluate_series, fit_run
+from budgets.services.evaluating.evidence import notices_about
+from budgets.services.recording import records
 from budgets.templatetags.links import link
 from budgets.views.editing import act_on, confirm, user_of
 from budgets.views.listing import searched, searched_page

@@ -12,8 +12,8 @@ from budgets.engine.problems import Refused
 from budgets.forms.samples import SamplesForm
 from budgets.models import Batch, Budget
 from budgets.reports.files import File
-from budgets.services import batches, samples
 from budgets.services.refusals import NotAllowed
+from budgets.services.routine import batches, samples
 from budgets.views.downloads import download
 from budgets.views.editing import posted, submit, user_of
 from budgets.views.listing import searched_page

@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from budgets.forms.tokens import TokenForm
-from budgets.services import tokens
+from budgets.services.access import tokens
 from budgets.views.editing import act_on, posted, submit, user_of
 
 

@@ -24,7 +24,7 @@ from budgets.views import (
     tokens,
     workbench,
 )
-from budgets.views.editing import needs
+from budgets.views.problems import needs
 from budgets.views.record_kinds import RECORD_KINDS
 
 

@@ -9,11 +9,11 @@ from django.urls import reverse
 
 from budgets.forms.base import Sectioned
 from budgets.models import Budget, Quantity, Submission
-from budgets.services.assembly import assemble
-from budgets.services.evaluation import Evaluation, evaluate_budget
+from budgets.services.evaluating.assembly import assemble
+from budgets.services.evaluating.evaluation import Evaluation, evaluate_budget
+from budgets.services.evaluating.performance import is_comparable, series_about, series_of_method
 from budgets.services.heavy_work import helpers
-from budgets.services.performance import is_comparable, series_about, series_of_method
-from budgets.services.staleness import stale_revisions
+from budgets.services.signing.staleness import stale_revisions
 from budgets.services.transactions import rehearsal
 from budgets.templatetags.links import link
 from budgets.views.cards import curve_cards, quantity_cards

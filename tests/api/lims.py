@@ -4,7 +4,7 @@ import json
 
 from django.test import Client
 
-from budgets.services.tokens import create_token
+from budgets.services.access.tokens import create_token
 from tests.signing import answer_warnings, issue
 
 # A sample of the routine nickel case, with the figures that the case expects.

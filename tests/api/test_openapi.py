@@ -12,7 +12,7 @@ from jsonschema import Draft202012Validator
 from budgets.api.openapi.examples import ONE_SAMPLE, REQUESTS
 from budgets.api.reference import openapi_json
 from budgets.models import Instrument, ReferenceMaterial
-from budgets.services import approval
+from budgets.services.signing import approval
 from tests.api.lims import SAMPLE_A, Lims, answer, token_of
 from tests.engine.published import load_cases
 

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from budgets.api.openapi.examples import REQUESTS
 from budgets.models import Certificate, Glassware, ReferenceMaterial, Run, Submission
-from budgets.services import approval
+from budgets.services.signing import approval
 from tests.api.lims import DAYS_POINTS, DAYS_RUN, answer, approve, places
 from tests.signing import submit
 

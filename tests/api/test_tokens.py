@@ -10,7 +10,7 @@ from django.utils import timezone
 from budgets.api.urls import router
 from budgets.management.base import DatabaseCommand
 from budgets.models import ApiToken, AuditEntry
-from budgets.services import tokens
+from budgets.services.access import tokens
 from budgets.services.refusals import Forbidden
 from tests.api.lims import SAMPLE_A, Lims, answer, places, token_of
 from tests.pages import fill, page_text

@@ -30,10 +30,12 @@ from budgets.models import (
     Source,
     User,
 )
-from budgets.services import chain, drafts, samples
-from budgets.services.assembly import assemble
-from budgets.services.content import canonical
-from budgets.services.staleness import reliances_of
+from budgets.services.drafting import drafts
+from budgets.services.evaluating.assembly import assemble
+from budgets.services.routine import samples
+from budgets.services.signing import chain
+from budgets.services.signing.content import canonical
+from budgets.services.signing.staleness import reliances_of
 from budgets.services.transactions import writing
 from tests.api.lims import SAMPLE_A
 from tests.conftest import PASSWORD

@@ -54,7 +54,7 @@ def time_edits(web, budget, save):
 
 def while_simulating(budget, measure):
     from budgets import engine
-    from budgets.services.assembly import assemble
+    from budgets.services.evaluating.assembly import assemble
 
     document, stop = assemble(budget.pk).document, threading.Event()
 
@@ -91,7 +91,7 @@ def report(web, language):
 
     from budgets.models import Budget
     from budgets.reports.pdf import render_pdf, report_html
-    from budgets.services.evaluation import evaluate_budget
+    from budgets.services.evaluating.evaluation import evaluate_budget
     from budgets.services.reporting import cover_for
 
     gold = Budget.objects.get(example="gold")

@@ -40,7 +40,7 @@ def open_browser(chromium):
 @pytest.fixture
 def at_bench(open_browser, live_server):
     """The administrator of an empty laboratory, just signed in."""
-    from budgets.services.accounts import setup_key
+    from budgets.services.access.accounts import setup_key
 
     analyst = open_browser(live_server.url)
     analyst.set_up(f"{live_server.url}/set-up/{setup_key()}/")

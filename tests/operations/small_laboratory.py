@@ -26,8 +26,11 @@ def fill_laboratory():
     from budgets import models
     from budgets.examples import ammonium, lead, nickel, selenium
     from budgets.examples.builder import Builder
-    from budgets.services import approval, checkups, drafts, records, storage
-    from budgets.services.content import sha256
+    from budgets.services import storage
+    from budgets.services.drafting import drafts
+    from budgets.services.recording import records
+    from budgets.services.signing import approval, checkups
+    from budgets.services.signing.content import sha256
     from tests.api.lims import SAMPLE_A, Lims, answer, token_of
     from tests.drafts import url
     from tests.pages import save

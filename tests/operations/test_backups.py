@@ -16,8 +16,9 @@ from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
 from budgets.models import Batch, Budget, Certificate, Method, Revision, Submission, User
-from budgets.services import approval, records
 from budgets.services.backups import backing_up
+from budgets.services.recording import records
+from budgets.services.signing import approval
 from tests.api.lims import U_A, Lims
 from tests.conftest import PASSWORD
 from tests.drafts import result_of, url

@@ -18,8 +18,8 @@ import requests
 from django.db import connection
 
 from budgets.models import AuditEntry, ImportedFile, Revision, Submission
-from budgets.services import drafts
-from budgets.services.chain import alterations
+from budgets.services.drafting import drafts
+from budgets.services.signing.chain import alterations
 from tests.conftest import PASSWORD
 from tests.drafts import url
 from tests.operations.installation import Installation, Visitor, wait_until

@@ -1,7 +1,7 @@
 from django.urls import reverse
 
 from budgets.models import Budget, Laboratory, User
-from budgets.services.accounts import setup_key
+from budgets.services.access.accounts import setup_key
 from tests.conftest import PASSWORD
 from tests.pages import fill, page_text, save
 from tests.web.test_routes import every_address

@@ -9,7 +9,7 @@ from django.db import connection
 from django.utils import timezone
 
 from budgets.models import AuditEntry, Certificate, Glassware
-from budgets.services.chain import alterations
+from budgets.services.signing.chain import alterations
 from tests.conftest import PASSWORD
 from tests.drafts import editor_of, url
 from tests.pages import fill, page_text, save

@@ -11,7 +11,7 @@ import pytest
 from fontTools.ttLib import TTFont
 
 from budgets.reports.pdf import font_file
-from budgets.services import approval
+from budgets.services.signing import approval
 from tests.conftest import PASSWORD
 from tests.drafts import editor_of, start, url
 from tests.pages import form_values, page_text, pdf_text, save

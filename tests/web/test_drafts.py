@@ -6,8 +6,8 @@ from django.test.utils import CaptureQueriesContext
 
 from budgets.models import Budget, Glassware, User
 from budgets.reference.method_templates import METHOD_TEMPLATES, STANDARDS
-from budgets.services import equations
-from budgets.services.evaluation import evaluate_budget
+from budgets.services.evaluating import equations
+from budgets.services.evaluating.evaluation import evaluate_budget
 from tests.drafts import add, editor_of, result_of, row_of, start, url, with_model
 from tests.pages import fault_beside, fill, form_values, page_text, parse, pdf_text, save, send
 

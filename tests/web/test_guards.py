@@ -8,8 +8,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import OperationalError
 
 from budgets.models import Budget, Certificate, Glassware, Method, Run
-from budgets.services import records, uploads
-from budgets.services.accounts import setup_key
+from budgets.services import uploads
+from budgets.services.access.accounts import setup_key
+from budgets.services.recording import records
 from budgets.services.refusals import NotAllowed
 from labunc.logs import WithoutSecrets
 from tests.api.lims import token_of

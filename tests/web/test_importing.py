@@ -14,8 +14,8 @@ from budgets.models import (
     Run,
     SavedMapping,
 )
-from budgets.services.chain import alterations
-from budgets.services.evaluation import evaluate_budget
+from budgets.services.evaluating.evaluation import evaluate_budget
+from budgets.services.signing.chain import alterations
 from tests.drafts import result_of, row_of, url
 from tests.imports import exports
 from tests.pages import fault_beside, fill, form_values, page_text, parse, pdf_text, save, send

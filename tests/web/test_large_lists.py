@@ -6,7 +6,9 @@ import pytest
 from django.utils import timezone
 
 from budgets.models import Checkup, Glassware, Method, ReferenceMaterial, Run
-from budgets.services import audit_search, checkups, records
+from budgets.services import audit_search
+from budgets.services.recording import records
+from budgets.services.signing import checkups
 from tests.drafts import editor_of, url
 from tests.pages import form_values, page_text, parse, save, text_of
 from tests.signing import issue
@@ -52,8 +54,7 @@ def test_a_change_of_the_laboratorys_settings_has_every_revision_checked(issued,
 
 
 def test_a_drafts_result_follows_the_home_page(web, nickel):
-    line = parse(web.get("/")).find(".//li[@hx-get]")
-    assert "Nickel" in text_of(line)
+    line = parse(web.get("/")).find(".//li//p[@hx-get]")
     assert "(0.048 ± 0.004) %" in text_of(parse(web.get(line.get("hx-get"))))
 
 

@@ -3,8 +3,9 @@
 import pytest
 
 from budgets.models import CertifiedValue, ReferenceMaterial, Revision, Run, Submission
-from budgets.services import approval, records
-from budgets.services.staleness import stale_revisions
+from budgets.services.recording import records
+from budgets.services.signing import approval
+from budgets.services.signing.staleness import stale_revisions
 from tests.drafts import result_of, start, url
 from tests.pages import page_text, save
 from tests.signing import issue, reviewed, sign

@@ -8,7 +8,7 @@ from django.utils import timezone
 from budgets.models import Edition, Glassware, ReferenceMaterial, Revision, Signature
 from budgets.models.base import FrozenError
 from budgets.services.reporting import stored_replacement
-from budgets.services.staleness import stale_revisions
+from budgets.services.signing.staleness import stale_revisions
 from tests.conftest import PASSWORD
 from tests.drafts import editor_of, url
 from tests.pages import fill, page_text, parse, save, text_of

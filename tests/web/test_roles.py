@@ -19,8 +19,11 @@ from budgets.models import (
     Source,
     User,
 )
-from budgets.services import accounts, approval, drafts, exchange, quantities, records, run_import
+from budgets.services.access import accounts
+from budgets.services.drafting import drafts, exchange, quantities
+from budgets.services.recording import records, run_import
 from budgets.services.refusals import Forbidden
+from budgets.services.signing import approval
 from tests.conftest import PASSWORD
 from tests.drafts import url
 from tests.engine.published import load_document

@@ -7,8 +7,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from budgets import engine
 from budgets.models import Batch, Run
-from budgets.services import approval, records
-from budgets.services.chain import alterations
+from budgets.services.recording import records
+from budgets.services.signing import approval
+from budgets.services.signing.chain import alterations
 from tests.drafts import url
 from tests.imports import exports
 from tests.pages import fault_beside, fill, form_values, page_text, parse, pdf_text, save, send

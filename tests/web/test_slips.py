@@ -5,7 +5,7 @@ from math import sqrt
 import pytest
 
 from budgets.models import Certificate, Glassware, Instrument, Run
-from budgets.services.evaluation import evaluate_budget
+from budgets.services.evaluating.evaluation import evaluate_budget
 from tests.drafts import add, editor_of, result_of, row_of, start, url, with_model
 from tests.pages import fault_beside, fill, form_values, page_text, save, send
 from tests.web.test_exchange import exported, imported

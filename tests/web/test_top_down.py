@@ -5,10 +5,10 @@ import math
 import pytest
 
 from budgets.models import CertifiedValue, ReferenceMaterial, Run
-from budgets.services import drafts
-from budgets.services.approval import obstacles
-from budgets.services.evaluation import evaluate_budget
-from budgets.services.exchange import import_document
+from budgets.services.drafting import drafts
+from budgets.services.drafting.exchange import import_document
+from budgets.services.evaluating.evaluation import evaluate_budget
+from budgets.services.signing.approval import obstacles
 from tests.drafts import result_of, start, url
 from tests.engine.published import load_cases, load_document
 from tests.pages import fault_beside, faults, fill, form_values, page_text, pdf_text, save, send

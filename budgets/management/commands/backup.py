@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from budgets.management.base import PlainCommand, contents_of
+from budgets.management.base import PlainCommand
 from budgets.services.backups.backing_up import back_up
 
 
@@ -13,4 +13,4 @@ class Command(PlainCommand):
         parser.add_argument("file", type=Path, metavar="FILE", help="an earlier backup is replaced")
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
-        self.stdout.write(f"Wrote {file}: {contents_of(back_up(file))}.")
+        self.stdout.write(f"Wrote {file}: {back_up(file).summary()}.")

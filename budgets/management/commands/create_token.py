@@ -6,7 +6,7 @@ from django.core.management import CommandError
 
 from budgets.management.base import DatabaseCommand
 from budgets.models import User
-from budgets.services.tokens import create_token
+from budgets.services.access.tokens import create_token
 
 
 class Command(DatabaseCommand):

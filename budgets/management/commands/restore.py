@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management import call_command
 
-from budgets.management.base import PlainCommand, contents_of
+from budgets.management.base import PlainCommand
 from budgets.services.backups.restoring import restore
 
 
@@ -17,6 +17,6 @@ class Command(PlainCommand):
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         manifest = restore(file)
         self.stdout.write(
-            f"Restored as of {manifest.made_at:%Y-%m-%d %H:%M} UTC: {contents_of(manifest)}."
+            f"Restored as of {manifest.made_at:%Y-%m-%d %H:%M} UTC: {manifest.summary()}."
         )
         call_command("verify", stdout=self.stdout)

@@ -8,7 +8,7 @@ from django.db import connection
 from django.urls import reverse
 
 from budgets.management.base import DatabaseCommand
-from budgets.services.accounts import setup_key
+from budgets.services.access.accounts import setup_key
 from labunc import servers
 
 _EVERYWHERE = ("0.0.0.0", "::")

@@ -4,9 +4,9 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from budgets.services.content import LANGUAGES
 from budgets.services.refusals import NotAllowed
 from budgets.services.reporting import in_language
+from budgets.services.signing.content import LANGUAGES
 from budgets.services.software_validation import validation_report
 from budgets.validation import CASES, validate
 

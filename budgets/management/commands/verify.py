@@ -5,7 +5,7 @@ from django.core.management import CommandError
 
 from budgets.management.base import DatabaseCommand
 from budgets.models import Seal
-from budgets.services.chain import alterations
+from budgets.services.signing.chain import alterations
 
 
 class Command(DatabaseCommand):

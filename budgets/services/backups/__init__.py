@@ -1,0 +1,1 @@
+"""The whole laboratory to one archive, and back."""

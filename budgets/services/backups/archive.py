@@ -39,6 +39,14 @@ class Manifest(BaseModel):
     tables: dict[str, Table] = {}
     sha256: dict[str, str] = {}  # of every other member
 
+    def summary(self) -> str:
+        rows = {name.removeprefix("budgets_"): table.rows for name, table in self.tables.items()}
+        files = sum(member.startswith("files/") for member in self.sha256)
+        return (
+            f"budgets {rows['budget']}, issued revisions {rows['revision']}, runs {rows['run']}, "
+            f"audit entries {rows['auditentry']}, uploaded files {files}"
+        )
+
 
 class Damaged(NotAllowed):
     def __init__(self, detail: str) -> None:

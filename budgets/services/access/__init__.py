@@ -1,0 +1,1 @@
+"""Who gets in: users, passwords, sessions and tokens."""

@@ -1,0 +1,118 @@
+"""Slips that the arithmetic cannot see: 0.96 for 96 %, or an error that cancels by assumption."""
+
+import math
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from budgets.engine import Result, statistics
+from budgets.engine.problems import Invalid
+from budgets.engine.result import Finding, IntermediateResult, QuantityResult, SourceResult
+from budgets.engine.rounding import figure, percent, with_unit
+from budgets.engine.units import PURE, convert, parse_unit
+from budgets.services.evaluating.record_sources import Fields
+
+# As fractions, by the symbols that the templates give to recovery, dry matter and purity.
+_USUAL = {"R": (0.2, 2.0), "w_dry": (0.02, 1.0), "P": (0.5, 1.02)}
+_USUAL_FACTOR = (0.5, 2.0)
+
+
+def doubts_about(document: Fields, result: Result, *, is_a_content: bool) -> Iterator[Finding]:
+    """`is_a_content`: the result is an amount of something, which cannot be negative."""
+    for index, (given, row) in enumerate(
+        zip(document["quantities"], result.quantities, strict=True)
+    ):
+        yield from _unusual_value(row, f"quantities[{index}].value")
+        for position, source in enumerate(given.get("sources", [])):
+            yield from _replicates_elsewhere(
+                row, source, f"quantities[{index}].sources[{position}]"
+            )
+    for intermediate in result.intermediates:
+        yield from _unusual_value(intermediate, "equations")
+    yield from _cancelling_errors(document, result)
+    kinds = [source["kind"] for q in document["quantities"] for source in q.get("sources", [])]
+    if sum(map(kinds.count, ("crm_bias", "proficiency", "recovery"))) > 1:
+        message = _(
+            "Several sources estimate the bias, so it is counted more than once. "
+            "Keep one, or say why they are different effects."
+        )
+        yield Finding("bias-twice", "warning", "equations", message)
+    if is_a_content and result.value + result.U < 0:
+        message = _(
+            "The result is below zero by more than U. Check the blank and the signs of the inputs."
+        )
+        yield Finding("negative-result", "warning", "equations", message)
+
+
+def _unusual_value(row: QuantityResult | IntermediateResult, where: str) -> Iterator[Finding]:
+    usual = _USUAL_FACTOR if row.symbol.startswith("f_") else _USUAL.get(row.symbol)
+    try:
+        fraction = convert(row.value, parse_unit(row.unit), PURE)
+    except Invalid:
+        return
+    if usual and not usual[0] <= fraction <= usual[1] * (1 + 1e-12):
+        message = _(
+            "%(symbol)s is %(value)s, so it enters the result as %(fraction)s, where about 1 is "
+            "usual. Check for a fraction typed as a percentage, or a result typed as a factor."
+        )
+        message %= {
+            "symbol": row.symbol,
+            "value": with_unit(figure(row.value, 5), row.unit),
+            "fraction": figure(fraction),
+        }
+        yield Finding("unusual-value", "warning", where, message, row.symbol)
+
+
+def _replicates_elsewhere(row: QuantityResult, source: Fields, where: str) -> Iterator[Finding]:
+    """An absolute scatter belongs to its own level, and a recovery to its own replicates."""
+    excluded = {entry["index"] for entry in source.get("excluded", [])}
+    kept = [v for index, v in enumerate(source.get("observations") or []) if index not in excluded]
+    if len(kept) < 2 or not row.value:
+        return
+    try:
+        scale = convert(1.0, parse_unit(source.get("unit") or row.unit), parse_unit(row.unit))
+    except Invalid:
+        return
+    mean, s = statistics.mean(kept) * scale, statistics.standard_deviation(kept) * scale
+    is_far = not source.get("relative") and not 0.1 < mean / row.value < 10
+    if abs(mean - row.value) > 3 * s and (is_far or row.symbol in _USUAL):
+        message = _(
+            "%(symbol)s is %(value)s, but its replicates average %(mean)s. "
+            "Check their unit, and that they belong to this value."
+        )
+        names = {"value": row.value, "mean": mean}
+        message %= {"symbol": row.symbol} | {
+            name: with_unit(figure(n, 4), row.unit) for name, n in names.items()
+        }
+        yield Finding("replicates-at-another-level", "warning", where, message, row.symbol)
+
+
+def _cancelling_errors(document: Fields, result: Result) -> Iterator[Finding]:
+    """An item's error is the same at the same mark or load. At another, that is an assumption."""
+    uses: dict[str, list[tuple[int, QuantityResult, SourceResult]]] = {}
+    for index, (given, row) in enumerate(
+        zip(document["quantities"], result.quantities, strict=True)
+    ):
+        for source, source_row in zip(given.get("sources", []), row.sources, strict=True):
+            if source.get("shared") and not source.get("relative"):
+                uses.setdefault(source["shared"], []).append((index, row, source_row))
+    lost: dict[tuple[str, ...], tuple[int, float]] = {}
+    for used in uses.values():
+        if len({row.value for _index, row, _source in used}) > 1:
+            effects = [source.contribution for _index, _row, source in used]
+            symbols = tuple(row.symbol for _index, row, _source in used)
+            variance = sum(effect**2 for effect in effects) - sum(effects) ** 2
+            lost[symbols] = used[-1][0], lost.get(symbols, (0, 0.0))[1] + variance
+    for symbols, (index, variance) in lost.items():
+        apart = math.sqrt(max(result.u**2 + variance, 0))
+        if apart > 1.05 * result.u:
+            message = _(
+                "%(symbols)s share one item's error, and it cancels, "
+                "which lowers u by %(fall)s. But "
+                "their sizes differ, and so may the error. Unless you know "
+                "better, treat it as independent."
+            )
+            message %= {"symbols": ", ".join(symbols), "fall": percent(1 - result.u / apart)}
+            yield Finding(
+                "shared-error-cancels", "warning", f"quantities[{index}]", message, symbols[0]
+            )

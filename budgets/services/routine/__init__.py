@@ -1,0 +1,1 @@
+"""A day's samples against a budget."""

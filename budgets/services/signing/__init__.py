@@ -1,0 +1,1 @@
+"""From submission to issued revision, and whether a revision still holds."""

@@ -1,0 +1,80 @@
+"""Freezing an approved submission: its documents, results and reports in every language."""
+
+import json
+from dataclasses import asdict
+from typing import NamedTuple
+
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+
+from budgets.models import Edition, Reliance, Revision, Signature, Submission
+from budgets.reports.cover import Cover
+from budgets.services.drafting.exchange import export_document
+from budgets.services.evaluating.evaluation import Evaluation, evaluate_budget
+from budgets.services.refusals import NotAllowed
+from budgets.services.reporting import cover_for, presentable, report_pdf
+from budgets.services.signing.content import canonical, next_report_number, sha256
+from budgets.services.signing.staleness import reliances_of
+from labunc import __version__
+
+
+class Issue(NamedTuple):
+    revision: Revision
+    editions: list[Edition]
+    reliances: list[Reliance]
+
+
+def prepare(submission: Submission, approval: Signature) -> Issue:
+    """Writes nothing."""
+    budget, signed = submission.budget, json.loads(submission.content)["documents"]
+    signatures = [*submission.signatures.all(), approval]
+    editions = []
+    for language in signed:
+        with translation.override(language):
+            evaluation = evaluate_budget(budget.pk, monte_carlo=True)
+        if canonical(evaluation.document) != canonical(signed[language]):
+            raise NotAllowed(_("The budget changed after you opened this page. Check it again."))
+        with (
+            translation.override(language),
+            timezone.override(evaluation.assembly.laboratory.time_zone),
+        ):
+            editions.append(_edition(evaluation, cover_for(evaluation, submission, signatures)))
+    previous = budget.revisions.last()
+    revision = Revision(
+        budget=budget,
+        submission=submission,
+        number=previous.number + 1 if previous else 1,
+        report_number=next_report_number(budget),
+        replaces=previous,
+        issued_at=approval.signed_at,
+        review_by=submission.review_by,
+        software_version=__version__,
+    )
+    return Issue(revision, editions, reliances_of(evaluation.assembly))
+
+
+def _edition(evaluation: Evaluation, cover: Cover) -> Edition:
+    pdf = report_pdf(evaluation, cover)
+    return Edition(
+        language=translation.get_language(),
+        document=export_document(evaluation).decode(),
+        result=canonical(presentable(evaluation).result.to_dict()),
+        findings=canonical([asdict(finding) for finding in cover.findings]),
+        changes=canonical(cover.replaces and asdict(cover.replaces)),
+        pdf=pdf,
+        pdf_hash=sha256(pdf),
+    )
+
+
+def save(issue: Issue) -> Revision:
+    issue.revision.save()
+    parts: list[Edition | Reliance] = [*issue.editions, *issue.reliances]
+    for part in parts:
+        part.revision = issue.revision
+        part.save()
+    return issue.revision
+
+
+def edition_of(pdf: bytes) -> Edition | None:
+    """The issued report that these bytes are, if any."""
+    return Edition.objects.filter(pdf_hash=sha256(pdf)).defer("pdf").first()
