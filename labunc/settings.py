@@ -88,14 +88,13 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 SESSION_ENGINE = "budgets.services.access.sessions"
 SESSION_COOKIE_AGE = 60 * environment.whole_number("LABUNC_SESSION_MINUTES", 480, 5, 43_200)
-CSRF_COOKIE_HTTPONLY = True
 CSRF_FAILURE_VIEW = "budgets.views.problems.form_expired"
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"
 
 LANGUAGE_CODE = "en"
-LANGUAGES = [("en", "English"), ("zh-hans", "中文")]
+LANGUAGES = [("en", "English"), ("zh-hans", "简体中文")]
 LOCALE_PATHS = [PACKAGE.parent / "budgets" / "locale"]
 TIME_ZONE = "UTC"
 

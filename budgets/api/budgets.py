@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.db.models import OuterRef, Subquery
 from django.http import HttpResponse
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.decorators import action
@@ -16,7 +15,6 @@ from budgets.api.bodies import read_json
 from budgets.api.errors import blaming_the_budget
 from budgets.api.fields import ref
 from budgets.api.samples import basis_for, evaluated_from, evaluation_answer
-from budgets.models import Revision
 from budgets.services.drafting import budget_entry, drafts
 from budgets.services.reporting import budget_file, in_language
 from budgets.services.results import document_file, result_of
@@ -40,8 +38,7 @@ class Budgets(Writable):
     }
 
     def get_queryset(self) -> Any:
-        standing = Revision.objects.standing().filter(budget=OuterRef("pk")).values("number")
-        return drafts.with_status().annotate(approved_revision=Subquery(standing[:1]))
+        return drafts.with_approved_revision()
 
     def state_of(self, row: Any) -> Any:
         return super().state_of(row), row.status, row.approved_revision

@@ -102,7 +102,12 @@ def _more_replicates(evaluation: FirstOrder) -> Iterator[Change]:
     for item, component in _largest(evaluation, is_candidate):
         assert isinstance(component.source, Replicates)
         now = component.source.averaged
-        action = _("Average %(more)s replicates for %(symbol)s instead of %(now)s")
+        action = (
+            # Duplicates within one run do nothing against the variation between days.
+            _("Average %(more)s determinations in separate runs for %(symbol)s instead of %(now)s")
+            if component.source.covers == "precision"
+            else _("Average %(more)s replicates for %(symbol)s instead of %(now)s")
+        )
         action %= {"more": 2 * now, "now": now, "symbol": item.symbol}
         yield Change(
             "more-replicates", component.where, action, _scaled(evaluation, component, 0.5**0.5)

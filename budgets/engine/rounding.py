@@ -33,9 +33,9 @@ def round_outward(number: float, digits: int, *, up: bool) -> str:
 
 @lru_cache(maxsize=64)
 def round_bound(number: float, *, up: bool) -> str:
-    """The limit in "< limit". One that someone stated keeps its digits."""
-    is_short = float(f"{number:.5e}") == float(f"{number:.11e}")
-    return round_outward(number, 6 if is_short else 3, up=up)
+    """The limit in "< limit". Up to four digits are kept, as someone stated them."""
+    is_short = float(f"{number:.3e}") == float(f"{number:.11e}")
+    return round_outward(number, 4 if is_short else 3, up=up)
 
 
 def _plain(number: Decimal) -> str:

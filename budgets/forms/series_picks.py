@@ -29,9 +29,11 @@ class SeriesPick(SourceForm):
     takes_several = False
     choices: tuple[str, ...] = ()
 
-    start = DateField(label=_("From"), required=False, help_text=_("Empty: the first entry."))
+    start = DateField(
+        label=_("From the date"), required=False, help_text=_("Empty: the first entry.")
+    )
     end = DateField(
-        label=_("Up to"),
+        label=_("Up to the date"),
         required=False,
         help_text=_("Empty: today. Later entries then leave this budget as it is."),
     )

@@ -28,7 +28,8 @@ def averaged_field() -> CountField:
     return CountField(
         label=_("How many determinations does a routine result average?"),
         help_text=_(
-            "1 if a routine sample is measured once, however many replicates you made here."
+            "1 if a routine sample is measured once, however many replicates you made here. "
+            "If these data come from several days, count only determinations on separate days."
         ),
     )
 

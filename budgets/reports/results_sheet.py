@@ -70,7 +70,7 @@ class ResultsSheet:
             if "certificate" not in entry
         ]
         facts = [
-            (_("Uncertainty budget"), f"{self.basis} · {self.document.get('title', '')}"),
+            (_("Budget used"), f"{self.basis} · {self.document.get('title', '')}"),
             (_("Method"), " · ".join(filter(None, map(method.get, ("standard", "name"))))),
             (_("Analyte"), method.get("analyte", "")),
             (_("Calibration"), "; ".join(curves)),

@@ -72,7 +72,7 @@ def percent(fraction: float | None, digits: int = 2) -> SafeString:
 
 @register.filter
 def share(fraction: float) -> str:
-    if 0 < fraction < 0.0005:
+    if 0 < abs(fraction) < 0.0005:
         return "<\xa00.1\xa0%"
     return f"{100 * fraction:z.1f}\xa0%".replace("-", "−")
 

@@ -26,7 +26,7 @@ _SEARCHED = [
 
 
 def budget_list(request: HttpRequest) -> HttpResponse:
-    budgets = drafts.with_status().select_related("method", "author")
+    budgets = drafts.with_approved_revision().select_related("method", "author")
     if request.GET.get("status") in Budget.Status.values:
         budgets = budgets.filter(status=request.GET["status"])
     if method := id_in(request.GET.get("method", "")):

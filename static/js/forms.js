@@ -49,7 +49,8 @@ document.addEventListener("input", (event) => {
 document.addEventListener("submit", (event) => {
   const form = event.target;
   if (form.elements.csrfmiddlewaretoken && csrfToken()) form.elements.csrfmiddlewaretoken.value = csrfToken();
-  if (form.closest("dialog") || form.method !== "post") return;
+  // Not form.method, which a field named "method" replaces.
+  if (form.closest("dialog") || form.getAttribute("method") !== "post") return;
   if (form.dataset.sentAt > Date.now() - 3000) event.preventDefault(); // a double click
   form.dataset.sentAt = Date.now();
   if ("guard" in form.dataset) unsaved = false;

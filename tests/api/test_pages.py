@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 from tests.browser import conftest as browser
 from tests.browser.analyst import Analyst
 
+pytestmark = pytest.mark.one_database
+
 # For this test alone, so that it has ended before the other browser tests start their own.
 chromium = pytest.fixture(browser.chromium.__wrapped__)
 

@@ -15,6 +15,8 @@ import pytest
 from tests.browser import papers
 from tests.pages import pdf_text
 
+pytestmark = pytest.mark.one_database
+
 CHECKOUT = Path(__file__).parents[2]
 PACKAGED = [
     "budgets",

@@ -3,10 +3,22 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from budgets.examples import load_examples
-from budgets.models import Certificate, Glassware, Instrument, Quantity, ReferenceMaterial, Run
+from budgets.models import (
+    Certificate,
+    Glassware,
+    Instrument,
+    Method,
+    Quantity,
+    ReferenceMaterial,
+    Run,
+)
 from budgets.templatetags.links import link
 from budgets.views.record_kinds import RECORD_KINDS
+from tests.browser.analyst import Analyst
+from tests.conftest import PASSWORD
 from tests.drafts import editor_of, url
+
+pytestmark = pytest.mark.one_database
 
 EMPTY_PAGES = [
     "/",
@@ -140,3 +152,38 @@ def test_a_refused_record_keeps_its_dialog_and_the_form_under_it(at_bench, loade
     expect(page.locator("dialog").get_by_label("Name", exact=True)).to_have_value("Second balance")
     page.keyboard.press("Escape")
     expect(page.get_by_label("What it is")).to_have_value("Dried portion")
+
+
+def test_only_leaving_without_saving_is_warned_of(at_bench):
+    warnings = []
+    at_bench.page.on("dialog", lambda dialog: (warnings.append(dialog.type), dialog.accept()))
+    at_bench.start("Saved", "Solid sample by digestion and curve", {})
+    assert warnings == []
+    at_bench.go("/budgets/new/")
+    at_bench.page.get_by_label("Title", exact=True).click()
+    at_bench.enter({"Title": "Left"})
+    at_bench.press("Methods", within="nav")
+    assert warnings == ["beforeunload"]
+
+
+def test_a_form_left_open_can_be_saved_after_signing_in_again_in_another_tab(at_bench):
+    at_bench.go("/methods/new/")
+    at_bench.enter({"Name": "Typed before lunch"})
+    at_bench.page.context.clear_cookies()
+    tab = Analyst(at_bench.page.context, at_bench.address)
+    tab.go("/")
+    tab.enter({"Username": "admin", "Password": PASSWORD})
+    tab.press("Sign in")
+    at_bench.save()
+    assert Method.objects.get().name == "Typed before lunch"
+
+
+def test_an_older_run_is_found_from_its_menu(at_bench, loaded):
+    Run.objects.create(kind="calibration", title="Long ago", measured_on="2001-02-03")
+    Run.objects.bulk_create(
+        Run(kind="calibration", title="Newer", measured_on="2020-01-01") for _ in range(100)
+    )
+    at_bench.go(editor_of(loaded["nickel"], "rho"))
+    at_bench.enter({"Find an older run by title, analyte or date": "long"})
+    options = at_bench.page.get_by_label("Calibration run", exact=True).locator("option")
+    expect(options).to_have_text(["Choose…", "Nickel standards", "Long ago · 2001-02-03"])

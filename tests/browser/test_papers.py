@@ -7,6 +7,8 @@ from tests.browser import papers
 from tests.engine.published import load_cases
 from tests.pages import pdf_text
 
+pytestmark = pytest.mark.one_database
+
 
 def test_nickel_from_an_empty_laboratory_to_its_report(at_bench):
     papers.enter_nickel(at_bench)

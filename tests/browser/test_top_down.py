@@ -1,7 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_pages import faults_of
 from tests.pages import pdf_text
+
+pytestmark = pytest.mark.one_database
 
 # Nordtest TR 537, appendix 4.
 ROUNDS = """\

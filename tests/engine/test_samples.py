@@ -185,6 +185,8 @@ def test_a_sample_that_is_no_object_is_invalid_but_samples_that_are_no_list_are_
         (NICKEL, {"values": {"rho": -0.1}}, "below_range", "< 0.02"),
         (NICKEL, {"values": {"rho": 4.01}}, "above_range", "> 0.16"),
         (NICKEL, {"values": {"rho": 4.01, "m": 0.3}}, "above_range", "> 0.133"),
+        # 4 µg/mL × 99.99 mL / 0.25 g = 0.159984 %
+        (NICKEL, {"values": {"rho": 4.01, "V": 99.99}}, "above_range", "> 0.159"),
         (NICKEL, {"values": {"rho": 3, "V": 500}}, "above_range", "> 0.5"),
         (NICKEL, {"result": 0.19, "dilution": 10}, "below_range", "< 0.2"),
         (NICKEL, {"result": 1.7, "dilution": 10}, "above_range", "> 1.6"),

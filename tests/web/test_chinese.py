@@ -18,6 +18,8 @@ from tests.pages import form_values, page_text, pdf_text, save
 from tests.signing import sign
 from tests.web.test_report import STATEMENTS, foreign_fonts, report
 
+pytestmark = pytest.mark.one_database
+
 CHECKOUT = Path(__file__).parents[2]
 CATALOGUE = Path("budgets/locale/zh_Hans/LC_MESSAGES/django.po")
 # Names, abbreviations and file names that are the same in Chinese.

@@ -8,6 +8,8 @@ import pytest
 
 from tests.engine.published import assert_as_expected, load_cases
 
+pytestmark = pytest.mark.one_database
+
 MANAGE = Path(__file__).parents[2] / "manage.py"
 
 
@@ -16,6 +18,7 @@ def labunc(tmp_path):
     def run(*arguments):
         environment = os.environ | {
             "LABUNC_DATA_DIR": str(tmp_path / "data"),
+            "DATABASE_URL": "",
             "DJANGO_SETTINGS_MODULE": "labunc.settings",
         }
         return subprocess.run(

@@ -40,6 +40,7 @@ def test_a_case_survives_import_and_export(web, name):
 
 
 @pytest.mark.parametrize("name", EVALUABLE)
+@pytest.mark.one_database
 def test_every_part_of_a_case_opens_in_a_form_that_saves_it_unchanged(web, name):
     case = EVALUABLE[name]
     budget = imported(web, case["document"])

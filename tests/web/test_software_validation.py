@@ -10,6 +10,8 @@ from labunc import __version__
 from tests.drafts import url
 from tests.pages import page_text, pdf_text
 
+pytestmark = pytest.mark.one_database
+
 
 def test_the_page_reruns_every_shipped_case(web):
     assert f"All {len(list(CASES.rglob('*.json')))} cases agree" in page_text(

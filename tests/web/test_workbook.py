@@ -14,6 +14,8 @@ from tests.drafts import url
 from tests.engine.published import load_cases, load_document
 from tests.pages import save
 
+pytestmark = pytest.mark.one_database
+
 DOCUMENTS = {
     name: case["document"] for name, case in load_cases().items() if "refused" not in case["expect"]
 }

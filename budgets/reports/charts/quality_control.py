@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from budgets.engine.details import (
     BiasDetail,
@@ -69,8 +70,8 @@ def control_chart(source: Replicates, detail: ReplicatesDetail, unit: str) -> Sa
     plot.draw_y_axis(title)
     styles = [
         (_("Mean"), ACCENT, "none"),
-        (_("Warning"), MUTED, "5 3"),
-        (_("Action"), MARK, "none"),
+        (pgettext("limit of a control chart", "Warning"), MUTED, "5 3"),
+        (pgettext("limit of a control chart", "Action"), MARK, "none"),
     ]
     for height, kind in lines:
         plot.level(height, *styles[kind])

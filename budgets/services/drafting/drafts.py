@@ -16,6 +16,7 @@ from budgets.models import (
     Curve,
     DilutionStep,
     Quantity,
+    Revision,
     Role,
     Run,
     Source,
@@ -42,6 +43,13 @@ def with_status() -> QuerySet[Any]:
     return Budget.objects.alias(state=Subquery(latest)).annotate(
         status=Case(kept, default=Value("draft"))
     )
+
+
+def with_approved_revision() -> QuerySet[Any]:
+    """Also with the number of the revision that stands, which it may while the next is drafted."""
+    standing = Revision.objects.standing().filter(budget=OuterRef("pk")).values("number")
+    budgets: QuerySet[Any] = with_status().annotate(approved_revision=Subquery(standing[:1]))
+    return budgets
 
 
 def touch(budget: Budget) -> None:
