@@ -1,3 +1,4 @@
+import gc
 import importlib
 
 import pytest
@@ -7,6 +8,12 @@ PASSWORD = "a long test phrase"
 
 def pytest_addoption(parser):
     parser.addoption("--kills", type=int, default=2, help="how often test_crashes kills the server")
+
+
+def pytest_collection_finish():
+    """As `labunc.wsgi` does: the collector would search all that is imported, again and again."""
+    gc.freeze()
+    gc.set_threshold(7000, 10, 100)
 
 
 @pytest.fixture

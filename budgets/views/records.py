@@ -69,9 +69,10 @@ def record_page(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
         "record": record,
         "facts": list(_facts(record)),
         "budgets": records.budgets_using(record),
-        "revisions": records.revisions_resting_on(record).select_related(
-            "budget", "submission", "successor"
-        ),
+        "revisions": records.revisions_resting_on(record)
+        .select_related("budget", "submission", "successor")
+        .defer("submission__content")
+        .prefetch_related("submission__signatures"),
         "owner": owner_of(record),
         "in_use": records.is_in_use(record),
         "notices": [] if slug in ("methods", "certificates") else list(notices_about(record)),

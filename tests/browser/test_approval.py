@@ -2,6 +2,7 @@ import io
 import json
 
 import pypdf
+import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
@@ -18,6 +19,7 @@ FIRST_PASSWORD = "from the administrator"
 SIGNED = {"Your password, to sign": PASSWORD}
 
 
+@pytest.mark.one_database
 def test_three_users_issue_a_report_and_revise_it_after_a_renewal(at_bench, open_browser):
     load_examples(user=None)
     people = {}

@@ -79,6 +79,8 @@ def test_the_compiled_catalogue_is_up_to_date_and_keeps_every_placeholder():
         found = (
             compiled.ngettext(entry.msgid, english, 2)
             if entry.msgid_plural
+            else compiled.pgettext(entry.msgctxt, english)
+            if entry.msgctxt
             else compiled.gettext(english)
         )
         assert found == translated
