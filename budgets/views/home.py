@@ -40,9 +40,10 @@ def home(request: HttpRequest) -> HttpResponse:
             if uses_tolerance(item)
         ],
     }
-    if 0 < checkups.due().count() <= _CHECKED_AT_ONCE:
-        checkups.catch_up(_CHECKED_AT_ONCE)
-    return render(request, "home.html", context | _stale_list(request))
+    unchecked = checkups.due().count()
+    if 0 < unchecked <= _CHECKED_AT_ONCE:
+        unchecked = checkups.catch_up(unchecked)
+    return render(request, "home.html", context | _stale_list(request, unchecked))
 
 
 def draft_figures(request: HttpRequest, pk: int) -> HttpResponse:
@@ -52,17 +53,15 @@ def draft_figures(request: HttpRequest, pk: int) -> HttpResponse:
 
 def stale_list(request: HttpRequest) -> HttpResponse:
     """Asked for again and again, until no revision is left to check."""
-    checkups.catch_up(_CHECKED_AFTERWARDS)
-    return render(request, "approval/stale_list.html", _stale_list(request))
+    unchecked = checkups.catch_up(_CHECKED_AFTERWARDS)
+    return render(request, "approval/stale_list.html", _stale_list(request, unchecked))
 
 
-def _stale_list(request: HttpRequest) -> dict[str, Any]:
+def _stale_list(request: HttpRequest, unchecked: int) -> dict[str, Any]:
+    if unchecked:
+        return {"unchecked": unchecked}
     page = Paginator(checkups.found_stale(), 10).get_page(request.GET.get("page"))
-    return {
-        "page": page,
-        "stale": [checkups.as_stale(checkup) for checkup in page],
-        "unchecked": checkups.due().count(),
-    }
+    return {"page": page, "stale": [checkups.as_stale(checkup) for checkup in page]}
 
 
 def stale_figures(request: HttpRequest, pk: int) -> HttpResponse:

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 from django.utils import timezone
 
-from budgets.models import Checkup, Glassware, Method, ReferenceMaterial, Run
+from budgets.models import Checkup, Glassware, Instrument, Method, ReferenceMaterial, Run
 from budgets.services import audit_search
 from budgets.services.recording import records
 from budgets.services.signing import checkups
@@ -124,3 +124,28 @@ def test_a_menu_of_runs_keeps_the_chosen_one_and_finds_any_other(web, nickel):
     assert web.get(f"{search}&q=2001-02").json()["choices"] == [[old.pk, "Old · 2001-02-03"]]
     save(web, address, origin__run=old.pk)
     assert nickel.quantities.get(symbol="rho").curve.run == old
+
+
+def test_only_an_items_current_certificate_comes_due(db):
+    today = timezone.localdate()
+
+    def item_with(*certificates):
+        """Each as the days to its issue and to its end, and whether it is retired."""
+        item = Instrument.objects.create(code=str(certificates), name="B", kind="balance")
+        for issued, ends, retired in certificates:
+            item.certificates.create(
+                number="C",
+                issued_on=issued and today + timedelta(issued),
+                valid_until=today + timedelta(ends),
+                retired=retired,
+            )
+        return item
+
+    item_with((-400, -35, False), (-40, 325, False))
+    item_with((None, -35, False), (-40, 325, False))
+    expected = [
+        (item_with((-400, -35, False), (-40, 325, True)), -35),
+        (item_with((-360, 5, False), (3, 368, False)), 5),
+        (item_with((-100, 600, False), (-10, 20, False)), 20),
+    ]
+    assert [(due.record, due.days_left) for due in records.coming_due()] == expected

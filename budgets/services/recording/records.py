@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Prefetch, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -184,9 +184,11 @@ def coming_due() -> list[Due]:
     for model, owner in ((Instrument, "instrument"), (Glassware, "glassware")):
         in_force = Certificate.objects.filter(retired=False, issued_on__lte=timezone.localdate())
         renewal = in_force.filter(issued_on__gt=OuterRef("issued_on"), **{owner: OuterRef(owner)})
-        ending = Certificate.objects.filter(~Exists(renewal), valid_until__lte=horizon)
-        items = model.objects.filter(retired=False, pk__in=ending.values(owner))
-        for item in items.prefetch_related("certificates"):
+        # Only these can be an item's current one; years of others need not be loaded.
+        unrenewed = Certificate.objects.filter(~Exists(renewal))
+        ending = unrenewed.filter(valid_until__lte=horizon).values(owner)
+        items = model.objects.filter(retired=False, pk__in=ending)
+        for item in items.prefetch_related(Prefetch("certificates", unrenewed)):
             if item.certificate and (until := item.certificate.valid_until) and until <= horizon:
                 due.append(Due(item, until))
     return sorted(due, key=lambda entry: entry.until)

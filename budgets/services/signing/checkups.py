@@ -27,7 +27,8 @@ def found_stale() -> QuerySet[Checkup]:
     )
 
 
-def catch_up(most: int) -> None:
+def catch_up(most: int) -> int:
+    """Gives the number that are still due."""
     today, checkups = timezone.localdate(), dict(due().values_list("pk", "changes_seen")[:most])
     reasons: dict[int, dict[str, list[str]]] = defaultdict(dict)
     suspects = list(checkups)
@@ -42,6 +43,7 @@ def catch_up(most: int) -> None:
             Checkup.objects.filter(pk=pk, changes_seen=changes_seen).update(
                 made_on=today, reasons=reasons.get(pk)
             )
+    return due().count()
 
 
 def as_stale(checkup: Checkup) -> Stale:
