@@ -12,7 +12,7 @@ application = get_wsgi_application()
 
 from budgets.services.heavy_work import helpers  # noqa: E402 (needs Django set up)
 
-helpers.start()
+helpers.are_wanted = True
 
 # With all the code loaded, take it out of the garbage collector's sight: a full pass over it
 # would stall one edit in ten by a tenth of a second.

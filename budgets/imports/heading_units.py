@@ -48,8 +48,8 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
         name, suffix = trailing
     elif match := _ANY_SUFFIX.fullmatch(text):
         name, suffix = match[1], match[2] or match[3]
-    elif match := _BARE_MASS_OR_VOLUME.fullmatch(text):
-        name, suffix = match[1], match[2]
+    elif match := _BARE_MASS_OR_VOLUME.fullmatch(text.lower() if text.isupper() else text):
+        name, suffix = text[: match.end(1)], match[2]
     return name, next(filter(None, map(known_unit, candidates)), tidy_unit(suffix))
 
 

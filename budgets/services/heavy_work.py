@@ -26,15 +26,10 @@ MOST_WAITING = 8  # each holds one of the server's threads
 
 class Helpers:
     def __init__(self) -> None:
+        self.are_wanted = False
         self._pool: ProcessPoolExecutor | None = None
         self._lock = Lock()
         self._jobs = 0
-
-    def start(self) -> None:
-        """A process is spawned only when there is work for it."""
-        self._pool = ProcessPoolExecutor(
-            PROCESSES, multiprocessing.get_context("spawn"), become_a_helper
-        )
 
     @property
     def are_all_busy(self) -> bool:
@@ -47,12 +42,15 @@ class Helpers:
         **kwargs: Arguments.kwargs,
     ) -> Outcome:
         """`work` is a module's function that reads no database. It runs in the active language."""
-        pool = self._pool
-        if pool is None:
+        if not self.are_wanted:
             return work(*args, **kwargs)
         with self._lock:
             if self._jobs >= MOST_WAITING:
                 raise Busy(_("The server is busy with reports and simulations. Try again shortly."))
+            # Made at first use: workers that were forked from one pool would share its answers.
+            pool = self._pool = self._pool or ProcessPoolExecutor(
+                PROCESSES, multiprocessing.get_context("spawn"), become_a_helper
+            )
             self._jobs += 1
         try:
             job = pool.submit(call_in_language, translation.get_language(), work, args, kwargs)
@@ -60,7 +58,7 @@ class Helpers:
         except BrokenProcessPool:
             with self._lock:
                 if self._pool is pool:
-                    self.start()
+                    self._pool = None
             raise Busy(_("The calculation was stopped, perhaps for lack of memory.")) from None
         finally:
             with self._lock:

@@ -25,6 +25,7 @@ def table(text):
         ("Result (ppt)", "Result", "ppt"),
         ("m (mg) net", "m (mg) net", "mg"),
         ("Mass mg", "Mass", "mg"),
+        ("MASS MG", "MASS", "mg"),
         ("volume_mL", "volume", "mL"),
         ("称样量g", "称样量", "g"),
         ("Result Mg", "Result Mg", None),

@@ -15,7 +15,17 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
-from budgets.models import Batch, Budget, Certificate, Method, Revision, Submission, User
+from budgets.models import (
+    Batch,
+    Budget,
+    Certificate,
+    Method,
+    ReferenceMaterial,
+    Revision,
+    Submission,
+    User,
+)
+from budgets.services import uploads
 from budgets.services.backups import backing_up
 from budgets.services.recording import records
 from budgets.services.signing import approval
@@ -208,6 +218,20 @@ def test_a_backup_replaces_no_other_file_and_no_good_backup_by_an_empty_one(tmp_
         labunc("backup", tmp_path / "notes.txt")
     with pytest.raises(CommandError, match="Cannot use"):
         labunc("backup", tmp_path / "notes.txt" / "backup.zip")
+
+
+def test_a_backup_that_lacks_an_upload_says_so_and_replaces_no_earlier_one(tmp_path, analyst):
+    name = uploads.keep(SCAN, "scans", "pdf")
+    ReferenceMaterial.objects.create(code="RM", name="Stock", scan=name)
+    labunc("backup", tmp_path / "good.zip")
+    (tmp_path / "files" / name).write_bytes(b"rotten")
+    with pytest.raises(CommandError, match="is not replaced"):
+        labunc("backup", tmp_path / "good.zip")
+    assert members_of(tmp_path / "good.zip")[f"files/{name}"] == SCAN
+    (tmp_path / "files" / name).unlink()
+    with pytest.raises(CommandError, match=f"such as {name}.*All else is in"):
+        labunc("backup", tmp_path / "rest.zip")
+    assert rows_of(members_of(tmp_path / "rest.zip"), "budgets_referencematerial")
 
 
 def test_a_database_of_a_later_release_is_left_alone():

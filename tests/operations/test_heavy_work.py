@@ -18,7 +18,7 @@ pytestmark = pytest.mark.one_database
 @pytest.fixture
 def helpers():
     started = heavy_work.Helpers()
-    started.start()
+    started.are_wanted = True
     yield started
     started._pool.shutdown(cancel_futures=True)
 
@@ -43,9 +43,9 @@ def test_only_so_many_wait(helpers, monkeypatch):
     assert not helpers.are_all_busy
 
 
-def test_a_busy_server_says_to_try_again(helpers, web, analyst, monkeypatch):
+def test_a_busy_server_says_to_try_again(web, analyst, monkeypatch):
     monkeypatch.setattr(heavy_work, "MOST_WAITING", 0)
-    monkeypatch.setattr(heavy_work.helpers, "_pool", helpers._pool)
+    monkeypatch.setattr(heavy_work.helpers, "are_wanted", True)
     document = load_document("papers/nickel") | {"monte_carlo": {}}
     for response in (
         web.get("/validation/?run"),

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from django.conf import settings
+from django.db.models import FileField
 from django.utils import timezone
 
 from budgets.services import schema
@@ -37,13 +38,33 @@ def back_up(path: Path) -> archive.Manifest:
         migrations=migrations,
     )
     with whole_file(path) as file, closing(archive.Writer(file, manifest)) as writer:
+        named: set[str] = set()
         with snapshot():
             for model in schema.models_after(migrations):
                 _write_table(writer, model)
+                named.update(_files_named_by(model))
         # A file is stored before the row that names it, and is never changed or removed.
         for member, stored in _stored_files():
             writer.add(member, [stored.read_bytes()])
+        lost = sorted(n for n in named if manifest.sha256.get(f"files/{n}") != Path(n).stem)
+        if lost and path.exists():  # it may hold the last good copy
+            raise NotAllowed(f"{_about(lost)} {path} is not replaced: give a new name.")
+    if lost:
+        raise NotAllowed(f"{_about(lost)} All else is in {path}.")
     return manifest
+
+
+def _files_named_by(model: Any) -> Iterator[str]:
+    for field in model._meta.fields:
+        if isinstance(field, FileField):
+            yield from filter(None, model._base_manager.values_list(field.name, flat=True))
+
+
+def _about(lost: list[str]) -> str:
+    return (
+        f"Uploaded files are missing or damaged in {settings.MEDIA_ROOT}: {len(lost)}, "
+        f"such as {lost[0]}. Check LABUNC_DATA_DIR, and run `labunc verify`."
+    )
 
 
 def _write_table(writer: archive.Writer, model: Any) -> None:
