@@ -55,13 +55,15 @@ def time_edits(web, budget, save):
 def while_simulating(budget, measure):
     from budgets import engine
     from budgets.services.evaluating.assembly import assemble
+    from budgets.services.heavy_work import helpers
 
     document, stop = assemble(budget.pk).document, threading.Event()
 
     def simulate():
         while not stop.is_set():
-            engine.evaluate(document, threads=1)
+            helpers.do(engine.evaluate, document, threads=1)
 
+    helpers.do(int)  # so that its process has started
     thread = threading.Thread(target=simulate)
     thread.start()
     try:
@@ -92,6 +94,7 @@ def report(web, language):
     from budgets.models import Budget
     from budgets.reports.pdf import render_pdf, report_html
     from budgets.services.evaluating.evaluation import evaluate_budget
+    from budgets.services.heavy_work import helpers
     from budgets.services.reporting import cover_for
 
     gold = Budget.objects.get(example="gold")
@@ -100,7 +103,7 @@ def report(web, language):
         html = report_html(evaluation.shown, cover_for(evaluation, None, []))
     contenders = {
         "ours": lambda: web.get(f"/budgets/{gold.pk}/report.pdf?lang={language}"),
-        "alone": lambda: render_pdf(html),
+        "alone": lambda: helpers.do(render_pdf, html),
     }
     ours, alone = interleaved_medians(contenders, rounds=7).values()
     print(f"Report, {language}: {ours:.2f} s, WeasyPrint alone {alone:.2f} s", end=", ")
