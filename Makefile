@@ -35,13 +35,11 @@ messages: .venv/runs
 
 bench: .venv/runs
 	$(PIP) -r tests/benchmarks/requirements.txt
-	$(BIN)/python -m tests.benchmarks.engine
-	$(BIN)/python -m tests.benchmarks.samples
-	$(BIN)/python -m tests.benchmarks.imports
-	@sh .ci/system-packages postgresql
-	.ci/with-postgresql $(BIN)/python -m tests.benchmarks.load 0.1
-	.ci/with-postgresql $(BIN)/python -m tests.benchmarks.load 1
-	$(BIN)/python -m tests.benchmarks.pages
+	@sh .ci/system-packages pango postgresql
+	@missed=0; \
+	for name in engine samples pages imports; do $(BIN)/python -m tests.benchmarks.$$name || missed=1; done; \
+	for share in 0.1 1; do .ci/with-postgresql $(BIN)/python -m tests.benchmarks.load $$share || missed=1; done; \
+	exit $$missed
 
 .venv/runs: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "labunc needs Python 3.11 or later: make PYTHON=python3.11 run")'
