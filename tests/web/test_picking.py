@@ -18,6 +18,8 @@ from budgets.models import (
 from tests.drafts import add, editor_of, result_of, row_of, sources_of, url, with_model
 from tests.pages import fault_beside, fill, page_text, save
 
+pytestmark = pytest.mark.one_database
+
 NO_TEMPERATURE = {"origin__temperature": "none"}
 
 

@@ -14,6 +14,8 @@ from tests.engine.published import load_document
 from tests.pages import page_text, parse, pdf_text, save
 from tests.web.test_exchange import imported
 
+pytestmark = pytest.mark.one_database
+
 STATEMENTS = {
     "gold": "(21.1 ± 1.5) ng/g",
     "nickel": "(0.048 ± 0.004) %",

@@ -10,6 +10,8 @@ from tests.drafts import add, editor_of, result_of, row_of, start, url, with_mod
 from tests.pages import fault_beside, fill, form_values, page_text, save, send
 from tests.web.test_exchange import exported, imported
 
+pytestmark = pytest.mark.one_database
+
 
 def codes(budget):
     return {remark.finding.code for remark in evaluate_budget(budget.pk).remarks}

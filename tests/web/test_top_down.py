@@ -14,6 +14,8 @@ from tests.engine.published import load_cases, load_document
 from tests.pages import fault_beside, faults, fill, form_values, page_text, pdf_text, save, send
 from tests.web.test_series import record
 
+pytestmark = pytest.mark.one_database
+
 RECOVERIES = "95\n98\n97\n96\n99\n96"
 
 
