@@ -1,9 +1,8 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
-PIP := $(BIN)/pip install --quiet --disable-pip-version-check
-# One more than two cores: browsers and servers leave a test waiting.
-PYTEST := $(BIN)/pytest -n 3 --dist worksteal
+PIP := $(BIN)/pip install --quiet --no-compile --disable-pip-version-check
+PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 
 .PHONY: run test test-sqlite test-postgresql check bench messages
 

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import sysconfig
 import urllib.request
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -64,9 +65,17 @@ def install(origin, folder):
     return folder / "bin" / "labunc"
 
 
-@pytest.mark.parametrize("package", [from_a_wheel, from_a_git_url])
-def test_labunc_serve_does_the_main_job(package, tmp_path, open_browser):
-    labunc = install(package(tmp_path), tmp_path / "venv")
+def test_a_git_url_installs_the_same_files_as_a_wheel(tmp_path):
+    install(from_a_git_url(tmp_path), tmp_path / "venv")
+    [packages] = (tmp_path / "venv").glob("lib/*/site-packages")
+    with zipfile.ZipFile(from_a_wheel(tmp_path)) as wheel:
+        names = [name for name in wheel.namelist() if ".dist-info/" not in name]
+        assert "labunc/templates/base.html" in names
+        assert [name for name in names if (packages / name).read_bytes() != wheel.read(name)] == []
+
+
+def test_labunc_serve_does_the_main_job(tmp_path, open_browser):
+    labunc = install(from_a_wheel(tmp_path), tmp_path / "venv")
     environment = {
         "PATH": os.environ["PATH"],
         "HOME": str(tmp_path),

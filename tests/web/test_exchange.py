@@ -28,6 +28,7 @@ def exported(web, budget):
 
 
 @pytest.mark.parametrize("name", EVALUABLE)
+@pytest.mark.one_database
 def test_a_case_survives_import_and_export(web, name):
     document = EVALUABLE[name]["document"]
     budget = imported(web, document)
