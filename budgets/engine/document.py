@@ -188,6 +188,7 @@ class Range(Part):
 class Specification(Range):
     rule: Literal["simple", "guarded", "non_binary"] = "simple"
     guard: Figure = 1.0
+    inclusive: bool = True  # whether a result that equals a limit meets it
 
     @model_validator(mode="after")
     def _guard_has_a_rule(self) -> Self:
@@ -269,6 +270,7 @@ class Answer(Part):
     code: Name
     subject: Label = ""
     text: Reason
+    size: float | None = None  # of the finding when it was answered
 
 
 class Document(Part):

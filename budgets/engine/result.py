@@ -195,6 +195,7 @@ class Finding:
     message: str
     subject: str = ""  # a symbol or a curve's name: unlike `where`, it survives reordering
     answer: str | None = None
+    size: float | None = None  # how far it goes, so that an answer does not cover a larger one
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,14 @@
 """What an assessor would ask about. A finding is one function of the review, listed in CHECKS."""
 
-from dataclasses import replace
-
-from budgets.engine.findings import calibration, completeness, quality_control, replicates, validity
+from budgets.engine.findings import (
+    calibration,
+    completeness,
+    conversions,
+    quality_control,
+    replicates,
+    validity,
+)
+from budgets.engine.findings.answers import with_answers
 from budgets.engine.findings.review import Review
 from budgets.engine.result import Finding
 
@@ -11,9 +17,7 @@ __all__ = ["Review", "find"]
 CHECKS = (
     completeness.unfinished,
     completeness.unused_quantity,
-    completeness.conversion_factor,
-    completeness.kelvin_beside_celsius,
-    completeness.curve_without_unit,
+    *conversions.CHECKS,
     completeness.relative_of_zero,
     calibration.outside_curve,
     calibration.below_quantification_limit,
@@ -42,12 +46,6 @@ CHECKS = (
 
 def find(review: Review) -> list[Finding]:
     """Warnings first, each with the analyst's answer if the document has one."""
-    answers = {
-        (answer.code, answer.subject): answer.text for answer in review.budget.document.answers
-    }
-    findings = [
-        replace(finding, answer=answers.get((finding.code, finding.subject)))
-        for check in CHECKS
-        for finding in check(review)
-    ]
+    found = [finding for check in CHECKS for finding in check(review)]
+    findings = with_answers(found, review.budget.document.answers)
     return sorted(findings, key=lambda finding: finding.severity != "warning")

@@ -1,5 +1,6 @@
 """What every finding is given, and how it is raised."""
 
+import math
 from dataclasses import dataclass
 
 from budgets.engine.budget import Budget
@@ -22,8 +23,13 @@ class Review:
         return self.evaluation.budget
 
 
-def warning(code: str, where: str, message: str, subject: str = "") -> Finding:
-    return Finding(code, "warning", where, message, subject)
+def warning(
+    code: str, where: str, message: str, subject: str = "", size: float | None = None
+) -> Finding:
+    """`size` is 0 where all is well and grows with the fault. Its sign tells the direction."""
+    if size is not None:
+        size = float(size) if math.isfinite(size) else None
+    return Finding(code, "warning", where, message, subject, size=size)
 
 
 def note(code: str, where: str, message: str, subject: str = "") -> Finding:
