@@ -1,11 +1,13 @@
 """Findings on curves and on what is read from them."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from budgets.engine import regression
 from budgets.engine.curves import Fit, Points
+from budgets.engine.findings import sizes
 from budgets.engine.findings.review import Review, note, warning
 from budgets.engine.inputs import Input
 from budgets.engine.readings import CurveReading
@@ -42,16 +44,23 @@ def outside_curve(review: Review) -> Iterator[Finding]:
         if reading.given.standard_addition:
             continue
         if reading.is_stand_in:
+            size = math.inf
             message = _(
                 "The budget's own reading of %(symbol)s cannot be read from this curve, so its "
                 "own result is for %(x)s instead. The samples are not affected."
             )
         elif reading.x > top + noise:
+            size = sizes.beyond(reading.x, top, top - lowest or abs(top))
             message = _(
                 "%(symbol)s is read at %(x)s, above the top standard, where the curve is "
                 "unproven. Dilute the sample or add a higher standard."
             )
         elif reading.x < lowest - noise and not reading.given.is_blank:
+            # Half the lowest standard is far below it, however wide the curve.
+            scale = top - lowest
+            if lowest > 0:
+                scale = min(lowest, scale or lowest)
+            size = sizes.beyond(reading.x, lowest, scale)
             message = _(
                 "%(symbol)s is read at %(x)s, below the lowest standard, where the curve is "
                 "unproven. Add a lower standard or take more sample."
@@ -59,7 +68,7 @@ def outside_curve(review: Review) -> Iterator[Finding]:
         else:
             continue
         message %= {"symbol": item.symbol, "x": _level(reading.x, reading.fit)}
-        yield warning("outside-curve", f"{item.where}.reading", message, item.symbol)
+        yield warning("outside-curve", f"{item.where}.reading", message, item.symbol, size)
 
 
 def below_quantification_limit(review: Review) -> Iterator[Finding]:
@@ -68,12 +77,14 @@ def below_quantification_limit(review: Review) -> Iterator[Finding]:
         if not reading.given.is_inverse or reading.given.is_blank:
             continue
         if limit is None:
+            size = -math.inf
             message = _(
                 "The curve of %s scatters too much to have a quantification limit. "
                 "Calibrate again with more standards."
             )
             message %= item.symbol
         elif reading.x < limit:
+            size = sizes.beyond(reading.x, limit, limit)
             message = _(
                 "%(symbol)s is read at %(x)s, below the curve's quantification limit of %(limit)s. "
                 "Report it as below that limit, or calibrate over a lower range."
@@ -85,7 +96,8 @@ def below_quantification_limit(review: Review) -> Iterator[Finding]:
             }
         else:
             continue
-        yield warning("below-quantification-limit", f"{item.where}.reading", message, item.symbol)
+        where = f"{item.where}.reading"
+        yield warning("below-quantification-limit", where, message, item.symbol, size)
 
 
 def value_differs_from_reading(review: Review) -> Iterator[Finding]:
@@ -100,13 +112,28 @@ def value_differs_from_reading(review: Review) -> Iterator[Finding]:
                 "value": as_given(item.value),
                 "read": figure(reading.value, 4),
             }
-            yield warning("value-differs-from-reading", f"{item.where}.value", message, item.symbol)
+            where, size = f"{item.where}.value", sizes.ratio(item.value - reading.value, item.u)
+            yield warning("value-differs-from-reading", where, message, item.symbol, size)
 
 
 def lack_of_fit(review: Review) -> Iterator[Finding]:
     for where, fit, points in _fits(review):
         if message := _misfit(fit, points):
-            yield warning("lack-of-fit", where, message % fit.curve.name, fit.curve.name)
+            name = fit.curve.name
+            yield warning("lack-of-fit", where, message % name, name, _size_of_misfit(fit, points))
+
+
+def _size_of_misfit(fit: Fit, points: Points) -> float:
+    """The residuals against their stated u, or else against the spread of the responses.
+
+    Not the F statistic, which leaps when one replicate moves by a digit.
+    """
+    x, y, weights, _levels = points
+    squares = float(weights @ (y - fit.response(x)) ** 2)
+    if fit.curve.u_y is not None:
+        return math.sqrt(squares / len(x))
+    spread = float(weights @ (y - np.average(y, weights=weights)) ** 2)
+    return math.sqrt(sizes.ratio(squares, spread))
 
 
 def _misfit(fit: Fit, points: Points) -> str | None:
@@ -168,25 +195,31 @@ def poor_readback(review: Review) -> Iterator[Finding]:
                 "found": _level(found[worst], fit),
                 "off": percent(off[worst]),
             }
-            yield warning("poor-readback", where, message, fit.curve.name)
+            yield warning("poor-readback", where, message, fit.curve.name, off[worst])
 
 
 def unequal_scatter(review: Review) -> Iterator[Finding]:
     for where, fit, points in _fits(review):
-        if not fit.curve.given("weights", "u_y") and _scatter_grows(fit, points):
+        if fit.curve.given("weights", "u_y"):
+            continue
+        if growth := _growth_of_scatter(fit, points):
             message = _(
                 "The scatter of curve %s grows with the level, but the fit is unweighted, so u is "
                 "too large at low levels and too small at high ones. Try weights of 1/x or 1/x²."
             )
-            yield warning("unequal-scatter", where, message % fit.curve.name, fit.curve.name)
+            name = fit.curve.name
+            yield warning("unequal-scatter", where, message % name, name, math.log(growth))
 
 
-def _scatter_grows(fit: Fit, points: Points) -> bool:
-    """Upper against lower half of the standards: by replicates, else about a line through each."""
+def _growth_of_scatter(fit: Fit, points: Points) -> float | None:
+    """The variance of the upper half of the standards over the lower's, if that is significant.
+
+    Each comes from replicates, or else from the scatter about a line through that half.
+    """
     x, y, weights, levels = points
     half = len(levels.x) // 2
     if half == 0:
-        return False
+        return None
     squares, dofs = levels.squares_within(y, weights), levels.counts - 1
     upper, lower = (
         (squares[part].sum(), dofs[part].sum()) for part in (slice(-half, None), slice(half))
@@ -196,7 +229,9 @@ def _scatter_grows(fit: Fit, points: Points) -> bool:
         # A quadratic's own bend is not scatter.
         rest = y - fit.response(x) if fit.curve.fit_kind.is_curved else y
         upper, lower = (regression.line(x[part], rest[part], weights[part])[-2:] for part in halves)
-    return f_tail(*upper, *lower) < _UNEQUAL_SCATTER_LEVEL
+    if f_tail(*upper, *lower) < _UNEQUAL_SCATTER_LEVEL:
+        return float((upper[0] / upper[1]) / (lower[0] / lower[1]))
+    return None
 
 
 def weights_from_few_replicates(review: Review) -> Iterator[Finding]:
@@ -204,17 +239,19 @@ def weights_from_few_replicates(review: Review) -> Iterator[Finding]:
         fewest = int(points.levels.counts.min())
         if fit.curve.weights != "1/s2" or fewest >= _REPLICATES_FOR_GOOD_WEIGHTS:
             continue
+        place, name = f"{where}.weights", fit.curve.name
         if fewest < _REPLICATES_FOR_FAIR_WEIGHTS:
-            finding, enough = warning, _REPLICATES_FOR_FAIR_WEIGHTS
             message = _(
                 "The weights of curve %(name)s rest on as few as %(count)s replicates, so they are "
                 "largely chance and u is unreliable. Use 1/x or 1/x², or %(enough)s replicates."
             )
+            message %= {"name": name, "count": fewest, "enough": _REPLICATES_FOR_FAIR_WEIGHTS}
+            size = _REPLICATES_FOR_FAIR_WEIGHTS / fewest
+            yield warning("weights-from-few-replicates", place, message, name, size)
         else:
-            finding, enough = note, _REPLICATES_FOR_GOOD_WEIGHTS
             message = _(
                 "The weights of curve %(name)s rest on %(count)s replicates, so the interval's "
                 "coverage may be a point or two off. Accept that, or take %(enough)s replicates."
             )
-        message %= {"name": fit.curve.name, "count": fewest, "enough": enough}
-        yield finding("weights-from-few-replicates", f"{where}.weights", message, fit.curve.name)
+            message %= {"name": name, "count": fewest, "enough": _REPLICATES_FOR_GOOD_WEIGHTS}
+            yield note("weights-from-few-replicates", place, message, name)

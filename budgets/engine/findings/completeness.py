@@ -13,7 +13,8 @@ _OVERLAP = 0.05
 def unfinished(review: Review) -> Iterator[Finding]:
     if undecided := review.budget.document.undecided:
         message = _("The budget is not finished, so U may be too small. Include or leave out: %s.")
-        yield warning("unfinished", "undecided", message % "; ".join(undecided))
+        message %= "; ".join(undecided)
+        yield warning("unfinished", "undecided", message, size=len(undecided))
 
 
 def unused_quantity(review: Review) -> Iterator[Finding]:

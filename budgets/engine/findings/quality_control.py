@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from budgets.engine.details import BiasDetail, LevelsDetail, RecoveryDetail, SamplingDetail
+from budgets.engine.findings import sizes
 from budgets.engine.findings.review import Review, note, warning
 from budgets.engine.inputs import Component, Input
-from budgets.engine.result import Finding
+from budgets.engine.result import Finding, Reality
 from budgets.engine.rounding import figure, percent, with_unit
 from budgets.engine.top_down import Proficiency, Sampling
 from budgets.engine.translation import gettext as _
@@ -70,12 +71,15 @@ def outside_levels(review: Review) -> Iterator[Finding]:
         if isinstance(detail := component.estimate.detail, LevelsDetail):
             level = abs(item.value) / component.source.scale_into(item.unit)
             lowest = min(abs(point.mean) - 3 * point.s for point in detail.points)
-            if not lowest / 2 <= level <= 2 * max(abs(point.mean) for point in detail.points):
+            highest = max(abs(point.mean) for point in detail.points)
+            if not lowest / 2 <= level <= 2 * highest:
                 message = _(
                     "%s lies far outside the levels at which precision was found. Put this source "
                     "on the quantity that was measured, check its unit, or add a level."
                 )
-                yield warning("outside-levels", component.where, message % item.symbol, item.symbol)
+                message %= item.symbol
+                size = sizes.factor_between(level, min(max(level, lowest), highest))
+                yield warning("outside-levels", component.where, message, item.symbol, size)
 
 
 def recovery_not_corrected(review: Review) -> Iterator[Finding]:
@@ -90,7 +94,8 @@ def recovery_not_corrected(review: Review) -> Iterator[Finding]:
                 "Correct the results, or say why they are reported as measured."
             )
             message %= percent(detail.mean, 3)
-            yield warning("recovery-not-corrected", component.where, message, item.symbol)
+            bias = detail.mean - 1
+            yield warning("recovery-not-corrected", component.where, message, item.symbol, bias)
 
 
 def too_optimistic(review: Review) -> Iterator[Finding]:
@@ -114,4 +119,14 @@ def too_optimistic(review: Review) -> Iterator[Finding]:
         figures = {"top": shown(entry.U), "own": shown(entry.budget_U)}
         sentences.append(message % (figures | {"label": entry.label}))
     sentences.append(_("Look for a missing source, such as variation between days or a bias."))
-    yield warning("too-optimistic", "performance", " ".join(sentences))
+    size = _size_of_contradiction(reality)
+    yield warning("too-optimistic", "performance", " ".join(sentences), size=size)
+
+
+def _size_of_contradiction(reality: Reality) -> float:
+    """How many times the budget's u the data show. A sum, so that a further one counts too."""
+    ratios = [row.ratio for row in reality.controls if row.contradicts]
+    ratios += [row.ratio for row in reality.top_down if row.contradicts]
+    if reality.rounds_summary and reality.rounds_summary.contradicts:
+        ratios.append(reality.rounds_summary.rms)
+    return sum(ratio or sizes.LARGEST for ratio in ratios)  # there is no ratio to a u of 0

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import NamedTuple
 
 from budgets.engine import statistics
 from budgets.engine.findings.review import Review, warning
@@ -15,21 +16,26 @@ from budgets.engine.translation import gettext as _
 _GRUBBS_LEVEL = 0.01
 
 
+class _Suspect(NamedTuple):
+    value: float
+    size: float
+
+
 def outlier(review: Review) -> Iterator[Finding]:
     for item in review.budget.used_inputs:
         for where, groups in _series(item):
             testable = [group for group in groups if len(group) > 2]
             # The level is shared out, or many groups would raise a false alarm by their number.
-            suspects = (_grubbs(group, _GRUBBS_LEVEL / len(testable)) for group in testable)
-            suspect = next((value for value in suspects if value is not None), None)
-            if suspect is not None:
+            tested = [_grubbs(group, _GRUBBS_LEVEL / len(testable)) for group in testable]
+            if suspects := [suspect for suspect in tested if suspect]:
+                worst = max(suspects, key=lambda suspect: abs(suspect.size))
                 message = _(
                     "Among the replicates of %(symbol)s, %(value)s is an outlier by Grubbs' test "
                     "at 1 %%. It is still counted. "
                     "If you know the cause, exclude it with that reason."
                 )
-                message %= {"symbol": item.symbol, "value": as_given(suspect)}
-                yield warning("outlier", where, message, item.symbol)
+                message %= {"symbol": item.symbol, "value": as_given(worst.value)}
+                yield warning("outlier", where, message, item.symbol, worst.size)
 
 
 def _series(item: Input) -> Iterator[tuple[str, list[list[float]]]]:
@@ -40,7 +46,7 @@ def _series(item: Input) -> Iterator[tuple[str, list[list[float]]]]:
             yield component.where, component.source.kept
 
 
-def _grubbs(values: list[float], level: float) -> float | None:
+def _grubbs(values: list[float], level: float) -> _Suspect | None:
     """Two-sided (ISO 5725-2, 7.3.4)."""
     count, centre, s = len(values), statistics.mean(values), statistics.standard_deviation(values)
     suspect = max(values, key=lambda value: abs(value - centre))
@@ -50,7 +56,15 @@ def _grubbs(values: list[float], level: float) -> float | None:
         return None
     # In 0.106, 0.106, 0.107 the test fires only because rounding made the others equal.
     last_digit = min(int(Decimal(f"{value:.12g}").as_tuple().exponent) for value in values)
-    return suspect if abs(suspect - centre) > 2 * 10.0**last_digit else None
+    if abs(suspect - centre) <= 2 * 10.0**last_digit:
+        return None
+    # Grubbs' statistic has a ceiling, so the size is the distance in the others' own scatter.
+    # Its logarithm, because the scatter of a few values moves with each of their digits.
+    others = list(values)
+    others.remove(suspect)
+    distance = suspect - statistics.mean(others)
+    scatter = max(statistics.standard_deviation(others), 10.0**last_digit)
+    return _Suspect(suspect, math.copysign(math.log1p(abs(distance) / scatter), distance))
 
 
 def zero_scatter(review: Review) -> Iterator[Finding]:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from budgets.engine.budget import Budget
+from budgets.engine.findings import sizes
 from budgets.engine.propagation import FirstOrder
 from budgets.engine.result import Claim, Decision, Finding, MonteCarloResult, Reality
 
@@ -27,8 +28,9 @@ def warning(
     code: str, where: str, message: str, subject: str = "", size: float | None = None
 ) -> Finding:
     """`size` is 0 where all is well and grows with the fault. Its sign tells the direction."""
-    if size is not None:
-        size = float(size) if math.isfinite(size) else None
+    if size is None or math.isnan(size):
+        return Finding(code, "warning", where, message, subject)
+    size = min(max(float(size), -sizes.LARGEST), sizes.LARGEST)
     return Finding(code, "warning", where, message, subject, size=size)
 
 

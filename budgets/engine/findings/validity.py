@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from budgets.engine.findings import sizes
 from budgets.engine.findings.review import Review, note, warning
 from budgets.engine.propagation import input_dof
 from budgets.engine.result import Finding
@@ -29,7 +30,8 @@ def claim_differs(review: Review) -> Iterator[Finding]:
                 "claimed": with_unit(as_given(claim.claimed), claim.unit),
                 "computed": with_unit(figure(computed), claim.unit),
             }
-            yield warning("claim-differs", claim.where, message, claim.symbol)
+            size = sizes.factor_between(claim.claimed, claim.computed or 0.0)
+            yield warning("claim-differs", claim.where, message, claim.symbol, size)
 
 
 def few_degrees_of_freedom(review: Review) -> Iterator[Finding]:
@@ -40,7 +42,7 @@ def few_degrees_of_freedom(review: Review) -> Iterator[Finding]:
             "Take k from Student's t at 95 %%, or collect more data."
         )
         message %= {"dof": figure(dof, 2), "k": figure(k), "covered": percent(covered, 3)}
-        yield warning("few-degrees-of-freedom", "coverage", message)
+        yield warning("few-degrees-of-freedom", "coverage", message, size=1 - covered)
 
 
 def nonlinear(review: Review) -> Iterator[Finding]:
@@ -51,7 +53,7 @@ def nonlinear(review: Review) -> Iterator[Finding]:
             "The model is undefined within one standard uncertainty of its inputs, so the "
             "first-order result is unsafe. Run the Monte Carlo check."
         )
-        yield warning("nonlinear", "equations", message)
+        yield warning("nonlinear", "equations", message, size=math.inf)
         return
     corrected = math.sqrt(max(u * u + extra, 0))
     if abs(corrected - u) > _NONLINEARITY * u + 1e-7 * _scale(review):
@@ -64,7 +66,7 @@ def nonlinear(review: Review) -> Iterator[Finding]:
             "u": with_unit(figure(u), unit),
             "corrected": with_unit(figure(corrected, 2), unit),
         }
-        yield warning("nonlinear", "equations", message)
+        yield warning("nonlinear", "equations", message, size=sizes.factor_between(corrected, u))
 
 
 def _scale(review: Review) -> float:
@@ -87,7 +89,9 @@ def correlated_dof(review: Review) -> Iterator[Finding]:
                 "If they were observed together, enter them as paired replicates."
             )
             symbols = ", ".join(sorted(item.symbol for item in members))
-            yield warning("correlated-dof", "correlations", message % symbols, group.symbols[0])
+            size = 1 / math.sqrt(min(input_dof(item) for item in members))
+            subject = group.symbols[0]
+            yield warning("correlated-dof", "correlations", message % symbols, subject, size)
 
 
 def monte_carlo(review: Review) -> Iterator[Finding]:
@@ -100,7 +104,9 @@ def monte_carlo(review: Review) -> Iterator[Finding]:
             "intervals rest on the others. Check for an input that can reach zero or go negative."
         )
         message %= {"count": simulation.outside_domain, "trials": simulation.trials}
-        yield warning("monte-carlo-outside-domain", "monte_carlo", message)
+        # The count of a rare event is mostly chance, so all below a thousandth are alike.
+        size = max(simulation.outside_domain / simulation.trials, 0.001)
+        yield warning("monte-carlo-outside-domain", "monte_carlo", message, size=size)
     if simulation.settled is False:
         message = _("Monte Carlo had not settled after %s trials. Treat its last digit as unsure.")
         yield note("monte-carlo-unsettled", "monte_carlo", message % simulation.trials)
