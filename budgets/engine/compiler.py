@@ -63,6 +63,12 @@ def compile_expression(node: Node, units: Mapping[str, Unit]) -> tuple[Program, 
     return term.into(unit), unit
 
 
+def compile_as_printed(node: Node) -> Program:
+    """The arithmetic alone: with every symbol taken as a pure number, nothing is converted."""
+    program, _unit = compile_expression(node, dict.fromkeys(symbols_in(node), PURE))
+    return program
+
+
 def _product(first: _Term, rest: list[tuple[str, _Term]]) -> _Term:
     program, unit = first.as_factor()
     for operator, term in rest:

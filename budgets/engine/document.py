@@ -1,8 +1,9 @@
 """The budget document, format 1. docs/budget-document.md describes each field."""
 
+from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from budgets.engine import limits
 from budgets.engine.expressions import check_symbol
@@ -47,6 +48,35 @@ def _trials(value: object) -> object:
         return int(value)
     message = _("Give “adaptive” or a whole number of trials from 1000 to the limit of %s.")
     raise Invalid(message % limits.TRIALS)
+
+
+class PrintedEquation(Part):
+    """A formula with its own conversion factors. Each symbol enters as a bare number."""
+
+    as_printed: EquationText
+    # Of the left side. It has no default, because nothing in the formula tells % from a fraction.
+    unit: UnitText
+
+
+def _kind_of_equation(entry: object) -> str:
+    if isinstance(entry, dict | PrintedEquation):
+        return "printed"
+    return "converted"
+
+
+AnyEquation = Annotated[
+    Annotated[EquationText, Tag("converted")] | Annotated[PrintedEquation, Tag("printed")],
+    Discriminator(_kind_of_equation),
+]
+
+
+def equation_text(entry: str | PrintedEquation | Mapping[str, str]) -> str:
+    """The text of an entry of `equations`, whether that is validated or still plain JSON."""
+    if isinstance(entry, str):
+        return entry
+    if isinstance(entry, PrintedEquation):
+        return entry.as_printed
+    return entry["as_printed"]
 
 
 class Claimed(Part):
@@ -278,7 +308,7 @@ class Document(Part):
     title: Label = ""
     measurand: Name
     unit: UnitText = ""
-    equations: list[EquationText] = []
+    equations: list[AnyEquation] = []
     curves: list[Curve] = []
     quantities: Annotated[list[Quantity], Field(min_length=1)]
     correlations: list[Correlation] = []

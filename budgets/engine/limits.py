@@ -48,7 +48,7 @@ def check_size(raw: dict[str, Any]) -> None:
     check("correlations", len(_entries(raw, "correlations")), CORRELATIONS, _("correlations"))
     problems.refuse_if_any()
 
-    characters = sum(len(text) for text in equations if isinstance(text, str))
+    characters = sum(map(_equation_length, equations))
     check("equations", characters, EQUATION_CHARACTERS, _("characters in the equations"))
     source_count = sum(len(_entries(quantity, "sources")) for quantity in quantities)
     check("quantities", source_count, SOURCES, _("sources"))
@@ -72,6 +72,14 @@ def check_size(raw: dict[str, Any]) -> None:
 def _entries(part: object, name: str) -> list[Any]:
     entries = part.get(name) if isinstance(part, dict) else None
     return entries if isinstance(entries, list) else []
+
+
+def _equation_length(entry: object) -> int:
+    if isinstance(entry, dict):
+        entry = entry.get("as_printed")
+    if isinstance(entry, str):
+        return len(entry)
+    return 0
 
 
 def _observation_count(part: object) -> int:

@@ -7,9 +7,9 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from budgets.engine.compiler import compile_expression
-from budgets.engine.document import Document
-from budgets.engine.expressions import Equation, Node, parse_equation, symbols_in
+from budgets.engine.compiler import compile_as_printed, compile_expression
+from budgets.engine.document import Document, PrintedEquation, equation_text
+from budgets.engine.expressions import Equation, Node, parse_equation, symbols_in, tokenize
 from budgets.engine.problems import MOST_PROBLEMS, Invalid, Problems
 from budgets.engine.programs import Program, differentiate, run
 from budgets.engine.statistics import Numeric
@@ -23,6 +23,13 @@ class CompiledEquation(NamedTuple):
     expression: Node
     program: Program
     unit: Unit
+    as_printed: bool
+
+
+class _Entry(NamedTuple):
+    where: str
+    equation: Equation
+    printed_unit: Unit | None  # None where units are converted
 
 
 @dataclass(frozen=True)
@@ -96,17 +103,15 @@ def build_model(document: Document, units: Mapping[str, Unit], problems: Problem
     known = dict(units)
     compiled = []
     for symbol in _ordered(equations, problems):
-        where, equation = equations[symbol]
+        where, equation, _printed_unit = equations[symbol]
         operands = symbols_in(equation.expression)
         for operand in operands:
             if operand not in defined and len(problems) < MOST_PROBLEMS:
                 problems.add(where, _undefined(operand, defined))
         if all(operand in known for operand in operands):
             with problems.at(where):
-                program, known[symbol] = compile_expression(equation.expression, known)
-                compiled.append(
-                    CompiledEquation(where, symbol, equation.expression, program, known[symbol])
-                )
+                compiled.append(_compile(equations[symbol], known))
+                known[symbol] = compiled[-1].unit
     if document.measurand not in defined:
         problems.add("measurand", _undefined(document.measurand, defined))
     with problems.at("unit"):
@@ -117,35 +122,49 @@ def build_model(document: Document, units: Mapping[str, Unit], problems: Problem
     return None
 
 
+def _compile(entry: _Entry, units: Mapping[str, Unit]) -> CompiledEquation:
+    symbol, expression = entry.equation.symbol, entry.equation.expression
+    if entry.printed_unit is None:
+        program, unit = compile_expression(expression, units)
+        return CompiledEquation(entry.where, symbol, expression, program, unit, as_printed=False)
+    program, unit = compile_as_printed(expression), entry.printed_unit
+    return CompiledEquation(entry.where, symbol, expression, program, unit, as_printed=True)
+
+
 def _parse(
     document: Document, quantities: set[str], problems: Problems
-) -> tuple[dict[str, tuple[str, Equation]], set[str]]:
-    equations: dict[str, tuple[str, Equation]] = {}
+) -> tuple[dict[str, _Entry], set[str]]:
+    equations: dict[str, _Entry] = {}
     defined = set(quantities)
-    for index, text in enumerate(document.equations):
-        where = f"equations[{index}]"
+    for index, given in enumerate(document.equations):
+        where, text = f"equations[{index}]", equation_text(given)
         # A faulty equation still defines its symbol, or every use of it would be a second error.
-        defined.add(text.partition("=")[0].strip())
+        defined.update(token.text for token in tokenize(text)[:1])
+        printed_unit = None
+        if isinstance(given, PrintedEquation):
+            with problems.at(f"{where}.unit"):
+                printed_unit = parse_unit(given.unit)
         with problems.at(where):
             equation = parse_equation(text)
             if equation.symbol in quantities or equation.symbol in equations:
                 raise Invalid(_("“%s” is defined twice.") % equation.symbol)
-            equations[equation.symbol] = (where, equation)
-            defined.add(equation.symbol)
+            # With its unit refused, a printed equation must not be taken for a converted one.
+            if isinstance(given, str) or printed_unit is not None:
+                equations[equation.symbol] = _Entry(where, equation, printed_unit)
     return equations, defined
 
 
-def _ordered(equations: dict[str, tuple[str, Equation]], problems: Problems) -> list[str]:
+def _ordered(equations: dict[str, _Entry], problems: Problems) -> list[str]:
     needs = {
-        symbol: [name for name in symbols_in(equation.expression) if name in equations]
-        for symbol, (_where, equation) in equations.items()
+        symbol: [name for name in symbols_in(entry.equation.expression) if name in equations]
+        for symbol, entry in equations.items()
     }
     try:
         return list(TopologicalSorter(needs).static_order())
     except CycleError as error:
         cycle = error.args[1]
         message = _("The equations go round in a circle: %s.") % " → ".join(cycle)
-        problems.add(equations[cycle[0]][0], message)
+        problems.add(equations[cycle[0]].where, message)
         return list(equations)
 
 

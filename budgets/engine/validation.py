@@ -101,7 +101,7 @@ def problems_in(error: ValidationError) -> list[Problem]:
 def _problem(detail: ErrorDetails) -> Problem:
     where, steps = "", detail["loc"]
     for position, step in enumerate(steps):
-        names_the_kind = position > 1 and steps[position - 2] == "sources"
+        names_the_kind = position > 1 and steps[position - 2] in ("sources", "equations")
         names_the_branch = position > 0 and steps[position - 1] == "weights"
         if isinstance(step, int):
             where += f"[{step}]"
@@ -131,6 +131,8 @@ def _message(fault: str, where: str, context: dict[str, Any]) -> str:
         return _("Say how many readings the reported result averages: 1 for a single one.")
     if fault == "missing" and field == "distribution":
         return _("Choose a distribution for the limits: rectangular, triangular or arcsine.")
+    if fault == "missing" and field == "unit" and where.startswith("equations"):
+        return _("Give the unit of the left side, or empty text if it is a pure number.")
     messages = {
         "missing": _("This is required."),
         "union_tag_not_found": _("Say what kind of source this is."),

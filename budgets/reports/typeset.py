@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
+from budgets.engine.document import PrintedEquation, equation_text
 from budgets.engine.expressions import (
     Call,
     Chain,
@@ -60,8 +61,9 @@ def formula(text: str) -> SafeString:
     return _joined("", (symbol(p) if i % 2 else scripts(p) for i, p in enumerate(pieces)))
 
 
-def equation(text: str) -> SafeString:
+def equation(entry: str | PrintedEquation | Mapping[str, str]) -> SafeString:
     """One that is faulty, or nested too deeply to lay out, is shown as it was typed."""
+    text = equation_text(entry)
     with suppress(Invalid):
         parsed = parse_equation(text)
         if (

@@ -25,6 +25,7 @@ def conversion_factor(review: Review) -> Iterator[Finding]:
         converts = has_units or not math.isclose(unit_scale, 1)
         if (
             converts
+            and not equation.as_printed
             and equation.symbol in budget.model.used
             and _has_power_of_ten(equation.expression)
         ):
