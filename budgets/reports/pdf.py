@@ -2,9 +2,9 @@
 
 import base64
 import io
+import os
 import re
 from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -13,17 +13,12 @@ from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
 from budgets.reports.cover import Cover
+from budgets.reports.drawable import drawable
+from budgets.reports.fonts import FONTS, font_bytes, font_file
 from budgets.reports.presentation import Presentation
 from budgets.reports.typeset import scripts
 from labunc import __version__
 
-_FONTS = {
-    "asset:regular": ("font_source_sans_pro", "files/SourceSansPro-Regular.ttf"),
-    "asset:italic": ("font_source_sans_pro", "files/SourceSansPro-It.ttf"),
-    "asset:bold": ("font_source_sans_pro", "files/SourceSansPro-Semibold.ttf"),
-    "asset:bold-italic": ("font_source_sans_pro", "files/SourceSansPro-SemiboldIt.ttf"),
-    "asset:chinese": ("pylopdf_fonts_zh_cn", "NotoSansSC-Regular.otf"),
-}
 _OWN_PICTURE = "data:image/png;base64,"
 # Pango's font map is shared between reports, and is not safe across threads.
 _rendering = Lock()
@@ -41,7 +36,7 @@ def report_html(shown: Presentation, cover: Cover) -> str:
 
 def printable(template: str, context: dict[str, Any]) -> str:
     html = render_to_string(template, context | {"version": __version__})
-    # Users' text may hold ⁻ anywhere, and the fonts lack it.
+    # The fonts lack ⁻. The digits after it are raised in the same way, so that they match it.
     head, mark, body = html.partition("<body>")
     return head + mark + re.sub(r"⁻[⁰¹²³⁴-⁹]*(?![^<]*>)", lambda match: scripts(match[0]), body)
 
@@ -56,18 +51,13 @@ def render_pdf(html: str, attached_document: bytes | None = None) -> bytes:
     ]
     with _rendering:
         fetcher, fonts, stylesheets = _resources()
-        pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
+        pdf: bytes = weasyprint.HTML(string=drawable(html), url_fetcher=fetcher).write_pdf(
             stylesheets=stylesheets,
             font_config=fonts,
             attachments=attachments,
             pdf_variant="pdf/a-3b",
         )
     return pdf
-
-
-def font_file(url: str) -> Path:
-    package, name = _FONTS[url]
-    return Path(str(files(package) / name))
 
 
 def _weasyprint() -> Any:
@@ -77,6 +67,23 @@ def _weasyprint() -> Any:
     except OSError as error:
         raise RendererMissing from error
     return weasyprint
+
+
+def _without_system_fonts(weasyprint: Any) -> Any:
+    """A font configuration that starts empty.
+
+    A system's font of the same name, such as Windows' Noto Sans SC, could be taken for ours.
+    Fontconfig can be given another configuration only through the environment.
+    """
+    before = os.environ.get("FONTCONFIG_FILE")
+    os.environ["FONTCONFIG_FILE"] = str(Path(__file__).with_name("fontconfig.xml"))
+    try:
+        return weasyprint.text.fonts.FontConfiguration()
+    finally:
+        if before is None:
+            del os.environ["FONTCONFIG_FILE"]
+        else:
+            os.environ["FONTCONFIG_FILE"] = before
 
 
 @cache
@@ -91,11 +98,11 @@ def _resources() -> tuple[Any, Any, list[Any]]:
                     base64.b64decode(url.removeprefix(_OWN_PICTURE)),
                     {"Content-Type": "image/png"},
                 )
-            if url not in _FONTS:
+            if url not in FONTS:
                 raise ValueError(f"Reports fetch nothing but their own fonts and logo: {url}")
-            return weasyprint.urls.URLFetcherResponse(url, font_file(url).read_bytes())
+            return weasyprint.urls.URLFetcherResponse(url, font_bytes(font_file(url)))
 
-    fetcher, fonts = OwnAssetsOnly(), weasyprint.text.fonts.FontConfiguration()
+    fetcher, fonts = OwnAssetsOnly(), _without_system_fonts(weasyprint)
     texts = (
         Path(str(finders.find(f"css/{name}.css"))).read_text("utf-8")
         for name in ("figures", "report")
