@@ -47,7 +47,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
-    "budgets.views.middleware.refuse_fragments_when_signed_out",
+    "budgets.views.middleware.lose_nothing_when_signed_out",
     "budgets.views.middleware.local_language_and_time",
     "budgets.views.middleware.SignedIn",
     "budgets.views.middleware.TryAgainWhenBusy",
@@ -70,6 +70,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "budgets.views.interrupted.typist",
             ],
         },
     }

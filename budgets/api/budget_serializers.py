@@ -99,7 +99,7 @@ class RevisionSerializer(serializers.ModelSerializer[Revision]):
 
     class Meta:
         model = Revision
-        exclude = ["submission"]
+        exclude = ["submission", "method", "analyte", "matrix", "has_equations"]
 
 
 class BasisSerializer(serializers.Serializer[Any]):
@@ -117,7 +117,7 @@ class BasisSerializer(serializers.Serializer[Any]):
         return basis.revision is None
 
     def get_stale(self, basis: Basis) -> bool:
-        """The revision is replaced or withdrawn, its records have moved on, or review is due."""
+        """The revision is replaced, withdrawn or due for review, or rests on what has changed."""
         return bool(basis.stale_reasons)
 
 

@@ -24,7 +24,8 @@ from budgets.models import (
     Run,
 )
 
-_BOOKKEEPING = ["version", "updated_by"]
+_VERSIONING = ["version", "updated_by"]
+_BOOKKEEPING = [*_VERSIONING, "phrases"]
 
 
 class RecordSerializer(RowSerializer):
@@ -83,7 +84,7 @@ class CertificateSerializer(RecordSerializer):
 class MaterialValueSerializer(RowSerializer):
     class Meta:
         model = CertifiedValue
-        exclude = [*_BOOKKEEPING, "material"]
+        exclude = [*_VERSIONING, "material"]
 
 
 class CertifiedValueSerializer(RowSerializer):
@@ -91,7 +92,7 @@ class CertifiedValueSerializer(RowSerializer):
 
     class Meta:
         model = CertifiedValue
-        exclude = _BOOKKEEPING
+        exclude = _VERSIONING
 
 
 class MaterialChangeSerializer(RecordSerializer):

@@ -1,9 +1,8 @@
 """Data from Nordtest TR 537, edition 4, 3.2 and appendix 4: ammonium in water, top-down."""
 
-from django.utils.translation import gettext_noop as _
-
 from budgets.examples.builder import Builder
 from budgets.models import Budget, Method, Source
+from budgets.reference.phrases import Phrase as _
 from budgets.services.drafting import quantities
 
 _COLUMNS = ("assigned", "result", "s_R_percent", "labs")

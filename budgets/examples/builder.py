@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from django.utils.translation import gettext_noop as _
-
 from budgets.models import (
     Answer,
     Budget,
@@ -19,6 +17,7 @@ from budgets.models import (
     Source,
     User,
 )
+from budgets.reference.phrases import Phrase as _
 from budgets.services.drafting import drafts, quantities
 from budgets.services.drafting.quantities import Origin
 from budgets.services.recording import records

@@ -1,9 +1,8 @@
 """Data from Zhang and Wang: gold in geochemical samples by graphite-furnace AAS."""
 
-from django.utils.translation import gettext_noop as _
-
 from budgets.examples.builder import Builder
 from budgets.models import Budget, Method, Source
+from budgets.reference.phrases import Phrase as _
 from budgets.services.drafting.quantities import Origin
 
 # Certified value in ng/g, s and n.

@@ -1,9 +1,8 @@
 """Data from Gong and others: lead in fine gold by ICP-MS."""
 
-from django.utils.translation import gettext_noop as _
-
 from budgets.examples.builder import Builder, volume_choices
 from budgets.models import Budget, DilutionStep, Method, Source
+from budgets.reference.phrases import Phrase as _
 from budgets.services.drafting.drafts import save_part
 from budgets.services.drafting.quantities import Origin
 

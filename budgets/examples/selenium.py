@@ -1,9 +1,8 @@
 """Data from He and Deng: selenium in water by atomic fluorescence spectrometry."""
 
-from django.utils.translation import gettext_noop as _
-
 from budgets.examples.builder import Builder, volume_choices
 from budgets.models import Budget, DilutionStep, Method
+from budgets.reference.phrases import Phrase as _
 from budgets.services.drafting.quantities import Origin
 
 

@@ -1,5 +1,6 @@
 """What all forms share: sections, fields that depend on others, and the version being edited."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
@@ -7,27 +8,17 @@ from django import forms
 from django.db.models import Q
 from django.forms.boundfield import BoundField
 from django.utils.datastructures import MultiValueDict
+from django.utils.translation import gettext, gettext_lazy
 from pydantic import TypeAdapter
 from pydantic import ValidationError as DocumentError
 
 from budgets.engine.validation import problems_in
 from budgets.forms.fields import RecordField
 from budgets.models import CertifiedValue, Run, Versioned
-from budgets.models.base import localised
+from budgets.models.base import WithPhrases
+from budgets.reference.phrases import Phrase
 
 Row = TypeVar("Row", bound=Versioned)
-_PROSE = {
-    "title",
-    "label",
-    "name",
-    "notes",
-    "procedure",
-    "matrix",
-    "technique",
-    "text",
-    "number",
-    "response_label",
-}
 
 
 class Section(NamedTuple):
@@ -38,8 +29,19 @@ class Section(NamedTuple):
     folded: bool = False
 
 
+class Question(forms.ChoiceField):
+    """A choice that changes the result, and so has no default unless the form gives it one."""
+
+    widget = forms.RadioSelect
+    default_error_messages = {"required": gettext_lazy("Choose one: it changes the result.")}
+
+
 class Condition(NamedTuple):
-    """Shown while `field` has one of `values`; "*" is any value, and "on" a ticked box."""
+    """Shown while `field` has one of `values`.
+
+    "*" is any value, "on" a ticked box, "=name" the value of the field of that name, and "!7"
+    keeps it hidden for the value 7.
+    """
 
     field: str
     values: tuple[str, ...]
@@ -70,7 +72,8 @@ class Sectioned(forms.BaseForm):
                 field.widget.attrs |= {"list": "units", "autocomplete": "off", "class": "short"}
             if condition := self.conditions.get(name):
                 field.widget.attrs["data-when"] = self.add_prefix(condition.field)
-                field.widget.attrs["data-is"] = " ".join(condition.values)
+                values = (re.sub("^=", "=" + self.add_prefix(""), v) for v in condition.values)
+                field.widget.attrs["data-is"] = " ".join(values)
 
     def prepare(self) -> None:
         """Adjust fields and initial values to the row being edited."""
@@ -104,7 +107,12 @@ class Sectioned(forms.BaseForm):
         other, values = self.conditions[name]
         value = self[other].data
         text = "on" if value is True else str(value or "")
-        return self.is_shown(other) and (text in values or (bool(text) and "*" in values))
+        if not self.is_shown(other) or f"!{text}" in values:
+            return False
+        if text and "*" in values:
+            return True
+        repeated = [self[v[1:]].data for v in values if v.startswith("=")]
+        return text in values or (bool(text) and text in repeated)
 
     def _clean_fields(self) -> None:
         """What is hidden is neither checked nor saved."""
@@ -154,9 +162,12 @@ class Sectioned(forms.BaseForm):
                 yield RenderedSection(legend, [line for line in bound if line], folded, changed)
 
     def faults_in_what_is_typed(self) -> list[str]:
-        """Not those of fields that are simply still empty."""
+        """Not those of fields that are simply still empty, unless they are questions."""
         beside = [
-            f"{field.label}: {fault}" for field in self if field.data for fault in field.errors
+            f"{field.label}: {fault}"
+            for field in self
+            if field.data or isinstance(field.field, Question)
+            for fault in field.errors
         ]
         return [*map(str, self.non_field_errors()), *beside]
 
@@ -188,17 +199,21 @@ class RowForm(Sectioned, forms.ModelForm[Row]):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial["opened_version"] = self.instance.version
-        self._english = {
-            n: text for n, text in self.initial.items() if n in _PROSE and isinstance(text, str)
+        self._phrases = {
+            name: text
+            for name, text in self.initial.items()
+            if isinstance(self.instance, WithPhrases)
+            and isinstance(text, str)
+            and self.instance.is_phrase(text)
         }
-        self.initial |= {name: localised(text) for name, text in self._english.items()}
+        self.initial |= {name: gettext(text) for name, text in self._phrases.items()}
 
     def _clean_fields(self) -> None:
-        """A template's phrase that was shown translated and left alone stays as it was stored."""
+        """A phrase that was shown translated and left alone stays a phrase."""
         super()._clean_fields()
-        for name, text in self._english.items():
+        for name, text in self._phrases.items():
             if self.cleaned_data.get(name) == self.initial[name]:
-                self.cleaned_data[name] = text
+                self.cleaned_data[name] = Phrase(text)
 
     def _post_clean(self) -> None:
         for name in self.conditions:

@@ -7,13 +7,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from budgets.engine import limits
-from budgets.engine.expressions import parse_equation
-from budgets.engine.problems import Invalid
 from budgets.engine.validation import load_json
 from budgets.forms.base import Condition, Form, RowForm, Section
 from budgets.forms.fields import NumberField, RecordField, UnitField, field_for
 from budgets.models import Answer, Budget, ChecklistItem, Correlation, Method
-from budgets.models.quantity import validate_symbol
 from budgets.reference.method_templates import METHOD_TEMPLATES, OPTIONS, STANDARDS
 
 
@@ -102,46 +99,6 @@ class ImportForm(Form):
         return load_json(self.cleaned_data["file"].read(limits.JSON_BYTES + 1))
 
 
-class ModelForm(RowForm[Budget]):
-    text = forms.CharField(
-        label=_("Equations, one to a line"),
-        required=False,
-        max_length=limits.EQUATION_CHARACTERS,
-        widget=forms.Textarea(attrs={"rows": 5, "spellcheck": "false", "class": "numbers"}),
-        help_text=_(
-            "Such as w = (rho - rho_0) * V / m. Leave out 100, 1000 and 10⁻⁶: units are converted "
-            "for you. You can use + - * / ^, brackets, pi, sqrt, exp, "
-            "ln, log10, abs, sin, cos and tan."
-        ),
-    )
-    sections = [Section("", ["text", "measurand unit"])]
-
-    class Meta:
-        model = Budget
-        fields = ["measurand", "unit"]
-
-    def prepare(self) -> None:
-        self.initial["text"] = "\n".join(" ".join(text.split()) for text in self.instance.equations)
-        self.fields["measurand"].validators.append(validate_symbol)
-        self.fields["measurand"].widget.attrs["class"] = "short"
-
-    def clean_text(self) -> str:
-        text: str = self.cleaned_data["text"]
-        faults = []
-        for number, line in enumerate(text.splitlines(), 1):
-            try:
-                if line.strip():
-                    parse_equation(line)
-            except Invalid as fault:
-                faults.append(
-                    _("Line %(line)s: %(fault)s") % {"line": number, "fault": fault.message}
-                )
-        if faults:
-            raise forms.ValidationError(faults[:20])
-        self.instance.equations = [line.strip() for line in text.splitlines() if line.strip()]
-        return text
-
-
 class CorrelationForm(RowForm[Correlation]):
     sections = [Section("", ["first second r"])]
 
@@ -178,9 +135,12 @@ class DismissalForm(RowForm[ChecklistItem]):
 
 
 class AnswerForm(RowForm[Answer]):
+    # Of the finding as the page shows it: a colleague may make it larger meanwhile.
+    size = forms.FloatField(widget=forms.HiddenInput, required=False)
+
     class Meta:
         model = Answer
-        fields = ["text"]
+        fields = ["text", "size"]
         formfield_callback = field_for
 
     def prepare(self) -> None:

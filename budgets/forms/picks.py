@@ -10,15 +10,27 @@ from django.utils.translation import gettext_lazy as _
 from budgets.engine.problems import Invalid
 from budgets.engine.rounding import as_given
 from budgets.engine.units import convert, parse_unit
-from budgets.forms.base import Condition, Section, Sectioned, filled
+from budgets.forms.base import Condition, Question, Section, Sectioned, filled
 from budgets.forms.fields import NumberField, RecordField
+from budgets.forms.same_item import items_in_use, same_item_question
 from budgets.forms.series_picks import SERIES_FORMS
 from budgets.forms.sources import TYPED_SOURCE_FORMS, SourceForm, averaged_field, scatter_field
 from budgets.forms.top_down import TOP_DOWN_FORMS
-from budgets.models import CertifiedValue, Glassware, Instrument, Laboratory, Quantity, Run
+from budgets.models import (
+    Certificate,
+    CertifiedValue,
+    Glassware,
+    Instrument,
+    Laboratory,
+    Quantity,
+    Run,
+)
 from budgets.models.laboratory import TOLERANCE_DISTRIBUTIONS
 from budgets.reference.liquids import liquid_choices
-from budgets.services.evaluating.record_sources import sources_of
+from budgets.services.evaluating.equations import used_symbols
+from budgets.services.evaluating.record_sources import is_in_percent, sources_of
+
+_GIVING_A_VALUE = ("reading", "volume", "reference")
 
 
 def independent_field() -> forms.BooleanField:
@@ -52,10 +64,9 @@ class VolumeChoices(Sectioned, forms.Form):
         label=_("Temperature range, ± °C"), required=False, validators=[MinValueValidator(0)]
     )
     liquid = forms.ChoiceField(label=_("Liquid"), required=False)
-    independent = independent_field()
 
     VOLUME_SECTION = Section(
-        _("How it is evaluated"), ["distribution temperature", "half_range liquid", "independent"]
+        _("How it is evaluated"), ["distribution temperature", "half_range liquid"]
     )
     conditions = dict.fromkeys(
         ("half_range", "liquid"), Condition("temperature", ("rectangular", "normal"))
@@ -70,7 +81,7 @@ class VolumeChoices(Sectioned, forms.Form):
         self.offer("liquid", [("", usual_liquid), *liquids])
 
     def volume_choices(self) -> dict[str, Any]:
-        names = ("distribution", "temperature", "half_range", "liquid", "independent")
+        names = ("distribution", "temperature", "half_range", "liquid")
         return filled(**{name: self.cleaned_data.get(name) for name in names})
 
 
@@ -80,12 +91,7 @@ class PickForm(SourceForm):
     choices: tuple[str, ...] = ()
 
     def prepare(self) -> None:
-        # A template may have chosen for a source that is yet to be picked.
-        self.initial |= (
-            self.instance.figures
-            if self.instance.pk
-            else filled(independent=self.quantity.settings.get("independent"))
-        )
+        self.initial |= self.instance.figures
         if self.record_field in ("glassware", "instrument", "run"):
             self.initial[self.record_field] = getattr(self.instance, f"{self.record_field}_id")
 
@@ -114,14 +120,28 @@ class GlasswarePick(VolumeChoices, PickForm):
     glassware = RecordField(
         Glassware.objects.all(), records="glassware", label=_("Flask, pipette or burette")
     )
-    sections = [Section("", ["glassware"]), VolumeChoices.VOLUME_SECTION]
+    sections = [Section("", ["glassware", "same_item"]), VolumeChoices.VOLUME_SECTION]
 
     def prepare(self) -> None:
         PickForm.prepare(self)
         self.prepare_volume_choices()
+        label = _("This budget uses that item already. Is it the same one?")
+        self.fields["same_item"] = same_item_question(label)
+        in_use = items_in_use(self.quantity, besides=self.instance)
+        shown = Condition("glassware", tuple(map(str, sorted(in_use))))
+        self.conditions = self.conditions | {"same_item": shown}
+        if self.instance.glassware_id in in_use:
+            is_separate = self.instance.figures.get("independent")
+            self.initial["same_item"] = "separate" if is_separate else "same"
+        elif self.quantity.settings.get("independent"):  # as a template chose for a blank
+            self.initial["same_item"] = "separate"
 
     def figures(self) -> dict[str, Any]:
-        return self.volume_choices()
+        if self.is_shown("same_item"):
+            is_separate = self.cleaned_data.get("same_item") == "separate"
+        else:
+            is_separate = self.quantity.settings.get("independent", False)
+        return self.volume_choices() | filled(independent=is_separate)
 
     def suit(self, quantity: Quantity) -> None:
         quantity.unit = quantity.unit or "mL"
@@ -142,12 +162,33 @@ class GlasswarePick(VolumeChoices, PickForm):
 class InstrumentPick(PickForm):
     title, hint = _("Instrument certificate"), _("Its current certificate gives the figures.")
     record_field = "instrument"
-    choices: tuple[str, ...] = ("independent",)
+    choices: tuple[str, ...] = ("independent", "percent_of")
     instrument = RecordField(
         Instrument.objects.exclude(kind="balance"), records="instruments", label=_("Instrument")
     )
+    percent_of = Question(
+        label=_("This quantity is in per cent. What is a per cent on the certificate?"),
+        choices=[
+            ("reading", _("A per cent of the reading")),
+            ("points", _("A percentage point, whatever the reading")),
+        ],
+    )
     independent = independent_field()
-    sections = [Section("", ["instrument"]), Section(_("More"), ["independent"], folded=True)]
+    sections = [
+        Section("", ["instrument", "percent_of"]),
+        Section(_("More"), ["independent"], folded=True),
+    ]
+
+    def prepare(self) -> None:
+        super().prepare()
+        # The unit may be typed in the form above this one.
+        unit = self.data.get("unit", self.quantity.unit)
+        if "percent_of" in self.choices and is_in_percent(unit):
+            certified = Certificate.objects.filter(instrument__isnull=False, unit__in=("%", "％"))
+            ids = certified.values_list("instrument", flat=True)
+            self.conditions = {"percent_of": Condition("instrument", tuple(map(str, ids)))}
+        else:
+            del self.fields["percent_of"]
 
     def clean(self) -> None:
         super().clean()
@@ -195,11 +236,12 @@ class RunPick(PickForm):
     )
     averaged = averaged_field()
     covers = scatter_field()
-    applies = forms.ChoiceField(
-        label=_("Their scatter applies"),
+    applies = Question(
+        label=_("What do the replicates give?"),
         choices=[
-            ("relative", _("in proportion to the value, as for a factor of 1")),
-            ("absolute", _("as it is, in the run's unit")),
+            ("mean", _("Its value and its scatter: the value is their mean")),
+            ("relative", _("Only their relative scatter, on a factor of 1 or a value of your own")),
+            ("absolute", _("Only their scatter in the run's unit, on a value of your own")),
         ],
     )
     paired = forms.CharField(
@@ -209,19 +251,29 @@ class RunPick(PickForm):
         help_text=_("Replicates given the same name here were observed together."),
     )
     sections = [
-        Section("", ["run", "averaged", "covers"]),
-        Section(_("More"), ["applies", "paired"], folded=True),
+        Section("", ["run", "applies", "averaged", "covers"]),
+        Section(_("More"), ["paired"], folded=True),
     ]
 
     def prepare(self) -> None:
         super().prepare()
-        self.fields["applies"].initial = "relative"
         if self.instance.pk:
-            stored = self.instance.figures
-            self.initial |= {
-                "covers": stored.get("covers", "other"),
-                "applies": "relative" if stored.get("relative") else "absolute",
-            }
+            self.initial["covers"] = self.instance.figures.get("covers", "other")
+        self.initial["applies"] = self._evident_use()
+
+    def _evident_use(self) -> str | None:
+        quantity, stored = self.quantity, self.instance.figures
+        if self.instance.pk:
+            if quantity.value is None and quantity.main_source == self.instance:
+                return "mean"
+            return "relative" if stored.get("relative") else "absolute"
+        if quantity.value == 1 and not quantity.unit:
+            return "relative"
+        # With nothing else in the model, only this can carry the result.
+        symbols = used_symbols(quantity.budget.equations) or [quantity.budget.measurand]
+        if quantity.value is None and symbols == [quantity.symbol]:
+            return "mean"
+        return None
 
     def figures(self) -> dict[str, Any]:
         covers = self.cleaned_data.get("covers")
@@ -230,16 +282,25 @@ class RunPick(PickForm):
             covers=None if covers == "other" else covers, relative=relative
         )
 
+    def clean(self) -> None:
+        super().clean()
+        has_value = self.quantity.value is not None or self.quantity.role in _GIVING_A_VALUE
+        if self.cleaned_data.get("applies") == "mean" and has_value:
+            message = _("%s has a value already. Empty that, or take only the scatter.")
+            self.add_error("applies", message % self.quantity.symbol)
+
     def suit(self, quantity: Quantity) -> None:
-        """Without a value the quantity is the run's mean, which a factor must never become."""
-        if self.instance.figures.get("relative"):
-            super().suit(quantity)
-        elif quantity.value is None:
+        applies = self.cleaned_data["applies"]
+        if applies == "mean":
             quantity.unit = quantity.unit or self.record.unit
-        elif self.record.unit and not quantity.unit:
+            return
+        super().suit(quantity)
+        if applies == "absolute" and self.record.unit and not quantity.unit:
             raise Invalid(
                 str(_("A scatter taken as it is needs the quantity in the run's unit.")), "unit"
             )
+        if applies == "relative" and (self.instance.pk or "applies" in self.changed_data):
+            quantity.settings = quantity.settings | {"is_factor": True}
 
 
 class CertifiedValuePick(PickForm):

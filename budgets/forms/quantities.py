@@ -13,12 +13,15 @@ from budgets.forms.base import Condition, Form, RowForm, Section, filled
 from budgets.forms.fields import CountField, NumberField, RecordField, field_for
 from budgets.forms.pasting import WithPaste
 from budgets.forms.picks import VolumeChoices, certified_value_field
+from budgets.forms.same_item import items_in_use, same_item_question, types_of_glassware
 from budgets.imports.numbers import shift_decimal
 from budgets.models import DilutionStep, Glassware, Quantity, Run
 from budgets.models.base import validate_positive
 from budgets.services.evaluating import equations
+from budgets.services.evaluating.dilutions import is_separate
 
 MOST_STEPS = 6
+_USES = [f"{kind}_{n}" for n in range(1, MOST_STEPS + 1) for kind in ("pipette", "flask")]
 
 
 class ClaimFields(forms.Form):
@@ -50,6 +53,7 @@ class QuantityForm(ClaimFields, RowForm[Quantity]):
         label=_("How does it enter the result?"),
         required=False,
         choices=[
+            ("choose", _("Choose…")),
             ("*", _("The result is multiplied by it")),
             ("/", _("The result is divided by it")),
             ("", _("I will write it into the model myself")),
@@ -64,7 +68,7 @@ class QuantityForm(ClaimFields, RowForm[Quantity]):
     def prepare(self) -> None:
         quantity, fields = self.instance, self.fields
         self.prepare_claims(quantity.claimed)
-        self.initial["operator"] = "/" if quantity.role == "weighing" else "*"
+        self.initial["operator"] = "*" if quantity.role == "dilution" else "choose"
         fields["symbol"].widget.attrs["class"] = "short"
         budget = quantity.budget
         if quantity.pk or quantity.symbol in [
@@ -75,7 +79,9 @@ class QuantityForm(ClaimFields, RowForm[Quantity]):
         value_hints = {
             "volume": _("Empty: the item's mark."),
             "reference": _("Empty: the certified value. 1 carries its relative uncertainty alone."),
-            "replicates": _("1 for a factor."),
+            "replicates": _("Empty: their mean. 1 for a factor."),
+            "reference_set": _("1 for a factor."),
+            "instrument": _("The reading, or 1 for a factor."),
             "reading": _("Empty: as read from the curve."),
         }
         fields["value"].help_text = value_hints.get(quantity.role, "")
@@ -103,7 +109,15 @@ class QuantityForm(ClaimFields, RowForm[Quantity]):
 
     def clean(self) -> None:
         super().clean()
+        data = self.cleaned_data
         self.instance.claimed = self.claims()
+        if data.get("operator") != "choose":
+            return
+        # A factor of 1 does the same either way.
+        if data.get("value") == 1 and not data.get("unit"):
+            data["operator"] = "*"
+        else:
+            self.add_error("operator", _("Choose one: it changes the result."))
 
 
 class OriginForm(Form):
@@ -216,11 +230,33 @@ class DilutionForm(VolumeChoices, OriginForm):
         for number in range(1, MOST_STEPS + 1):
             self._add_step(number, steps[number - 1] if number <= len(steps) else None)
             lines.append(f"pipette_{number} volume_{number} flask_{number}")
+            lines.append(f"same_pipette_{number} same_flask_{number}")
+        self._ask_about_second_uses()
         self.sections = [
             Section("", ["purpose", "stock"]),
             Section(_("Steps"), lines),
             self.VOLUME_SECTION,
         ]
+
+    def _ask_about_second_uses(self) -> None:
+        """Of an item that another quantity uses, or an earlier step."""
+        in_use = items_in_use(self.quantity)
+        asked_for = [*map(str, sorted(in_use)), *(f"!{pk}" for pk in types_of_glassware())]
+        labels = {
+            "pipette": _("Pipette %s is used already. Is it the same one?"),
+            "flask": _("Flask %s is used already. Is it the same one?"),
+        }
+        for use in _USES:
+            kind, _mark, number = use.partition("_")
+            self.fields[f"same_{use}"] = same_item_question(labels[kind] % number)
+            self.conditions[f"same_{use}"] = Condition(use, tuple(asked_for))
+            asked_for.append(f"={use}")
+            stored = self.initial.get(use)
+            if stored in in_use:
+                answer = "separate" if is_separate(self.quantity, use) else "same"
+                self.initial[f"same_{use}"] = answer
+            elif stored:
+                in_use.add(stored)
 
     def _add_step(self, number: int, step: DilutionStep | None) -> None:
         pipettes = Glassware.objects.exclude(
@@ -291,5 +327,7 @@ class DilutionForm(VolumeChoices, OriginForm):
 
     def suit(self, quantity: Quantity) -> None:
         quantity.settings = {"purpose": self.cleaned_data["purpose"], **self.volume_choices()}
+        if separate := [use for use in _USES if self.cleaned_data[f"same_{use}"] == "separate"]:
+            quantity.settings["separate"] = separate
         quantity.stock = self.cleaned_data["stock"]
         quantity.value, quantity.unit = None, ""

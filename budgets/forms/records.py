@@ -56,7 +56,7 @@ class InstrumentForm(RowForm[Instrument]):
 
 class GlasswareForm(RowForm[Glassware]):
     sections = [
-        Section("", ["code kind nominal_ml"]),
+        Section("", ["code kind nominal_ml", "is_type"]),
         Section(_("Tolerance"), ["standard accuracy_class tolerance_ml", "tolerance_confirmed"]),
         Section(
             _("Filling to the mark, if you have tested it"),
@@ -82,6 +82,7 @@ class GlasswareForm(RowForm[Glassware]):
             "serial_number",
             "location",
             "notes",
+            "is_type",
         ]
         formfield_callback = field_for
 

@@ -15,6 +15,8 @@ from budgets.forms.top_down import (
     anova_field,
     applies_field,
     correction_field,
+    fit_correction_to,
+    is_correcting,
     part_field,
     spike_field,
 )
@@ -83,7 +85,7 @@ class SeriesPick(SourceForm):
             start=data["start"] and data["start"].isoformat(),
             end=is_dated and (data["end"] or timezone.localdate()).isoformat(),
             relative=data.get("applies") == "relative",
-            corrected=data.get("correction") == "yes",
+            corrected=self.run_kind == Run.Kind.RECOVERY and is_correcting(self),
             **{name: data[name] for name in self.choices},
         )
         try:
@@ -146,6 +148,10 @@ class RecoveryPick(SeriesPick):
     run_kind, choices = Run.Kind.RECOVERY, ("u_spike_percent",)
     u_spike_percent = spike_field()
     correction = correction_field()
+
+    def prepare(self) -> None:
+        super().prepare()
+        fit_correction_to(self)
 
 
 class SamplingPick(SeriesPick):

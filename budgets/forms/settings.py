@@ -22,6 +22,20 @@ RULES = [
 ]
 
 
+def strict_field() -> forms.BooleanField:
+    return forms.BooleanField(label=_("A result that equals a limit fails"), required=False)
+
+
+def specification_in(data: dict[str, Any]) -> dict[str, Any]:
+    """From a form's limits, rule, guard band and `strict`. Empty without a limit."""
+    specification = filled(lower=data["lower"], upper=data["upper"])
+    if specification:
+        specification |= filled(rule=data["rule"], guard=data["guard"])
+        if data["strict"]:
+            specification["inclusive"] = False
+    return specification
+
+
 def _validate_percentage(number: float) -> None:
     if not 50 <= number <= 99.9999:
         raise forms.ValidationError(_("Give a percentage from 50 to below 100."))
@@ -104,6 +118,7 @@ class ReportingForm(SettingsForm):
     upper = NumberField(label=_("Upper limit"), required=False)
     rule = forms.ChoiceField(label=_("Decision rule"), initial="simple", choices=RULES)
     guard = NumberField(label=_("Guard band, as a multiple of U"), initial=1)
+    strict = strict_field()
 
     sections = [
         Section(
@@ -124,7 +139,7 @@ class ReportingForm(SettingsForm):
         ),
         Section(
             _("Specification to judge the result against"),
-            ["lower upper", "rule guard"],
+            ["lower upper", "strict", "rule guard"],
             folded=True,
         ),
     ]
@@ -144,6 +159,7 @@ class ReportingForm(SettingsForm):
         self.initial |= {f"range_{end}": limit for end, limit in stored.get("range", {}).items()}
         symbols = self.instance.quantities.exclude(role="dilution").values_list("symbol", flat=True)
         self.offer("level", [("", _("As the model shows")), *((s, s) for s in symbols)])
+        self.initial["strict"] = self.initial.get("inclusive") is False
         self.initial["level"] = stored.get("level")
         self.initial["corrected"] = {True: "yes", False: "no"}.get(
             stored.get("corrected_for_recovery")
@@ -180,7 +196,6 @@ class ReportingForm(SettingsForm):
             seed=data["seed"],
             probability=fraction("simulated_probability"),
         )
-        limits = filled(lower=data["lower"], upper=data["upper"])
         self.put(
             "coverage", document.Coverage, filled(k=data["k"], probability=fraction("probability"))
         )
@@ -196,11 +211,7 @@ class ReportingForm(SettingsForm):
             filled(lower=data["range_lower"], upper=data["range_upper"]),
             {"upper": "range_upper"},
         )
-        self.put(
-            "specification",
-            document.Specification,
-            limits and limits | filled(rule=data["rule"], guard=data["guard"]),
-        )
+        self.put("specification", document.Specification, specification_in(data))
 
 
 class ClaimForm(ClaimFields, SettingsForm):

@@ -200,7 +200,11 @@ class TemperatureForm(TypedSourceForm):
         ("half_range expansion probability",),
     )
     half_range = NumberField(label=_("Temperature range, ± °C"))
-    expansion = NumberField(label=_("Cubic expansion coefficient, 1/K"), initial=0.00021)
+    expansion = NumberField(
+        label=_("Cubic expansion coefficient, 1/K"),
+        initial=0.00021,
+        help_text=_("0.00021 is that of water. Organic solvents have about five times that."),
+    )
     probability = NumberField(
         label=_("Probability, %"), required=False, help_text=_("Empty: a rectangular distribution.")
     )

@@ -6,6 +6,7 @@ from django import forms
 from django.core.validators import MinValueValidator
 from django.utils.translation import gettext_lazy as _
 
+from budgets.engine.rounding import as_given, with_unit
 from budgets.forms.base import Section, filled
 from budgets.forms.fields import NumberField, UnitField
 from budgets.forms.series import COLUMN_NAMES
@@ -21,6 +22,8 @@ from budgets.imports.series import (
     series_text,
     sheet_of_text,
 )
+from budgets.reference.phrases import Phrase
+from budgets.services.evaluating.recovery import can_be_the_recovery, is_the_recovery
 
 
 def applies_field() -> forms.ChoiceField:
@@ -52,6 +55,32 @@ def correction_field() -> forms.ChoiceField:
             ("yes", _("Yes: divide the result by the mean recovery")),
         ],
     )
+
+
+def fit_correction_to(form: SourceForm) -> None:
+    """Spikes on a quantity that the result is divided by can give that quantity its value."""
+    quantity = form.quantity
+    if not can_be_the_recovery(quantity):
+        return
+    names = {"symbol": quantity.symbol}
+    gives_value = _("%(symbol)s is the recovery: the spikes give it its value") % names
+    if quantity.value is not None:
+        typed = with_unit(as_given(quantity.value), quantity.unit)
+        gives_value = _("%(gives_value)s, in place of %(typed)s") % {
+            "gives_value": gives_value,
+            "typed": typed,
+        }
+    if is_the_recovery(quantity):
+        del form.fields["correction"]
+        form.hint = gives_value
+    else:
+        keeps_value = _("No: %(symbol)s keeps its value, and the bias goes into U") % names
+        form.offer("correction", [("yes", _("Yes. %s") % gives_value), ("no", keeps_value)])
+
+
+def is_correcting(form: SourceForm) -> bool:
+    """The template's own recovery is not asked: to correct is what it is there for."""
+    return bool(form.cleaned_data.get("correction", "yes") == "yes")
 
 
 def anova_field() -> forms.ChoiceField:
@@ -86,7 +115,8 @@ class ControlLimitForm(TypedSourceForm):
     def prepare(self) -> None:
         super().prepare()
         if not self.instance.pk:
-            self.initial |= {"label": str(self.title), "covers": "precision", "scale": "percent"}
+            self.initial |= {"covers": "precision", "scale": "percent"}
+            self.initial["label"] = Phrase("Limits of a control chart")
 
 
 class TableSourceForm(SourceForm):
@@ -190,6 +220,7 @@ class RecoveryForm(TableSourceForm):
     def prepare(self) -> None:
         super().prepare()
         del self.fields["unit"]
+        fit_correction_to(self)
         if stored := self.instance.figures:
             self.initial["u_spike"] = shift_decimal(stored["u_spike"], 2)
             self.initial["correction"] = "yes" if stored.get("corrected") else "no"
@@ -206,7 +237,7 @@ class RecoveryForm(TableSourceForm):
         data = self.cleaned_data
         return {
             "u_spike": shift_decimal(data["u_spike"], -2),
-            "corrected": data["correction"] == "yes",
+            "corrected": is_correcting(self),
         }
 
 

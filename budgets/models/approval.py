@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from budgets.models.base import Frozen, FrozenQuerySet, Versioned
 from budgets.models.budget import Budget
 from budgets.models.fields import JsonText
+from budgets.models.method import Method
 from budgets.models.user import User
 
 
@@ -99,6 +100,11 @@ class Revision(Frozen):
     issued_at = models.DateTimeField()
     review_by = models.DateField()
     software_version = models.CharField(max_length=40)
+    # What it is about, as its document says. Its budget's draft may say otherwise by now.
+    method = models.ForeignKey(Method, models.PROTECT, null=True, related_name="revisions")
+    analyte = models.CharField(max_length=500, blank=True)
+    matrix = models.CharField(max_length=500, blank=True)
+    has_equations = models.BooleanField(default=True)
 
     objects = RevisionQuerySet.as_manager()  # type: ignore[misc]
 
@@ -165,6 +171,9 @@ class Reliance(Frozen):
     kind = models.CharField(max_length=40)  # the model's name
     record_id = models.BigIntegerField()
     state = models.TextField()
+    # Where only part of a record counts: the laboratory's settings that were followed, the ids of
+    # a material's values, or the [start, end] of a series' periods. Empty: all of it.
+    parts = JsonText(null=True)
 
     class Meta:
         ordering = ["id"]

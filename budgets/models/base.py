@@ -7,6 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.problems import Invalid
 from budgets.engine.units import parse_unit
+from budgets.models.fields import JsonText
+from budgets.reference.phrases import Phrase
 
 
 class Versioned(models.Model):
@@ -23,6 +25,30 @@ class Versioned(models.Model):
         abstract = True
 
 
+class WithPhrases(models.Model):
+    """A row that remembers which of its texts came from a template or an example."""
+
+    phrases = JsonText(default=list, blank=True, editable=False)
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.phrases = [text for text in self.texts() if self.is_phrase(text)]
+        super().save(*args, **kwargs)
+
+    def texts(self) -> list[str]:
+        values = [getattr(self, field.attname) for field in self._meta.fields]
+        return [value for value in values if isinstance(value, str)]
+
+    def is_phrase(self, text: str) -> bool:
+        return isinstance(text, Phrase) or text in self.phrases
+
+    def translated(self, text: str) -> str:
+        """One of this row's texts: a phrase in the reader's language, a user's text as it is."""
+        return gettext(text) if self.is_phrase(text) else text
+
+
 class WithExternalId(models.Model):
     external_id = models.CharField(
         _("id in the LIMS"), max_length=200, blank=True, editable=False, db_index=True
@@ -32,7 +58,7 @@ class WithExternalId(models.Model):
         abstract = True
 
 
-class Record(Versioned, WithExternalId):
+class Record(Versioned, WithExternalId, WithPhrases):
     """Something that budgets rest on. Once in use it can be retired, but not deleted."""
 
     retired = models.BooleanField(_("retired"), default=False, editable=False)
@@ -78,11 +104,6 @@ class Frozen(models.Model):
 
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
         raise FrozenError
-
-
-def localised(text: str) -> str:
-    """Templates and examples store English. Their phrases are shown in the reader's language."""
-    return gettext(text) if text.isprintable() else text
 
 
 def validate_unit(text: str) -> None:

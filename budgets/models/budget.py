@@ -4,13 +4,13 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from budgets.models.base import Versioned, WithExternalId, localised, validate_unit
+from budgets.models.base import Versioned, WithExternalId, WithPhrases, validate_unit
 from budgets.models.fields import JsonText
 from budgets.models.method import Method
 from budgets.models.user import User
 
 
-class Budget(Versioned, WithExternalId):
+class Budget(Versioned, WithExternalId, WithPhrases):
     class Status(models.TextChoices):
         DRAFT = "draft", _("Draft")
         SUBMITTED = "submitted", _("Submitted")
@@ -54,11 +54,21 @@ class Budget(Versioned, WithExternalId):
         ordering = ["-updated_at", "-id"]
 
     def __str__(self) -> str:
-        return localised(self.title)
+        return self.translated(self.title)
 
     @property
     def number(self) -> str:
         return f"MU-{self.pk:04}"
+
+    def described(self, name: str) -> str:
+        """Its "analyte" or "matrix", or else that of its method, in the reader's language."""
+        if text := getattr(self, name):
+            return self.translated(text)
+        return self.method.translated(getattr(self.method, name)) if self.method else ""
+
+    @property
+    def has_equations(self) -> bool:
+        return bool(self.equations)
 
     @property
     def is_top_down(self) -> bool:
@@ -92,7 +102,7 @@ class Correlation(Versioned):
         return f"r({self.first.symbol}, {self.second.symbol})"
 
 
-class ChecklistItem(Versioned):
+class ChecklistItem(Versioned, WithPhrases):
     """A usual source: included as a quantity, dismissed with a reason, or still open."""
 
     budget = models.ForeignKey(Budget, models.CASCADE, editable=False, related_name="checklist")
@@ -109,20 +119,22 @@ class ChecklistItem(Versioned):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return localised(self.label)
+        return self.translated(self.label)
 
     @property
     def is_open(self) -> bool:
         return self.quantity_id is None and not self.reason
 
 
-class Answer(Versioned):
+class Answer(Versioned, WithPhrases):
     """To the finding with this code and subject."""
 
     budget = models.ForeignKey(Budget, models.CASCADE, editable=False, related_name="answers")
     code = models.CharField(max_length=100, editable=False)
     subject = models.CharField(max_length=500, blank=True, editable=False)
     text = models.TextField(_("your answer"), max_length=20_000)
+    # Of the finding as it was shown to whoever answered. Empty if that was not recorded.
+    size = models.FloatField(_("size of the finding"), null=True, blank=True)
 
     class Meta:
         verbose_name = _("answer")

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from budgets.engine.problems import Invalid
 from budgets.engine.rounding import as_given
 from budgets.engine.units import conversion, parse_unit
-from budgets.models.base import Record, WithScan, localised, validate_positive, validate_unit
+from budgets.models.base import Record, WithScan, validate_positive, validate_unit
 
 if TYPE_CHECKING:
     from django.db.models.fields.related_descriptors import RelatedManager
@@ -68,7 +68,7 @@ class Instrument(Equipment):
         ordering = ["code"]
 
     def __str__(self) -> str:
-        return f"{self.code} · {localised(self.name)}"
+        return f"{self.code} · {self.translated(self.name)}"
 
 
 class Glassware(Equipment):
@@ -89,6 +89,14 @@ class Glassware(Equipment):
     CLASSES = [("A", "A"), ("B", "B"), ("In", _("In (to contain)")), ("Ex", _("Ex (to deliver)"))]
 
     kind = models.CharField(_("kind"), max_length=40, choices=Kind)
+    is_type = models.BooleanField(
+        _("this record stands for several items of one type"),
+        default=False,
+        help_text=_(
+            "Each use in a budget is then another item, with an error of its own. "
+            "If one and the same item is used twice, give it a record of its own."
+        ),
+    )
     nominal_ml = models.FloatField(_("size, mL"), validators=[validate_positive])
     standard = models.CharField(_("standard"), max_length=100, blank=True)
     accuracy_class = models.CharField(_("class"), max_length=10, blank=True, choices=CLASSES)
@@ -119,7 +127,10 @@ class Glassware(Equipment):
 
     @property
     def description(self) -> str:
-        return f"{self.Kind(self.kind).label}, {as_given(self.nominal_ml)} mL"
+        description = f"{self.Kind(self.kind).label}, {as_given(self.nominal_ml)} mL"
+        if self.is_type:
+            return str(_("%s (a type)") % description)
+        return description
 
     def clean(self) -> None:
         if self.filling_s_ml and self.filling_limit_ml:
@@ -213,7 +224,7 @@ class Certificate(Record, WithScan):
         ]
 
     def __str__(self) -> str:
-        return localised(self.number)
+        return self.translated(self.number)
 
     @property
     def item(self) -> Instrument | Glassware:

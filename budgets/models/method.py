@@ -1,7 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from budgets.models.base import Record, localised
+from budgets.models.base import Record
 
 
 class Method(Record):
@@ -25,4 +25,4 @@ class Method(Record):
         ordering = ["name", "id"]
 
     def __str__(self) -> str:
-        return localised(self.name)
+        return self.translated(self.name)

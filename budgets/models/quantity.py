@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.expressions import check_symbol
 from budgets.engine.problems import Invalid
-from budgets.models.base import Versioned, validate_unit
+from budgets.models.base import Versioned, WithPhrases, validate_unit
 from budgets.models.budget import Budget
 from budgets.models.equipment import Glassware, Instrument
 from budgets.models.fields import JsonText
@@ -43,7 +43,7 @@ class Curve(Versioned):
         return self.name
 
 
-class Quantity(Versioned):
+class Quantity(Versioned, WithPhrases):
     class Role(models.TextChoices):
         """Where the quantity comes from, which decides what its form asks."""
 
@@ -86,6 +86,10 @@ class Quantity(Versioned):
         return self.symbol
 
     @property
+    def local_label(self) -> str:
+        return self.translated(self.label)
+
+    @property
     def main_source(self) -> "Source | None":
         """The record that was picked for its role."""
         kind = Source.KIND_OF_ROLE.get(self.role)
@@ -96,7 +100,7 @@ class Quantity(Versioned):
         )
 
 
-class Source(Versioned):
+class Source(Versioned, WithPhrases):
     """A kind, its figures and perhaps a record.
 
     Without a record, `kind` and `figures` are those of the document. With one, `figures` are
@@ -135,6 +139,13 @@ class Source(Versioned):
 
     def __str__(self) -> str:
         return f"{self.quantity.symbol} {self.figures.get('label', '')}".strip()
+
+    def texts(self) -> list[str]:
+        return [self.figures.get("label", "")]
+
+    @property
+    def local_label(self) -> str:
+        return self.translated(self.figures.get("label", ""))
 
     @property
     def budget(self) -> Budget:

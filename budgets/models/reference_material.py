@@ -12,7 +12,6 @@ from budgets.models.base import (
     Record,
     Versioned,
     WithScan,
-    localised,
     validate_positive,
     validate_unit,
 )
@@ -41,7 +40,7 @@ class ReferenceMaterial(Record, WithScan):
         ]
 
     def __str__(self) -> str:
-        return f"{self.code_and_lot} · {localised(self.name)}"
+        return f"{self.code_and_lot} · {self.translated(self.name)}"
 
     @property
     def code_and_lot(self) -> str:

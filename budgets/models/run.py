@@ -5,7 +5,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from budgets.imports.readings import document_fields
-from budgets.models.base import Record, localised, validate_unit
+from budgets.models.base import Record, validate_unit
 from budgets.models.equipment import Instrument
 from budgets.models.fields import JsonText
 from budgets.models.imported import ImportedFile
@@ -107,7 +107,11 @@ class Run(Record):
         indexes = [models.Index(name="run_by_kind", fields=["kind", "retired", "measured_on"])]
 
     def __str__(self) -> str:
-        return localised(self.title) + (f" · {self.measured_on}" if self.measured_on else "")
+        return self.local_title + (f" · {self.measured_on}" if self.measured_on else "")
+
+    @property
+    def local_title(self) -> str:
+        return self.translated(self.title)
 
     @property
     def is_series(self) -> bool:

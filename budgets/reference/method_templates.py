@@ -7,7 +7,7 @@ from collections.abc import Callable, Set
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from django.utils.translation import gettext_noop as _
+from budgets.reference.phrases import Phrase as _
 
 
 class Placeholder(NamedTuple):
@@ -61,6 +61,8 @@ def _factor(symbol: str, label: str, role: str = "factor") -> Placeholder:
     return Placeholder(symbol, label, role, value=1)
 
 
+SAMPLE_LABEL = _("Analyte in the test solution")
+BLANK_LABEL = _("Analyte in the reagent blank")
 _PRECISION = _factor("f_rep", _("Precision of the method"), "replicates")
 _RECOVERY = Placeholder("R", _("Recovery"), "factor")
 _DILUTION = Placeholder("D", _("Dilution factor"), "dilution", presets=(("purpose", "sample"),))
@@ -123,12 +125,10 @@ def _calibrated(start: str, quantities: list[Placeholder], options: Set[str]) ->
 
 
 def _read_from_curve(options: Set[str]) -> tuple[str, list[Placeholder]]:
-    sample = Placeholder("rho", _("Analyte in the test solution"), "reading")
+    sample = Placeholder("rho", SAMPLE_LABEL, "reading")
     if "blank" not in options:
         return "rho", [sample]
-    blank = Placeholder(
-        "rho_0", _("Analyte in the reagent blank"), "reading", presets=(("is_blank", True),)
-    )
+    blank = Placeholder("rho_0", BLANK_LABEL, "reading", presets=(("is_blank", True),))
     return "(rho - rho_0)", [sample, blank]
 
 
@@ -155,9 +155,7 @@ def _standard_addition(options: Set[str]) -> Model:
     ]
     if "blank" not in options:
         return _calibrated("c = rho * V / V_s", quantities, options)
-    quantities.insert(
-        1, Placeholder("rho_0", _("Analyte in the reagent blank"), "reading", presets=presets)
-    )
+    quantities.insert(1, Placeholder("rho_0", BLANK_LABEL, "reading", presets=presets))
     return _calibrated("c = (rho - rho_0) * V / V_s", quantities, options)
 
 

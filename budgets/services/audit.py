@@ -21,6 +21,7 @@ Change = tuple[str, Any, Any]
 
 _BOOKKEEPING = {
     "id",
+    "phrases",
     "version",
     "created_at",
     "updated_at",

@@ -3,7 +3,6 @@
 from django.db.models import F, Q
 
 from budgets.models import (
-    Budget,
     Certificate,
     CertifiedValue,
     Checkup,
@@ -12,6 +11,7 @@ from budgets.models import (
     Record,
     ReferenceMaterial,
     Reliance,
+    Revision,
     Run,
     Versioned,
 )
@@ -26,23 +26,17 @@ def expire_checkups(before: Versioned | None, after: Versioned | None) -> None:
         if isinstance(row, Certificate):
             _expire(_resting_on(row.item))
         elif isinstance(row, Method):
-            _expire(_resting_on(row) | Q(revision__budget__method=row))
+            _expire(_resting_on(row) | Q(revision__method=row))
         elif isinstance(row, Run) and row.method_id:
-            _expire(_resting_on(row) | Q(revision__budget__method=row.method_id))
+            _expire(_resting_on(row) | Q(revision__method=row.method_id))
         elif isinstance(row, Record) and before:
             _expire(_resting_on(row))
-        elif isinstance(row, Budget) and before:
-            expire_checkups_of_peers(row)
 
 
-def expire_checkups_of(budget: Budget) -> None:
-    _expire(Q(revision__budget=budget))
-
-
-def expire_checkups_of_peers(budget: Budget) -> None:
-    """The budgets of a method are checked against its top-down budgets."""
-    if budget.method_id and not budget.equations:
-        _expire(Q(revision__budget__method=budget.method_id))
+def expire_checkups_of_peers(revision: Revision) -> None:
+    """The revisions of a method are checked against its top-down revisions."""
+    if revision.method_id and not revision.has_equations:
+        _expire(Q(revision__method=revision.method_id))
 
 
 def _resting_on(record: Versioned) -> Q:

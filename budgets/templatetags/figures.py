@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from budgets.engine import rounding
 from budgets.engine.result import Result
-from budgets.models.base import localised
+from budgets.models.base import WithPhrases
 from budgets.reports import typeset
 from budgets.reports.terms import term
 
@@ -20,9 +20,13 @@ for function in (
     typeset.equation,
     typeset.scripts,
     term,
-    localised,
 ):
     register.filter(function)
+
+
+@register.filter
+def translated(text: str, row: WithPhrases) -> str:
+    return row.translated(text)
 
 
 @register.filter

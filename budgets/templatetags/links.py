@@ -49,7 +49,7 @@ _FIELD_OF_FINDING = {
     "recovery-not-corrected": "correction_0",
     "nothing-acceptable": "rule",
     "unusual-value": "value",
-    "shared-error-cancels": "origin-independent",
+    "placeholder-value": "origin-applies_0",
 }
 
 

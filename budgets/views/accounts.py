@@ -23,6 +23,7 @@ from budgets.models import Laboratory, Role, User
 from budgets.services.access import accounts
 from budgets.services.transactions import queued
 from budgets.views.editing import posted, submit, user_of
+from budgets.views.interrupted import has_kept_forms
 
 
 class SignIn(LoginView):
@@ -33,6 +34,7 @@ class SignIn(LoginView):
         host, _port = split_domain_port(self.request.get_host())
         return super().get_context_data(**context) | {
             "awaits_setup": accounts.setup_key() is not None,
+            "has_kept_forms": has_kept_forms(self.request),
             "is_unencrypted": not self.request.is_secure() and host not in settings.LOOPBACK_HOSTS,
         }
 

@@ -19,7 +19,6 @@ from django.utils.translation import gettext_lazy
 from budgets.forms.audit import AuditFilter
 from budgets.imports.numbers import readings_of
 from budgets.models import AuditEntry
-from budgets.models.base import localised
 from budgets.services.audit_search import first_matches, matching
 from budgets.views.editing import id_in
 from budgets.views.listing import PER_PAGE, words_sought
@@ -165,5 +164,5 @@ def _narrowed(old: Any, new: Any) -> list[tuple[str, Any, Any]]:
 def _worded(value: Any, words: dict[Any, Any]) -> str:
     if isinstance(value, bool):
         return _("yes") if value else _("no")
-    text = str(words.get(value) or localised(value)) if isinstance(value, str) else _text(value)
+    text = str(words.get(value, value)) if isinstance(value, str) else _text(value)
     return text if len(text) <= 400 else text[:400] + "…"

@@ -15,8 +15,8 @@ from budgets.forms.budgets import (
     CorrelationForm,
     DescriptionForm,
     DismissalForm,
-    ModelForm,
 )
+from budgets.forms.equations import EquationsForm
 from budgets.forms.settings import ClaimForm, CurveForm, ReportingForm
 from budgets.models import Answer, Budget, ChecklistItem, Correlation, Curve
 from budgets.services.drafting import drafts, quantities
@@ -43,7 +43,7 @@ def description(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def model(request: HttpRequest, pk: int) -> HttpResponse:
-    return _edit_budget(request, pk, ModelForm, _("Measurement model"))
+    return _edit_budget(request, pk, EquationsForm, _("Measurement model"))
 
 
 def reporting(request: HttpRequest, pk: int) -> HttpResponse:
@@ -165,7 +165,8 @@ def answer(request: HttpRequest, pk: int) -> HttpResponse:
     row = budget.answers.filter(code=code, subject=subject).first() or Answer(
         budget=budget, code=code, subject=subject
     )
-    form = AnswerForm(posted(request), instance=row)
+    size = evaluation.size_of(code, subject)
+    form = AnswerForm(posted(request), instance=row, initial={"size": size})
 
     def save() -> str:
         drafts.save_answer(answer=form.row(), user=user_of(request))

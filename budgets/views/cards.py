@@ -6,7 +6,6 @@ from typing import NamedTuple
 from budgets.engine.result import IntermediateResult, QuantityResult, SourceResult
 from budgets.forms.picks import SOURCE_FORMS
 from budgets.models import Curve, Quantity, Record, Source
-from budgets.models.base import localised
 from budgets.reports.presentation import PresentedCurve
 from budgets.services.evaluating.assembly import Gap
 from budgets.services.evaluating.dilutions import Stage
@@ -90,7 +89,7 @@ def _lines(
 
 
 def source_name(source: Source) -> str:
-    return str(localised(source.figures.get("label", "")) or SOURCE_FORMS[source.kind].title)
+    return str(source.local_label or SOURCE_FORMS[source.kind].title)
 
 
 def _records(quantity: Quantity) -> list[Record]:

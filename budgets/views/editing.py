@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from budgets.forms.base import RowForm, Sectioned
 from budgets.models import User, Versioned
 from budgets.services.refusals import Conflict, NotAllowed
+from budgets.views.interrupted import RESTORED_FIELD, restored_entries
 
 Saved = TypeVar("Saved")
 
@@ -27,12 +28,22 @@ def id_in(text: str) -> int:
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
-    return request.POST if request.method == "POST" else None
+    """What was sent, or what had been typed here when the user's sign-in expired."""
+    return request.POST if request.method == "POST" else restored_entries(request)
 
 
 def submit(forms: Sequence[Sectioned], save: Callable[[], Saved | None]) -> Saved | None:
     """What `save` returns; None if nothing was saved, and then the forms say why."""
-    if not all([form.is_valid() for form in forms]):  # noqa: C419 (every form must be checked)
+    is_valid = all([form.is_valid() for form in forms])  # noqa: C419 (every form must be checked)
+    if restored := forms[0].is_bound and forms[0].data.get(RESTORED_FIELD):
+        message = _(
+            "Your sign-in had expired, so this is not saved yet. Check it and send it again."
+        )
+        forms[0].add_error(None, message)
+        if restored == "files":
+            forms[0].add_error(None, _("Choose the file again."))
+        return None
+    if not is_valid:
         return None
     try:
         return save()

@@ -6,17 +6,24 @@ from django.utils.deprecation import MiddlewareMixin
 from budgets.models import Laboratory, User
 from budgets.services.access.sessions import keep_alive
 from budgets.services.refusals import Busy
+from budgets.views.interrupted import keep_form
 from budgets.views.problems import too_busy
 from labunc.middleware import Handler
 
 
-def refuse_fragments_when_signed_out(get_response: Handler) -> Handler:
-    """A part of a page must not be replaced by the sign-in form, nor the page be left."""
+def lose_nothing_when_signed_out(get_response: Handler) -> Handler:
+    """A form is kept until its user has signed in again. A part of a page is refused, so that
+    the sign-in form does not replace it and the page is not left."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
-        is_redirected = response.status_code == 302 and "HX-Request" in request.headers
-        return HttpResponse(status=401) if is_redirected and request.user.is_anonymous else response
+        if response.status_code != 302 or not request.user.is_anonymous:
+            return response
+        if "HX-Request" in request.headers:
+            return HttpResponse(status=401)
+        if request.method == "POST":
+            keep_form(request)
+        return response
 
     return middleware
 

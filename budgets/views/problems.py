@@ -12,10 +12,11 @@ from budgets.models import Role
 from budgets.services.permissions import require
 from budgets.services.refusals import Forbidden
 from budgets.views.editing import user_of
+from budgets.views.interrupted import TYPIST_FIELD
 
 
 def _with_typed_text(request: HttpRequest, heading: str, advice: str, status: int) -> HttpResponse:
-    hidden = ("csrf", "password", "opened_version", "kept_scan")
+    hidden = ("csrf", "password", "opened_version", "kept_scan", TYPIST_FIELD)
     typed = [
         (name, text)
         for name, text in request.POST.items()

@@ -11,7 +11,6 @@ from budgets.forms.series_picks import SERIES_FORMS
 from budgets.forms.sources import TYPED_SOURCE_FORMS
 from budgets.forms.top_down import TOP_DOWN_FORMS
 from budgets.models import Budget, Quantity, Source
-from budgets.models.base import localised
 from budgets.services.drafting import quantities
 from budgets.views.budget_editors import confirm_removal
 from budgets.views.cards import source_name
@@ -30,7 +29,7 @@ def quantity_new(request: HttpRequest, pk: int) -> HttpResponse:
 def quantity_edit(request: HttpRequest, pk: int) -> HttpResponse:
     quantity = get_object_or_404(Quantity, pk=pk)
     quantities.change_role(quantity, _role(request, quantity.role))
-    return _edit_quantity(request, quantity, localised(quantity.label) or quantity.symbol)
+    return _edit_quantity(request, quantity, quantity.local_label or quantity.symbol)
 
 
 def _role(request: HttpRequest, default: str) -> str:
@@ -138,7 +137,7 @@ def _edit_source(request: HttpRequest, source: Source) -> HttpResponse:
         )
         return f"#quantity-{quantity.pk}"
 
-    title = f"{localised(quantity.label) or quantity.symbol}: {form.title}"
+    title = f"{quantity.local_label or quantity.symbol}: {form.title}"
     return editor(
         request,
         quantity.budget,

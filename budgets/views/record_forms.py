@@ -45,7 +45,8 @@ def record_new(request: HttpRequest, slug: str) -> HttpResponse:
     title = record.get_kind_display() if isinstance(record, Run) else kind.new_title
     if "HX-Request" in request.headers:
         if saved:
-            event = {"record-added": {"value": saved.pk, "label": str(saved)}}
+            is_type = isinstance(saved, Glassware) and saved.is_type
+            event = {"record-added": {"value": saved.pk, "label": str(saved), "is_type": is_type}}
             return HttpResponse(headers={"HX-Trigger": json.dumps(event)})
         return render(request, "records/dialog.html", {"title": title, "forms": forms})
     if saved:

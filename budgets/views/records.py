@@ -18,7 +18,6 @@ from budgets.forms.import_choices import ROLES
 from budgets.forms.pasting import PasteForm
 from budgets.forms.series import SeriesPaste
 from budgets.models import Record, Run
-from budgets.models.base import localised
 from budgets.services.audit import owner_of
 from budgets.services.evaluating.evaluation import evaluate_series, fit_run
 from budgets.services.evaluating.evidence import notices_about
@@ -37,7 +36,9 @@ def record_list(request: HttpRequest, slug: str) -> HttpResponse:
     if request.GET.get("kind") in dict(kind.kinds):
         rows = rows.filter(kind=request.GET["kind"])
     page = searched_page(request, rows, kind.search)
-    table = [(record, [_shown(cell(record)) for _title, cell in kind.columns]) for record in page]
+    table = [
+        (record, [_shown(record, cell(record)) for _title, cell in kind.columns]) for record in page
+    ]
     return render(request, "records/list.html", {"kind": kind, "page": page, "table": table})
 
 
@@ -49,16 +50,14 @@ def run_choices(request: HttpRequest) -> JsonResponse:
     return JsonResponse({"choices": choices})
 
 
-def _shown(value: object) -> str:
+def _shown(record: Record, value: object) -> str:
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return _("yes") if value else _("no")
-    return (
-        as_given(value)
-        if isinstance(value, float)
-        else ""
-        if value is None
-        else localised(str(value))
-    )
+    if isinstance(value, float):
+        return as_given(value)
+    return record.translated(str(value))
 
 
 def record_page(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
@@ -98,7 +97,7 @@ def _facts(record: Record) -> Iterator[tuple[str, str]]:
         if field.name == "robust" and not value:
             continue
         if field.editable and not field.primary_key and value not in (None, ""):
-            yield str(capfirst(field.verbose_name)), _shown(value)
+            yield str(capfirst(field.verbose_name)), _shown(record, value)
 
 
 def record_scan(request: HttpRequest, slug: str, pk: int) -> FileResponse:

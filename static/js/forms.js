@@ -9,12 +9,19 @@ function valueOf(form, name) {
   return field && field.hidden ? "" : control.value;
 }
 
-// The server ignores what is hidden here: see Sectioned.is_shown.
+// The server ignores what is hidden here: see Condition and Sectioned.is_shown.
+function isWanted(form, value, wanted) {
+  if (wanted.includes(`!${value}`)) return false;
+  if (!value) return wanted.includes("");
+  const repeated = wanted.filter((word) => word.startsWith("=")).map((word) => valueOf(form, word.slice(1)));
+  return wanted.includes("*") || wanted.includes(value) || repeated.includes(value);
+}
+
 function showFieldsThatApply(root) {
   for (const element of root.querySelectorAll("[data-when]")) {
-    const value = valueOf(element.closest("form"), element.dataset.when);
-    const wanted = element.dataset.is.split(" ");
-    element.closest(".field").hidden = !(wanted.includes(value) || (value && wanted.includes("*")));
+    const form = element.closest("form");
+    const value = valueOf(form, element.dataset.when);
+    element.closest(".field").hidden = !isWanted(form, value, element.dataset.is.split(" "));
   }
   for (const section of root.querySelectorAll("form .section")) {
     section.hidden = !section.querySelector(".field:not([hidden])");

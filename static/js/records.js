@@ -21,7 +21,9 @@ dialog.addEventListener("htmx:afterSwap", (event) => {
 });
 
 document.addEventListener("record-added", (event) => {
-  const { value, label } = event.detail;
+  const { value, label, is_type } = event.detail;
+  // A type of glassware is never "the same one".
+  for (const answer of is_type ? document.querySelectorAll('main [name*="same_"]') : []) answer.dataset.is += ` !${value}`;
   const target = document.getElementById(opener.dataset.for);
   if (target.tagName === "SELECT") {
     for (const select of document.querySelectorAll(`main select[data-records="${target.dataset.records}"]`)) {

@@ -126,6 +126,7 @@ def as_if_issued(budget, original):
         submission=submission,
         report_number=f"{budget.number}-R1",
         review_by=review_by,
+        method_id=budget.method_id,
     )
     revision.save()
     editions = []

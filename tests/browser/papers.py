@@ -233,7 +233,11 @@ def enter_lead(analyst):
     analyst.add_record("Stock solution", material("Pb-stock", "Pb", "1000", "µg/mL") | printed)
     analyst.add_record("Pipette 1", glassware("P-1", "One-mark pipette", "1", "0.007"))
     analyst.add_record("Flask 1", glassware("F-100", "Volumetric flask", "100", "0.1"))
-    analyst.save({"Pipette 2": "P-1", "Flask 2": "F-100"})
+    analyst.enter({"Pipette 2": "P-1", "Flask 2": "F-100"})
+    for item in ("Pipette 2", "Flask 2"):
+        question = analyst.page.get_by_role("group", name=f"{item} is used already")
+        question.get_by_label("Yes").check()
+    analyst.save()
     analyst.press("+ Value with its own sources")
     analyst.save({"Symbol": "f_series", "What it is": "Series of standards"})
     analyst.page.get_by_text("Standard uncertainty", exact=True).click()

@@ -51,6 +51,7 @@ def test_steps_and_picked_materials_are_on_the_trail(web, examples):
         web,
         editor_of(examples["selenium"], "f_std"),
         origin__flask_2=Glassware.objects.get(code="Se-F100").pk,
+        origin__same_flask_2="same",
     )
     [[field, old, new]] = latest()[3]
     assert (field, old[1], new[1]) == (

@@ -115,7 +115,7 @@ def test_only_a_plain_factor_is_taken_out_of_an_equation(before, symbol, after):
 def test_a_new_factor_multiplies_the_whole_of_a_sum(web):
     budget = with_model(web, "y = a - b")
     for symbol, value in (("a", "5"), ("b", "3"), ("f", "10")):
-        add(web, budget, "other", symbol, value=value)
+        add(web, budget, "other", symbol, value=value, operator="*")
     assert result_of(budget).value == 20
 
 
@@ -157,7 +157,8 @@ def test_a_preview_shows_the_new_result_and_saves_nothing(web, nickel):
 
 
 def test_a_preview_of_a_new_quantity_leaves_no_trace(web, nickel):
-    response = fill(web, url("quantity-new", nickel) + "?role=other", value="2", preview="1")
+    address = url("quantity-new", nickel) + "?role=other"
+    response = fill(web, address, value="2", operator="*", preview="1")
     assert "(0.096 ± 0.008)" in response.content.decode()
     assert not nickel.quantities.filter(symbol="x").exists()
     assert result_of(nickel).reported.value == "0.048"

@@ -111,9 +111,10 @@ def test_a_volume_that_the_record_no_longer_fits_stops_the_result(web, volume, f
 def test_one_item_used_twice_shares_its_calibration_error_but_not_its_filling(web, flask):
     budget = with_model(web, "y = a + b", unit="mL")
     for symbol in "ab":
-        add(web, budget, "volume", symbol, origin__glassware=flask.pk, **NO_TEMPERATURE)
+        picked = {"origin__glassware": flask.pk, "origin__same_item": "same"}
+        add(web, budget, "volume", symbol, **picked, **NO_TEMPERATURE)
     assert result_of(budget).u == approx(hypot(2 * 0.1 / sqrt(3), sqrt(2) * 0.02))
-    save(web, editor_of(budget, "b"), origin__independent="on")
+    save(web, editor_of(budget, "b"), origin__same_item="separate")
     assert result_of(budget).u == approx(sqrt(2) * hypot(0.1 / sqrt(3), 0.02))
 
 
@@ -218,6 +219,8 @@ def test_a_dilution_series_shows_each_step(web, purpose, value, with_stock):
         origin__purpose=purpose,
         origin__stock=stock.pk,
         **steps,
+        origin__same_pipette_2="same",
+        origin__same_flask_2="same",
         **NO_TEMPERATURE,
     )
     one_step, of_stock = hypot(0.005, 0.001) / sqrt(3), 0.002 * with_stock
@@ -232,7 +235,10 @@ def test_a_dilution_series_shows_each_step(web, purpose, value, with_stock):
 def test_the_nominal_concentration_follows_the_glassware(web, examples):
     selenium = examples["selenium"]
     save(
-        web, editor_of(selenium, "f_std"), origin__flask_2=Glassware.objects.get(code="Se-F100").pk
+        web,
+        editor_of(selenium, "f_std"),
+        origin__flask_2=Glassware.objects.get(code="Se-F100").pk,
+        origin__same_flask_2="same",
     )
     assert row_of(selenium, "c_std_2").value == approx(0.1)
     assert row_of(selenium, "f_std").value == approx(1)

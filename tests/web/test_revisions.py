@@ -179,6 +179,7 @@ def test_a_record_that_only_an_old_revision_used_cannot_be_deleted(web, issued):
         web,
         editor_of(issued.budget, "f_std"),
         origin__pipette_1=Glassware.objects.get(code="Se-P5").pk,
+        origin__same_pipette_2="same",
     )
     fill(web, url("record-delete", "glassware", pipette()))
     assert Glassware.objects.filter(code="Se-P2").exists()

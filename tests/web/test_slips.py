@@ -92,7 +92,7 @@ def test_a_burettes_error_does_not_cancel_against_the_blank_unremarked(web):
     assert result_of(budget).u == pytest.approx(0.05 * sqrt(2 / 3))
     assert "shared-error-cancels" not in codes(budget)
 
-    save(web, editor_of(budget, "V_0"), origin__independent=None)
+    save(web, editor_of(budget, "V_0"), origin__same_item="same")
     assert "shared-error-cancels" in codes(budget)
     save(web, editor_of(budget, "V_0"), value="20")
     assert "negative-result" in codes(budget)

@@ -18,7 +18,7 @@ from budgets.models import (
     Source,
     User,
 )
-from budgets.models.base import localised
+from budgets.reference.method_templates import BLANK_LABEL, SAMPLE_LABEL
 from budgets.reports.files import File
 from budgets.reports.pdf import printable
 from budgets.reports.summary import SummaryRow, summary_workbook
@@ -124,9 +124,7 @@ def _leave_the_old_analyte(budget: Budget, analyte: AnalyteData, user: User) -> 
     for quantity in budget.quantities.all():
         if quantity.curve:
             is_blank = quantity.settings.get("is_blank")
-            quantity.label = (
-                "Analyte in the reagent blank" if is_blank else "Analyte in the test solution"
-            )
+            quantity.label = BLANK_LABEL if is_blank else SAMPLE_LABEL
             drafts.save_part(part=quantity, user=user)
         if quantity.stock:
             quantity.stock = next(iter(_same_for(analyte.name, [quantity.stock])), None)
@@ -171,10 +169,7 @@ def summary_rows(method: Method) -> Iterator[SummaryRow]:
     for budget in sorted(
         method.budgets.all(), key=lambda b: ((b.analyte or method.analyte).casefold(), b.pk)
     ):
-        names = (
-            localised(budget.analyte or method.analyte),
-            localised(budget.matrix or method.matrix),
-        )
+        names = (budget.described("analyte"), budget.described("matrix"))
         if revision := budget.revisions.standing().first():
             result = presentation_of(revision.edition(translation.get_language())).result
             yield SummaryRow(

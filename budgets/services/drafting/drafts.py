@@ -25,7 +25,7 @@ from budgets.models import (
 )
 from budgets.reference.method_templates import METHOD_TEMPLATES, USUAL_SOURCES, Placeholder
 from budgets.services import audit
-from budgets.services.checkup_expiry import expire_checkups_of
+from budgets.services.evaluating.evaluation import evaluate_budget
 from budgets.services.permissions import require
 from budgets.services.refusals import Conflict, NotAllowed
 from budgets.services.signing.content import void
@@ -67,8 +67,6 @@ def begin_change(budget: Budget, *, user: User | None) -> None:
         raise NotAllowed(_("This budget is issued. Start a new revision to change it."))
     if latest and latest.state in Submission.PENDING:
         void(latest, user=user)
-    if latest:
-        expire_checkups_of(budget)
 
 
 @writing()
@@ -222,13 +220,15 @@ def _copy(row: Copied, **changes: Any) -> Copied:
 
 @writing()
 def save_answer(*, answer: Answer, user: User | None) -> None:
-    """An empty answer withdraws the one that was given."""
+    """An empty answer withdraws the one that was given. One without a size takes today's."""
     begin_change(answer.budget, user=user)
     if not answer.pk and (
         other := answer.budget.answers.filter(code=answer.code, subject=answer.subject).first()
     ):
         raise Conflict(other)
     if answer.text:
+        if answer.size is None:
+            answer.size = evaluate_budget(answer.budget_id).size_of(answer.code, answer.subject)
         store(answer, user=user)
     elif answer.pk:
         remove(answer, user=user)

@@ -21,6 +21,7 @@ from budgets.models import (
     Source,
     User,
 )
+from budgets.services.evaluating.answers import largest_of
 from budgets.services.evaluating.evaluation import Evaluation, describe
 from budgets.services.evaluating.record_sources import Fields
 from budgets.services.refusals import NotAllowed
@@ -87,9 +88,13 @@ def import_document(*, document: Any, user: User | None) -> Budget:
     undecided = [{"label": label} for label in document.get("undecided", [])]
     for entry in document.get("negligible", []) + undecided:
         store(ChecklistItem(budget=budget, **entry), user=user)
-    answers = {(a["code"], a.get("subject", "")): a["text"] for a in document.get("answers", [])}
-    for (code, subject), text in answers.items():
-        store(Answer(budget=budget, code=code, subject=subject, text=text), user=user)
+    findings = outcome.findings if isinstance(outcome, engine.Result) else []
+    answers = {(a["code"], a.get("subject", "")): a for a in document.get("answers", [])}
+    for (code, subject), given in answers.items():
+        answer = Answer(budget=budget, code=code, subject=subject, text=given["text"])
+        finding = largest_of(findings, code, subject)
+        answer.size = given.get("size", finding.size if finding else None)
+        store(answer, user=user)
     return budget
 
 

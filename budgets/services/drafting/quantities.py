@@ -27,6 +27,8 @@ from budgets.services.drafting.drafts import (
     set_steps,
 )
 from budgets.services.evaluating import equations
+from budgets.services.evaluating.plausibility import looks_like_a_factor
+from budgets.services.evaluating.recovery import RECOVERY_KINDS, gives_the_value, is_the_recovery
 from budgets.services.refusals import NotAllowed
 from budgets.services.storage import remove, store
 from budgets.services.transactions import writing
@@ -42,41 +44,49 @@ class Origin:
     steps: list[DilutionStep] = field(default_factory=list)
 
 
-# What a new quantity's form starts from: symbol, unit and value.
-_USUAL: dict[str, tuple[str, str, float | None]] = {
-    "weighing": ("m", "g", None),
-    "volume": ("V", "mL", None),
-    "dilution": ("f_std", "", None),
-    "reading": ("rho", "", None),
-    "replicates": ("f_rep", "", 1),
-    "reference": ("c_ref", "", None),
-    "reference_set": ("f_crm", "", 1),
-    "instrument": ("f_instrument", "", 1),
-    "factor": ("f", "", 1),
-    "other": ("x", "", None),
+# What a new quantity's form starts from: symbol and unit.
+_USUAL = {
+    "weighing": ("m", "g"),
+    "volume": ("V", "mL"),
+    "dilution": ("f_std", ""),
+    "reading": ("rho", ""),
+    "replicates": ("f_rep", ""),
+    "reference": ("c_ref", ""),
+    "reference_set": ("f_crm", ""),
+    "instrument": ("f_instrument", ""),
+    "factor": ("f", ""),
+    "other": ("x", ""),
 }
+_ROLES_OF_A_FACTOR = ("replicates", "reference_set", "instrument", "factor")
 
 
 def new_quantity(budget: Budget, role: str, symbol: str = "") -> Quantity:
-    """Not yet saved."""
-    usual_symbol, unit, value = _USUAL[role]
-    if symbol and role == Quantity.Role.FACTOR:  # named in the model, so not known to be a factor
-        value = None
-    symbol = symbol or free_symbol(budget, usual_symbol)
-    return Quantity(budget=budget, role=role, symbol=symbol, unit=unit, value=value)
+    """Not yet saved. `symbol` is one that the model names, and that could be anything."""
+    usual_symbol, unit = _USUAL[role]
+    quantity = Quantity(budget=budget, role=role, unit=unit)
+    quantity.symbol = symbol or free_symbol(budget, usual_symbol)
+    if not (symbol and role == Quantity.Role.FACTOR):
+        quantity.value = _value_to_start_from(quantity)
+    return quantity
+
+
+def _value_to_start_from(quantity: Quantity) -> float | None:
+    """1 is offered only for what is named like a factor. Elsewhere it would pass for a value."""
+    is_a_factor = quantity.role in _ROLES_OF_A_FACTOR and looks_like_a_factor(quantity.symbol)
+    return 1 if is_a_factor and not quantity.unit else None
 
 
 def change_role(quantity: Quantity, role: str) -> None:
     """Not yet saved. What belonged to the old role is left behind."""
     if role == quantity.role:
         return
+    was_a_factor_of_one = quantity.value == 1 and not quantity.unit
     quantity.role, quantity.settings, quantity.stock = role, {}, None
-    _symbol, unit, value = _USUAL[role]
     if role in (Quantity.Role.READING, Quantity.Role.VOLUME, Quantity.Role.REFERENCE):
         quantity.value = None
-    elif quantity.value is None and not quantity.unit and role != Quantity.Role.FACTOR:
-        quantity.value = value
-    quantity.unit = quantity.unit or unit
+    elif was_a_factor_of_one or quantity.value is None:
+        quantity.value = _value_to_start_from(quantity)
+    quantity.unit = quantity.unit or _USUAL[role][1]
 
 
 @writing()
@@ -124,13 +134,27 @@ def save_source(
     user: User | None,
 ) -> None:
     begin_change(source.budget, user=user)
-    if source.kind in ("recovery", "series_recovery"):
+    if gives_the_value(source, source.quantity):
+        _correct_by_the_model(source.quantity, user)
+    elif source.kind in RECOVERY_KINDS:
         _state_correction(source, user)
     store(source, user=user)
     if source.has_certified_values:
         set_certified_values(source, certified_values, user)
     if source.has_series:
         set_series(source, series, user)
+
+
+def _correct_by_the_model(recovery: Quantity, user: User | None) -> None:
+    """The spikes replace a value that was typed, and the report says that results are corrected."""
+    stored = Quantity.objects.get(pk=recovery.pk)
+    if stored.value is not None:
+        stored.value = None
+        store(stored, user=user)
+    budget = Budget.objects.get(pk=recovery.budget_id)
+    if not budget.settings.get("corrected_for_recovery"):
+        budget.settings = budget.settings | {"corrected_for_recovery": True}
+        store(budget, user=user)
 
 
 def _state_correction(source: Source, user: User | None) -> None:
@@ -153,15 +177,24 @@ def _state_correction(source: Source, user: User | None) -> None:
 def remove_quantity(*, quantity: Quantity, user: User | None) -> None:
     budget, curve = quantity.budget, quantity.curve
     begin_change(budget, user=user)
+    has_spikes = any(gives_the_value(source, quantity) for source in quantity.sources.all())
+    was_the_recovery = has_spikes or is_the_recovery(quantity)
     remove(quantity, user=user)
     _drop_if_unused(curve, user)
     budget.refresh_from_db()
     if budget.settings.get("level") == quantity.symbol:
-        budget.settings = {name: part for name, part in budget.settings.items() if name != "level"}
-        store(budget, user=user)
+        _forget_setting(budget, "level", user)
+    if was_the_recovery:
+        _forget_setting(budget, "corrected_for_recovery", user)
     _set_equations(budget, equations.without_factor(budget.equations, quantity.symbol), user)
     for answer in budget.answers.filter(subject=quantity.symbol):
         remove(answer, user=user)
+
+
+def _forget_setting(budget: Budget, name: str, user: User | None) -> None:
+    if name in budget.settings:
+        budget.settings = {key: part for key, part in budget.settings.items() if key != name}
+        store(budget, user=user)
 
 
 @writing()
@@ -183,9 +216,9 @@ def dismiss_usual_source(*, item: ChecklistItem, user: User | None) -> None:
     quantity, item.quantity = item.quantity, None
     if quantity and quantity.sources.exists():
         raise NotAllowed(_("%s has sources already. Remove it first to leave this out.") % quantity)
-    store(item, user=user)
     if quantity:
         remove_quantity(quantity=quantity, user=user)
+    store(item, user=user)
 
 
 def free_symbol(budget: Budget, wanted: str) -> str:
@@ -254,7 +287,7 @@ def _rename(budget: Budget, old: str, new: str, user: User | None) -> None:
             store(answer, user=user)
 
 
-def _set_equations(budget: Budget, edited: list[str], user: User | None) -> None:
+def _set_equations(budget: Budget, edited: list[equations.Entry], user: User | None) -> None:
     if edited != budget.equations:
         budget.equations = edited
         store(budget, user=user)

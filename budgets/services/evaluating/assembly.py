@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from budgets.engine.document import FORMAT
 from budgets.engine.problems import Invalid
+from budgets.engine.result import Finding
 from budgets.models import (
     Budget,
     Curve,
@@ -16,7 +17,6 @@ from budgets.models import (
     Source,
     Versioned,
 )
-from budgets.models.base import localised
 from budgets.services.evaluating.dilutions import Series, series_of
 from budgets.services.evaluating.evidence import evidence_of
 from budgets.services.evaluating.loading import load_budget
@@ -40,7 +40,7 @@ class Assembly:
     records: dict[Record, Versioned] = field(default_factory=dict)  # with the first row to use it
     series: dict[Quantity, Series] = field(default_factory=dict)
     gaps: list[Gap] = field(default_factory=list)
-    shortfalls: list[tuple[Source, str]] = field(default_factory=list)
+    findings: list[tuple[Finding, Source]] = field(default_factory=list)  # on picked records
 
     def row_at(self, where: str) -> Versioned | None:
         while where and where not in self.rows:
@@ -90,12 +90,14 @@ def assemble(budget_id: int) -> Assembly:
 def _description(budget: Budget) -> Fields:
     method = dict(budget.settings.get("method") or {})
     if budget.method:
-        names = ("name", "standard", "analyte", "matrix", "technique", "procedure")
-        method = {name: getattr(budget.method, name) for name in names}
-    method |= {name: text for name in ("analyte", "matrix") if (text := getattr(budget, name))}
+        for name in ("name", "standard", "analyte", "matrix", "technique", "procedure"):
+            method[name] = budget.method.translated(getattr(budget.method, name))
+    for name in ("analyte", "matrix"):
+        if text := budget.described(name):
+            method[name] = text
     parts = {
-        "method": {name: localised(text) for name, text in method.items() if text},
-        "notes": localised(budget.notes),
+        "method": {name: text for name, text in method.items() if text},
+        "notes": budget.translated(budget.notes),
         "negligible": [
             {"label": str(item), "reason": item.reason}
             | ({"covers": item.covers} if item.covers else {})
@@ -103,7 +105,8 @@ def _description(budget: Budget) -> Fields:
             if item.reason
         ],
         "answers": [
-            {"code": a.code, "subject": a.subject, "text": localised(a.text)}
+            {"code": a.code, "subject": a.subject, "text": a.translated(a.text)}
+            | ({} if a.size is None else {"size": a.size})
             for a in budget.answers.all()
         ],
     }
@@ -113,7 +116,11 @@ def _description(budget: Budget) -> Fields:
 def _add_curve(assembly: Assembly, curve: Curve) -> None:
     run = curve.run
     records: list[Record] = [run, *filter(None, [run.instrument])]
-    fields = {"name": curve.name, "unit": run.unit, "response_label": localised(run.response_label)}
+    fields = {
+        "name": curve.name,
+        "unit": run.unit,
+        "response_label": run.translated(run.response_label),
+    }
     fields = fields | run.document_fields() | curve.settings
     evidence = [*map(evidence_of, records), *curve.settings.get("evidence", [])]
     assembly.append("curves", fields | {"evidence": evidence}, curve)
@@ -121,7 +128,7 @@ def _add_curve(assembly: Assembly, curve: Curve) -> None:
 
 
 def _add_quantity(assembly: Assembly, quantity: Quantity) -> None:
-    value, sources = quantity.value, []
+    symbol, value, sources = quantity.symbol, quantity.value, []
     rows: list[Source] = []
     gaps = []
     for row in quantity.sources.all():
@@ -131,13 +138,16 @@ def _add_quantity(assembly: Assembly, quantity: Quantity) -> None:
             gaps.append(Gap(row, fault.message))
             continue
         assembly.rests_on(picked.records, row)
-        assembly.shortfalls += [(row, message) for message in picked.shortfalls]
+        for message in picked.shortfalls:
+            assembly.findings.append((Finding("few-data", "note", "", message, symbol), row))
+        for code, message in picked.doubts:
+            assembly.findings.append((Finding(code, "warning", "", message, symbol), row))
         sources += picked.sources
         rows += [row] * len(picked.sources)
         value = picked.value if value is None else value
     fields: Fields = {
-        "symbol": quantity.symbol,
-        "label": localised(quantity.label),
+        "symbol": symbol,
+        "label": quantity.local_label,
         "unit": quantity.unit,
     }
     fields |= {} if value is None else {"value": value}
@@ -179,7 +189,7 @@ def _gaps_in(quantity: Quantity, fields: Fields) -> list[Gap]:
 
 def _add_dilution(assembly: Assembly, quantity: Quantity) -> None:
     purpose = quantity.settings.get("purpose", "standard")
-    fields: Fields = {"symbol": quantity.symbol, "label": localised(quantity.label)}
+    fields: Fields = {"symbol": quantity.symbol, "label": quantity.local_label}
     # A certified stock may be used as it comes; anything else needs at least one step.
     if (quantity.stock or purpose == "sample") and (purpose == "standard" or quantity.steps.all()):
         try:
@@ -195,7 +205,7 @@ def _add_dilution(assembly: Assembly, quantity: Quantity) -> None:
             names = {
                 stage.symbol: _("After dilution %s") % n for n, stage in enumerate(series.stages, 1)
             }
-            names[quantity.symbol] = localised(quantity.label)
+            names[quantity.symbol] = quantity.local_label
             named = [{"symbol": symbol, "label": label} for symbol, label in names.items()]
             assembly.document["intermediates"] = [
                 *assembly.document.get("intermediates", []),

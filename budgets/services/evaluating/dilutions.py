@@ -39,6 +39,12 @@ class Series:
         return symbol
 
 
+def is_separate(quantity: Quantity, use: str) -> bool:
+    """Whether this use, such as "flask_2", has an error of its own. One choice may serve all."""
+    settings = quantity.settings
+    return bool(settings.get("independent")) or use in settings.get("separate", [])
+
+
 def series_of(quantity: Quantity, laboratory: Laboratory) -> Series:
     """By its purpose, the quantity is a sample's dilution factor, the concentration reached,
     or that concentration over its nominal value: a factor of 1 that carries its uncertainty."""
@@ -53,20 +59,21 @@ def series_of(quantity: Quantity, laboratory: Laboratory) -> Series:
             stock.value,
         )
 
-    def volume(symbol: str, label: str, item: Glassware, millilitres: float) -> str:
+    def volume(symbol: str, label: str, item: Glassware, millilitres: float, use: str) -> str:
         if fault := item.volume_fault(millilitres):
             raise Invalid(fault)
-        picked = volume_sources(item, quantity.settings, laboratory)
+        choices = quantity.settings | {"independent": is_separate(quantity, use)}
+        picked = volume_sources(item, choices, laboratory)
         picked.value = millilitres
         return series.add(symbol, label, "mL", picked)
 
     steps = list(quantity.steps.all())
     for number, step in enumerate(steps, 1):
         taken, made_up = step.volume_ml or step.pipette.nominal_ml, step.flask.nominal_ml
-        pipette = volume(
-            f"V_{tag}_p{number}", _("Pipette, dilution %s") % number, step.pipette, taken
-        )
-        flask = volume(f"V_{tag}_f{number}", _("Flask, dilution %s") % number, step.flask, made_up)
+        label = _("Pipette, dilution %s") % number
+        pipette = volume(f"V_{tag}_p{number}", label, step.pipette, taken, f"pipette_{number}")
+        label = _("Flask, dilution %s") % number
+        flask = volume(f"V_{tag}_f{number}", label, step.flask, made_up, f"flask_{number}")
         symbol = f"{tag}_{number}" if purpose == "sample" else f"c_{tag}_{number}"
         if number == len(steps) and purpose != "standard":
             symbol = quantity.symbol

@@ -1,21 +1,68 @@
-"""Edits to a model's text that follow from adding, renaming or removing a quantity."""
+"""Reading a model's equations, and the edits that follow from a change to a quantity."""
 
-from budgets.engine.expressions import Chain, Token, parse_equation, symbols_in, tokenize
+from collections.abc import Iterator
+
+from budgets.engine.document import equation_text
+from budgets.engine.expressions import (
+    Chain,
+    Equation,
+    Node,
+    Symbol,
+    Token,
+    parse_equation,
+    symbols_in,
+    tokenize,
+)
 from budgets.engine.problems import Invalid
 
+# As in the document: plain text, or the text and the unit of an equation as printed.
+Entry = str | dict[str, str]
 
-def defined_symbols(equations: list[str]) -> list[str]:
-    return [tokens[0].text for tokens in map(tokenize, equations) if tokens]
+
+def _with_text(entry: Entry, text: str) -> Entry:
+    if isinstance(entry, str):
+        return text
+    return entry | {"as_printed": text}
 
 
-def used_symbols(equations: list[str]) -> list[str]:
-    used = []
-    for text in equations:
+def _sound_equations(equations: list[Entry]) -> Iterator[tuple[int, Equation]]:
+    for index, entry in enumerate(equations):
         try:
-            used += symbols_in(parse_equation(text).expression)
+            yield index, parse_equation(equation_text(entry))
         except Invalid:
             continue
+
+
+def defined_symbols(equations: list[Entry]) -> list[str]:
+    tokenized = (tokenize(equation_text(entry)) for entry in equations)
+    return [tokens[0].text for tokens in tokenized if tokens]
+
+
+def used_symbols(equations: list[Entry]) -> list[str]:
+    used = []
+    for _index, equation in _sound_equations(equations):
+        used += symbols_in(equation.expression)
     return list(dict.fromkeys(used))
+
+
+def is_divided_by(equations: list[Entry], measurand: str, symbol: str) -> bool:
+    """Whether the symbol is a divisor of the whole result, here or in an equation that it uses."""
+    unread = {eq.symbol: eq.expression for _index, eq in _sound_equations(equations)}
+    factors: list[tuple[Node, int]] = [(Symbol(measurand), 1)]
+    power = 0
+    while factors:
+        node, exponent = factors.pop()
+        if isinstance(node, Chain) and not node.is_sum:
+            factors.append((node.first, exponent))
+            for operator, factor in node.rest:
+                factors.append((factor, exponent if operator == "*" else -exponent))
+        elif isinstance(node, Symbol) and node.name in unread:
+            factors.append((unread.pop(node.name), exponent))
+        elif node == Symbol(symbol):
+            power += exponent
+        elif symbol in symbols_in(node):
+            return False
+    return power == -1
 
 
 def _occurrences(tokens: list[Token], symbol: str) -> list[int]:
@@ -24,47 +71,43 @@ def _occurrences(tokens: list[Token], symbol: str) -> list[int]:
     return [i for i, token in enumerate(tokens) if token.text == symbol and following[i] != "("]
 
 
-def with_symbol_renamed(equations: list[str], old: str, new: str) -> list[str]:
+def with_symbol_renamed(equations: list[Entry], old: str, new: str) -> list[Entry]:
     renamed = []
-    for text in equations:
+    for entry in equations:
+        text = equation_text(entry)
         tokens = tokenize(text)
         for index in reversed(_occurrences(tokens, old)):
             text = text[: tokens[index].start] + new + text[tokens[index].end :]
-        renamed.append(text)
+        renamed.append(_with_text(entry, text))
     return renamed
 
 
 def with_factor(
-    equations: list[str], measurand: str, operator: str, symbol: str
-) -> list[str] | None:
+    equations: list[Entry], measurand: str, operator: str, symbol: str
+) -> list[Entry] | None:
     """The result multiplied or divided by `symbol`. None if it has no sound equation to extend."""
     if not equations:
         return [f"{measurand} = {symbol}" if operator == "*" else f"{measurand} = 1 / {symbol}"]
-    for index, text in enumerate(equations):
-        try:
-            equation = parse_equation(text)
-        except Invalid:
-            continue
+    for index, equation in _sound_equations(equations):
         if equation.symbol == measurand:
+            text = equation_text(equations[index])
             right = text[tokenize(text)[1].end :].strip()
             if isinstance(equation.expression, Chain) and equation.expression.is_sum:
                 right = f"({right})"
-            return [
-                *equations[:index],
-                f"{measurand} = {right} {operator} {symbol}",
-                *equations[index + 1 :],
-            ]
+            extended = _with_text(equations[index], f"{measurand} = {right} {operator} {symbol}")
+            return [*equations[:index], extended, *equations[index + 1 :]]
     return None
 
 
-def without_factor(equations: list[str], symbol: str) -> list[str]:
+def without_factor(equations: list[Entry], symbol: str) -> list[Entry]:
     """Takes out `* symbol` and `/ symbol`. Any other use stays, for the analyst to rewrite."""
     edited = []
-    for text in equations:
+    for entry in equations:
+        text = equation_text(entry)
         tokens = tokenize(text)
         for index in reversed(_occurrences(tokens, symbol)):
             after = tokens[index + 1].text if index + 1 < len(tokens) else ""
             if index > 2 and tokens[index - 1].text in ("*", "/") and after not in ("^", "**"):
                 text = text[: tokens[index - 2].end] + text[tokens[index].end :]
-        edited.append(text)
+        edited.append(_with_text(entry, text))
     return edited

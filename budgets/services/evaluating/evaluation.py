@@ -8,19 +8,22 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.core.cache import cache
+from django.utils import timezone
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from budgets import engine
-from budgets.engine.document import FORMAT
+from budgets.engine.document import FORMAT, Answer
+from budgets.engine.findings.answers import with_answers
 from budgets.engine.problems import Invalid
 from budgets.engine.result import Finding
 from budgets.imports.names import may_be_same_analyte
 from budgets.models import Budget, Quantity, Run, Source, Versioned
-from budgets.models.base import localised
 from budgets.reports.components import Component
 from budgets.reports.presentation import Presentation
+from budgets.services.audit import owner_of
 from budgets.services.evaluating import equations
+from budgets.services.evaluating.answers import largest_of, size_when_answered
 from budgets.services.evaluating.assembly import Assembly, Gap, assemble
 from budgets.services.evaluating.evidence import notices_about
 from budgets.services.evaluating.performance import performance_for_draft
@@ -71,31 +74,37 @@ class Evaluation:
 
     @cached_property
     def remarks(self) -> list[Remark]:
-        found = [
-            Remark(finding, self.assembly.row_at(finding.where)) for finding in self._findings()
-        ]
-        found += [
-            Remark(Finding("few-data", "note", "", message, row.quantity.symbol), row)
-            for row, message in self.assembly.shortfalls
-        ]
+        found = [Remark(finding, self.assembly.row_at(finding.where)) for finding in self._findings]
+        found += [Remark(finding, row) for finding, row in self.assembly.findings]
         found += self._series_of_other_analytes()
-        for record, user in self.assembly.records.items():
-            for code, severity, subject, message in notices_about(record):
-                # A retired record is mended where it is picked; the others on their own page.
-                is_retired = code == "record-retired"
-                text = f"{describe(user)}: {message}" if is_retired else message
-                found.append(
-                    Remark(
-                        Finding(code, severity, "", text, subject), user if is_retired else record
-                    )
-                )
-        answers = {(a.code, a.subject): localised(a.text) for a in self.budget.answers.all()}
-        remarks = [
-            Remark(replace(f, answer=answers.get((f.code, f.subject))), row) for f, row in found
-        ]
+        found += self._notices()
+        answers = [Answer(**fields) for fields in self.document.get("answers", [])]
+        once_answered = {(answer.code, answer.subject) for answer in answers}
+        remarks = []
+        findings = with_answers((remark.finding for remark in found), answers)
+        for finding, remark in zip(findings, found, strict=True):
+            if not finding.answer and (finding.code, finding.subject) in once_answered:
+                grown = _("This has grown since it was answered, so it needs an answer again.")
+                finding = replace(finding, message=f"{finding.message} {grown}")
+            remarks.append(Remark(finding, remark.row))
         return sorted(
             remarks, key=lambda r: (bool(r.finding.answer), r.finding.severity != "warning")
         )
+
+    def _notices(self) -> Iterator[Remark]:
+        taken = set()
+        for record, user in self.assembly.records.items():
+            for code, severity, subject, message in notices_about(record):
+                # Two records may have one name, and each needs an answer of its own.
+                if (code, subject) in taken:
+                    subject = f"{subject} ({owner_of(record)})"
+                taken.add((code, subject))
+                # A retired record is mended where it is picked; the others on their own page.
+                if code == "record-retired":
+                    message = f"{describe(user)}: {message}"
+                    yield Remark(Finding(code, severity, "", message, subject), user)
+                else:
+                    yield Remark(Finding(code, severity, "", message, subject), record)
 
     def _series_of_other_analytes(self) -> Iterator[Remark]:
         analyte = self.document.get("method", {}).get("analyte", "")
@@ -107,16 +116,38 @@ class Evaluation:
                     message %= {"run": run, "other": other, "analyte": analyte}
                     yield Remark(Finding("other-analyte", "warning", "", message, run.title), user)
 
+    @cached_property
     def _findings(self) -> list[Finding]:
         if self.result is None:
             return []
-        is_a_content = any(
-            q.role in ("weighing", "volume", "dilution") for q in self.budget.quantities.all()
+        quantities = self.budget.quantities.all()
+        doubts = doubts_about(
+            self.document,
+            self.result,
+            is_a_content=any(q.role in ("weighing", "volume", "dilution") for q in quantities),
+            factors={q.symbol for q in quantities if q.settings.get("is_factor")},
         )
-        return [
-            *self.result.findings,
-            *doubts_about(self.document, self.result, is_a_content=is_a_content),
-        ]
+        return [*self.result.findings, *doubts]
+
+    def size_of(self, code: str, subject: str) -> float | None:
+        finding = largest_of(self._findings, code, subject)
+        return finding.size if finding else None
+
+    def size_old_answers(self) -> None:
+        """Gives each answer that lacks one the size that its finding had then."""
+        rows = zip(self.budget.answers.all(), self.document.get("answers", []), strict=True)
+        unsized = [(answer, fields) for answer, fields in rows if answer.size is None]
+        if not unsized or self.result is None:
+            return
+        runs = [record for record in self.assembly.records if isinstance(record, Run)]
+        owners = [owner_of(row) for row in (self.budget, *runs)]
+        for answer, fields in unsized:
+            if finding := largest_of(self._findings, answer.code, answer.subject):
+                fields["size"] = size_when_answered(
+                    finding, self.document, owners, answer.updated_at, timezone.now()
+                )
+        answers = [Answer(**fields) for fields in self.document["answers"]]
+        self.result = replace(self.result, findings=with_answers(self.result.findings, answers))
 
     @property
     def unready_quantities(self) -> set[int]:
@@ -159,7 +190,7 @@ def _owner(row: Versioned | None) -> Versioned | None:
 def describe(row: Versioned | None) -> str:
     owner = _owner(row)
     if isinstance(owner, Quantity):
-        return f"{localised(owner.label)} ({owner.symbol})" if owner.label else owner.symbol
+        return f"{owner.local_label} ({owner.symbol})" if owner.label else owner.symbol
     return str(owner) if owner else _("Model")
 
 
@@ -185,7 +216,9 @@ def evaluate_budget(budget_id: int, *, monte_carlo: bool = False) -> Evaluation:
         return Evaluation(assembly, None, gaps, undefined)
     outcome = _simulated(document) if monte_carlo else engine.evaluate(document, monte_carlo=False)
     if isinstance(outcome, engine.Result):
-        return Evaluation(assembly, outcome, gaps, [])
+        evaluation = Evaluation(assembly, outcome, gaps, [])
+        evaluation.size_old_answers()
+        return evaluation
     gaps += [Gap(assembly.row_at(problem.where), problem.message) for problem in outcome.errors]
     return Evaluation(assembly, None, gaps, [])
 
@@ -215,7 +248,7 @@ def fit_run(run: Run) -> Presentation | None:
     curve = {
         "name": str(run)[:100],
         "unit": run.unit,
-        "response_label": localised(run.response_label),
+        "response_label": run.translated(run.response_label),
     }
     document = without_a_model(curves=[curve | run.document_fields() | run.instrument_fit])
     outcome = engine.evaluate(document)

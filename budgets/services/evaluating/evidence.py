@@ -8,7 +8,6 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from budgets.models import Glassware, Instrument, Record, ReferenceMaterial, Run
-from budgets.models.base import localised
 
 NOTICE_DAYS = 30
 
@@ -27,7 +26,7 @@ def evidence_of(record: Record) -> dict[str, Any]:
         fields = {"record": record.code, "description": _describe(record)}
         if certificate := record.certificate:
             fields |= {
-                "certificate": certificate.number,
+                "certificate": str(certificate),
                 "issuer": certificate.issuer,
                 "date": certificate.issued_on,
                 "valid_until": certificate.valid_until,
@@ -35,7 +34,7 @@ def evidence_of(record: Record) -> dict[str, Any]:
     elif isinstance(record, ReferenceMaterial):
         fields = {
             "record": record.code_and_lot,
-            "description": record.name,
+            "description": record.translated(record.name),
             "certificate": record.certificate_number,
             "issuer": record.producer,
             "valid_until": record.expires_on,
@@ -52,15 +51,17 @@ def evidence_of(record: Record) -> dict[str, Any]:
             about.append(
                 origin % {"file": original.name[-100:], "hash": original.sha256[:16] + "…"}
             )
-        fields = {"record": record.title, "description": _listed(about), "date": record.measured_on}
-    for name in ("description", "certificate", *["record"] * isinstance(record, Run)):
-        fields[name] = localised(fields.get(name, ""))
+        fields = {
+            "record": record.local_title,
+            "description": _listed(about),
+            "date": record.measured_on,
+        }
     return {name: str(value)[:500] for name, value in fields.items() if value}
 
 
 def _describe(item: Instrument | Glassware) -> str:
     if isinstance(item, Instrument):
-        return _listed([localised(item.name), item.maker, item.serial_number])
+        return _listed([item.translated(item.name), item.maker, item.serial_number])
     accuracy_class = item.accuracy_class and _("class %s") % item.accuracy_class
     return _listed([item.description, accuracy_class, item.standard, item.serial_number])
 

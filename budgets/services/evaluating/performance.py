@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterator
+from itertools import islice
 from statistics import fmean
 
 from django.db.models import QuerySet
@@ -12,8 +13,7 @@ from django.utils.translation import gettext as _
 from budgets import engine
 from budgets.engine.problems import Invalid
 from budgets.engine.units import convert, parse_unit
-from budgets.models import Budget, Run, Submission
-from budgets.models.base import localised
+from budgets.models import Budget, Revision, Run, Submission
 from budgets.services.evaluating.assembly import assemble
 from budgets.services.evaluating.record_sources import Fields
 from budgets.services.evaluating.series import in_period
@@ -33,32 +33,34 @@ def performance_for_draft(budget: Budget) -> Fields:
         return dict(
             documents.get(translation.get_language(), documents["en"]).get("performance", {})
         )
-    return performance_of(budget, budget.unit, with_drafts=True)
+    return performance_of(budget, budget.unit)
 
 
 def methods_with_performance() -> set[int]:
     series = Run.objects.filter(kind__in=_CHECKING_KINDS, retired=False).values_list("method")
-    return {pk for rows in (series, _top_down().values_list("method")) for (pk,) in rows if pk}
+    top_down = _top_down_revisions().values_list("method")
+    return {pk for rows in (series, top_down) for (pk,) in rows if pk}
 
 
-def _top_down() -> QuerySet[Budget]:
+def _top_down_revisions() -> QuerySet[Revision]:
     """A top-down budget has no model: its sources act on the result itself."""
-    return Budget.objects.filter(equations=[])
+    return Revision.objects.standing().filter(has_equations=False)
 
 
-def _is_about(analyte: str, budget: Budget) -> bool:
-    usual = budget.method.analyte if budget.method else ""
-    return (analyte or usual).casefold() == (budget.analyte or usual).casefold()
+def _is_same(name: str, text: str, budget: Budget | Revision) -> bool:
+    """Whether the text is the budget's "analyte" or "matrix". Empty means the method's."""
+    usual = getattr(budget.method, name, "")
+    return bool((text or usual).casefold() == (getattr(budget, name) or usual).casefold())
 
 
-def series_of_method(budget: Budget) -> QuerySet[Run]:
+def series_of_method(budget: Budget | Revision) -> QuerySet[Run]:
     runs = Run.objects.filter(kind__in=_CHECKING_KINDS, retired=False).order_by("id")
     return runs.filter(method=budget.method_id) if budget.method_id else runs.none()
 
 
-def series_about(budget: Budget) -> list[Run]:
+def series_about(budget: Budget | Revision) -> list[Run]:
     named = series_of_method(budget).values_list("pk", "analyte")
-    about = [pk for pk, analyte in named if _is_about(analyte, budget)][-_MOST_SERIES:]
+    about = [pk for pk, analyte in named if _is_same("analyte", analyte, budget)][-_MOST_SERIES:]
     return list(Run.objects.filter(pk__in=about).order_by("id")) if about else []
 
 
@@ -70,7 +72,8 @@ def is_comparable(unit: str, result_unit: str) -> bool:
     return bool(unit) == bool(result_unit)
 
 
-def performance_of(budget: Budget, unit: str, *, with_drafts: bool) -> Fields:
+def performance_of(budget: Budget | Revision, unit: str) -> Fields:
+    """A draft is held against other drafts too, and a revision only against what is issued."""
     controls, rounds = [], []
     for run in series_about(budget):
         if not is_comparable(run.unit, unit):
@@ -81,10 +84,10 @@ def performance_of(budget: Budget, unit: str, *, with_drafts: bool) -> Fields:
         elif len(latest := kept[-LATEST_RESULTS:]) > 1:
             observations = [entry["value"] for entry in latest]
             controls.append(
-                {"label": localised(run.title), "observations": observations, "unit": run.unit}
+                {"label": run.local_title, "observations": observations, "unit": run.unit}
             )
             rounds += _as_a_round(run, observations)
-    peers = _top_down_results(budget, with_drafts) if budget.equations else []
+    peers = _top_down_results(budget) if budget.has_equations else []
     top_down = [peer for peer in peers if is_comparable(peer["unit"], unit)]
     parts = {"controls": controls, "rounds": rounds, "top_down": top_down}
     return {name: part for name, part in parts.items() if part}
@@ -97,24 +100,37 @@ def _as_a_round(run: Run, observations: list[float]) -> list[Fields]:
         return []
     expanded, k = certified.as_expanded()
     mean = convert(fmean(observations), parse_unit(run.unit), parse_unit(certified.unit))
-    label = _("%s, mean against the certified value") % localised(run.title)
+    label = _("%s, mean against the certified value") % run.local_title
     figures = {"assigned": certified.value, "result": mean, "u_assigned": expanded / k}
     return [{"label": label, **figures, "unit": certified.unit}]
 
 
-def _top_down_results(budget: Budget, with_drafts: bool) -> Iterator[Fields]:
-    peers = _top_down().filter(method=budget.method_id, matrix=budget.matrix).order_by("id")
-    about = [pk for pk, analyte in peers.values_list("pk", "analyte") if _is_about(analyte, budget)]
-    for peer in peers.filter(pk__in=about[:_MOST_SERIES]) if about else []:
-        if revision := peer.revisions.standing().first():
-            name, result = revision.report_number, revision.edition("en").parsed("result")
-        elif with_drafts and isinstance(outcome := _evaluated(peer), engine.Result):
-            name, result = f"{peer.number} ({_('Draft: not approved')})", outcome.to_dict()
-        else:
-            continue
+def _top_down_results(budget: Budget | Revision) -> Iterator[Fields]:
+    for name, result in islice(_top_down_peers(budget), _MOST_SERIES):
         sources = [source for quantity in result["quantities"] for source in quantity["sources"]]
         if {"precision", "bias"} <= {source["covers"] for source in sources}:
             yield {"label": name, **_of_analysis_alone(result, sources)}
+
+
+def _top_down_peers(budget: Budget | Revision) -> Iterator[tuple[str, Fields]]:
+    """The name and result of each that has the same method, analyte and matrix."""
+
+    def is_alike(peer: Budget | Revision) -> bool:
+        return all(_is_same(name, getattr(peer, name), budget) for name in ("analyte", "matrix"))
+
+    issued = _top_down_revisions().filter(method=budget.method_id)
+    if isinstance(budget, Budget):
+        issued = issued.exclude(budget=budget)
+    for revision in filter(is_alike, issued):
+        yield revision.report_number, revision.edition("en").parsed("result")
+    if isinstance(budget, Revision):
+        return
+    drafts = Budget.objects.filter(method=budget.method_id, equations=[]).order_by("id")
+    for draft in filter(is_alike, drafts):
+        if draft.revisions.standing().exists():
+            continue
+        if isinstance(outcome := _evaluated(draft), engine.Result):
+            yield f"{draft.number} ({_('Draft: not approved')})", outcome.to_dict()
 
 
 def _evaluated(peer: Budget) -> engine.Result | engine.Refusal | None:

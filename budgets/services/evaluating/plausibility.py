@@ -1,11 +1,13 @@
 """Slips that the arithmetic cannot see: 0.96 for 96 %, or an error that cancels by assumption."""
 
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Set
 
 from django.utils.translation import gettext as _
 
 from budgets.engine import Result, statistics
+from budgets.engine.details import RecoveryDetail
 from budgets.engine.problems import Invalid
 from budgets.engine.result import Finding, IntermediateResult, QuantityResult, SourceResult
 from budgets.engine.rounding import figure, percent, with_unit
@@ -15,23 +17,35 @@ from budgets.services.evaluating.record_sources import Fields
 # As fractions, by the symbols that the templates give to recovery, dry matter and purity.
 _USUAL = {"R": (0.2, 2.0), "w_dry": (0.02, 1.0), "P": (0.5, 1.02)}
 _USUAL_FACTOR = (0.5, 2.0)
+_RECOVERY_SYMBOLS = ("R", "Rec", "rec", "R_m")
 
 
-def doubts_about(document: Fields, result: Result, *, is_a_content: bool) -> Iterator[Finding]:
-    """`is_a_content`: the result is an amount of something, which cannot be negative."""
+def looks_like_a_factor(symbol: str) -> bool:
+    """By the usual names of a correction factor: f, f2, f_rep, frep, F_hom."""
+    return bool(re.fullmatch(r"f\d*|f_?rep|[fF]_.+", symbol))
+
+
+def doubts_about(
+    document: Fields, result: Result, *, is_a_content: bool, factors: Set[str] = frozenset()
+) -> Iterator[Finding]:
+    """`is_a_content`: the result is an amount of something, which cannot be negative.
+    `factors`: the symbols of which the analyst has said that they are factors of 1."""
     for index, (given, row) in enumerate(
         zip(document["quantities"], result.quantities, strict=True)
     ):
         yield from _unusual_value(row, f"quantities[{index}].value")
+        may_be_a_factor = row.symbol in factors or looks_like_a_factor(row.symbol)
+        if document.get("equations") and not may_be_a_factor:
+            yield from _placeholder(row, given.get("sources", []), f"quantities[{index}].value")
         for position, source in enumerate(given.get("sources", [])):
-            yield from _replicates_elsewhere(
-                row, source, f"quantities[{index}].sources[{position}]"
-            )
+            where = f"quantities[{index}].sources[{position}]"
+            yield from _replicates_elsewhere(row, source, where)
+            yield from _recovery_twice(document, result, row, row.sources[position], where)
     for intermediate in result.intermediates:
         yield from _unusual_value(intermediate, "equations")
     yield from _cancelling_errors(document, result)
-    kinds = [source["kind"] for q in document["quantities"] for source in q.get("sources", [])]
-    if sum(map(kinds.count, ("crm_bias", "proficiency", "recovery"))) > 1:
+    sources = [source for q in document["quantities"] for source in q.get("sources", [])]
+    if sum(map(_estimates_the_bias, sources)) > 1:
         message = _(
             "Several sources estimate the bias, so it is counted more than once. "
             "Keep one, or say why they are different effects."
@@ -41,7 +55,84 @@ def doubts_about(document: Fields, result: Result, *, is_a_content: bool) -> Ite
         message = _(
             "The result is below zero by more than U. Check the blank and the signs of the inputs."
         )
-        yield Finding("negative-result", "warning", "equations", message)
+        size = -result.value / result.U if result.U else None
+        yield Finding("negative-result", "warning", "equations", message, size=size)
+
+
+def _estimates_the_bias(source: Fields) -> bool:
+    return source["kind"] in ("crm_bias", "proficiency", "recovery") or _is_mean_recovery(source)
+
+
+def _is_mean_recovery(source: Fields) -> bool:
+    """As `recovery.mean_recovery` writes it."""
+    marks = {"kind": "replicates", "covers": "bias", "unit": "%", "relative": True}
+    return marks.items() <= source.items()
+
+
+def _kept_observations(source: Fields) -> list[float]:
+    excluded = {entry["index"] for entry in source.get("excluded", [])}
+    groups = source.get("groups") or [source.get("observations") or []]
+    values = [value for group in groups for value in group]
+    return [value for index, value in enumerate(values) if index not in excluded]
+
+
+def _placeholder(row: QuantityResult, sources: list[Fields], where: str) -> Iterator[Finding]:
+    """A value of 1 with nothing but a run's relative scatter may be meant as the run's mean."""
+    if row.value != 1 or len(sources) != 1:
+        return
+    [source] = sources
+    kept = _kept_observations(source)
+    if len(kept) < 2 or not (source.get("relative") and source.get("evidence")):
+        return
+    mean = statistics.mean(kept)
+    if "dates" not in source and abs(mean - 1) > 3 * statistics.standard_deviation(kept):
+        message = _(
+            "%(symbol)s counts as 1, and takes only the scatter of its replicates, whose mean is "
+            "%(mean)s. Say on its form whether that mean is its value."
+        )
+        shown = with_unit(figure(mean, 5), source.get("unit", ""))
+        message %= {"symbol": row.symbol, "mean": shown}
+        yield Finding("placeholder-value", "warning", where, message, row.symbol)
+
+
+def _recovery_twice(
+    document: Fields, result: Result, row: QuantityResult, source: SourceResult, where: str
+) -> Iterator[Finding]:
+    spikes = source.detail
+    if not isinstance(spikes, RecoveryDetail):
+        return
+    if spikes.corrected:
+        named = [q for q in result.quantities if q.symbol in _RECOVERY_SYMBOLS]
+        if not any(_divisor_of(result, quantity) != 1 for quantity in named):
+            return
+        message = _(
+            "The result is divided by the mean recovery of the spikes on %s, and by a recovery in "
+            "the model too. Put the spikes on the model's recovery instead."
+        )
+    else:
+        is_corrected_here = abs(_divisor_of(result, row) - spikes.mean) < abs(1 - spikes.mean)
+        is_said_corrected = document.get("corrected_for_recovery") and spikes.significant
+        if not (is_corrected_here or is_said_corrected):
+            return
+        message = _(
+            "The result is corrected for recovery, but the whole bias of the spikes on %s is "
+            "counted in U too. Put the spikes on the recovery that the result is divided by, and "
+            "let them give it its value."
+        )
+    yield Finding("recovery-twice", "warning", where, message % row.symbol, row.symbol)
+
+
+def _divisor_of(result: Result, row: QuantityResult) -> float:
+    """What this quantity divides the whole result by: 1 unless it is such a pure number."""
+    if not (result.value and row.sensitivity) or row.unit not in ("", "%"):
+        return 1.0
+    power = row.sensitivity * row.value / result.value
+    fraction = convert(row.value, parse_unit(row.unit), PURE)
+    if math.isclose(power, -1):
+        return fraction
+    if math.isclose(power, 1) and not row.unit:
+        return 1 / fraction
+    return 1.0
 
 
 def _unusual_value(row: QuantityResult | IntermediateResult, where: str) -> Iterator[Finding]:
@@ -60,13 +151,14 @@ def _unusual_value(row: QuantityResult | IntermediateResult, where: str) -> Iter
             "value": with_unit(figure(row.value, 5), row.unit),
             "fraction": figure(fraction),
         }
-        yield Finding("unusual-value", "warning", where, message, row.symbol)
+        # Too small counts as too large does: 0.01 as 100.
+        size = fraction - 1 if fraction > 1 else 1 - 1 / max(fraction, 1e-12)
+        yield Finding("unusual-value", "warning", where, message, row.symbol, size=size)
 
 
 def _replicates_elsewhere(row: QuantityResult, source: Fields, where: str) -> Iterator[Finding]:
     """An absolute scatter belongs to its own level, and a recovery to its own replicates."""
-    excluded = {entry["index"] for entry in source.get("excluded", [])}
-    kept = [v for index, v in enumerate(source.get("observations") or []) if index not in excluded]
+    kept = _kept_observations(source) if source.get("observations") else []
     if len(kept) < 2 or not row.value:
         return
     try:
@@ -75,7 +167,11 @@ def _replicates_elsewhere(row: QuantityResult, source: Fields, where: str) -> It
         return
     mean, s = statistics.mean(kept) * scale, statistics.standard_deviation(kept) * scale
     is_far = not source.get("relative") and not 0.1 < mean / row.value < 10
-    if abs(mean - row.value) > 3 * s and (is_far or row.symbol in _USUAL):
+    if _is_mean_recovery(source):
+        is_elsewhere = abs(mean - row.value) > s / math.sqrt(len(kept)) + 1e-9 * mean
+    else:
+        is_elsewhere = abs(mean - row.value) > 3 * s and (is_far or row.symbol in _USUAL)
+    if is_elsewhere:
         message = _(
             "%(symbol)s is %(value)s, but its replicates average %(mean)s. "
             "Check their unit, and that they belong to this value."
@@ -84,7 +180,9 @@ def _replicates_elsewhere(row: QuantityResult, source: Fields, where: str) -> It
         message %= {"symbol": row.symbol} | {
             name: with_unit(figure(n, 4), row.unit) for name, n in names.items()
         }
-        yield Finding("replicates-at-another-level", "warning", where, message, row.symbol)
+        size = (mean - row.value) / (min(abs(mean), abs(row.value)) or abs(row.value))
+        code = "replicates-at-another-level"
+        yield Finding(code, "warning", where, message, row.symbol, size=size)
 
 
 def _cancelling_errors(document: Fields, result: Result) -> Iterator[Finding]:
@@ -112,7 +210,7 @@ def _cancelling_errors(document: Fields, result: Result) -> Iterator[Finding]:
                 "their sizes differ, and so may the error. Unless you know "
                 "better, treat it as independent."
             )
-            message %= {"symbols": ", ".join(symbols), "fall": percent(1 - result.u / apart)}
-            yield Finding(
-                "shared-error-cancels", "warning", f"quantities[{index}]", message, symbols[0]
-            )
+            fall = 1 - result.u / apart
+            message %= {"symbols": ", ".join(symbols), "fall": percent(fall)}
+            where = f"quantities[{index}]"
+            yield Finding("shared-error-cancels", "warning", where, message, symbols[0], size=fall)

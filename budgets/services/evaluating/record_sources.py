@@ -10,7 +10,6 @@ from budgets.engine.problems import Invalid
 from budgets.engine.units import convert, parse_unit
 from budgets.imports.numbers import shift_decimal
 from budgets.models import (
-    Certificate,
     CertifiedValue,
     Glassware,
     Instrument,
@@ -19,10 +18,10 @@ from budgets.models import (
     Record,
     Source,
 )
-from budgets.models.base import localised
 from budgets.models.reference_material import in_fixed_order
 from budgets.reference.liquids import expansion_of
 from budgets.services.evaluating.evidence import evidence_of, uses_tolerance
+from budgets.services.evaluating.recovery import gives_the_value, mean_recovery
 from budgets.services.evaluating.series_sources import (
     SERIES_KINDS,
     period_in_words,
@@ -41,6 +40,7 @@ class Picked:
     # What the quantity takes if it has no value of its own, in its unit.
     value: float | None = None
     shortfalls: list[str] = field(default_factory=list)  # where the data are too few
+    doubts: list[tuple[str, str]] = field(default_factory=list)  # warnings: code and message
 
     def __post_init__(self) -> None:
         if self.records and self.sources:
@@ -50,15 +50,24 @@ class Picked:
 def sources_of(source: Source, quantity: Quantity, laboratory: Laboratory) -> Picked:
     """Raises `Invalid` if the record cannot serve."""
     if source.kind in _EXPANDERS:
-        return _EXPANDERS[source.kind](source, quantity, laboratory)
-    label = {"label": localised(source.figures["label"])} if "label" in source.figures else {}
-    kind = "expanded" if source.kind == "control_limit" else source.kind
-    return Picked([{"kind": kind, **source.figures, **label}])
+        picked = _EXPANDERS[source.kind](source, quantity, laboratory)
+    else:
+        label = {"label": source.local_label} if "label" in source.figures else {}
+        kind = "expanded" if source.kind == "control_limit" else source.kind
+        picked = Picked([{"kind": kind, **source.figures, **label}])
+    if gives_the_value(source, quantity):
+        picked.value, picked.sources = mean_recovery(picked.sources[0], quantity.unit)
+    return picked
 
 
 def _shared(name: str, choices: Choices) -> Fields:
     """One item has one calibration error, however often it is used."""
     return {} if choices.get("independent") else {"shared": name}
+
+
+def _error_of(item: Instrument | Glassware, term: str) -> str:
+    """The code is for the reader. A balance and a flask may have the same, so the id decides."""
+    return f"{item.code} ({item._meta.model_name} {item.pk}): {term}"
 
 
 def _certificate_sources(
@@ -70,37 +79,38 @@ def _certificate_sources(
 
     def calibration(label: str, term: str, **fields: Any) -> Fields:
         repeated = {"times": times} if times > 1 else {}
-        return {"label": label, **fields, **repeated, **_shared(f"{item.code}: {term}", choices)}
+        return {"label": label, **fields, **repeated, **_shared(_error_of(item, term), choices)}
+
+    def as_printed(name: str, figure: float) -> Fields:
+        if certificate.is_relative and choices.get("percent_of") != "points":
+            return {name: shift_decimal(figure, -2), "relative": True}
+        return {name: figure, "unit": certificate.unit}
 
     sources = []
     if certificate.expanded_u:
-        fields = _as_printed(certificate, "U", certificate.expanded_u) | {"k": certificate.k}
+        fields = as_printed("U", certificate.expanded_u) | {"k": certificate.k}
         fields |= {"dof": certificate.dof} if certificate.dof else {}
         sources.append(calibration(_("Calibration certificate"), "U", kind="expanded", **fields))
     if certificate.max_error:
-        fields = _as_printed(certificate, "half_width", certificate.max_error)
+        fields = as_printed("half_width", certificate.max_error)
         fields["distribution"] = choices.get("distribution", "rectangular")
         sources.append(calibration(_("Maximum permissible error"), "MPE", kind="limits", **fields))
     if certificate.deviation:
-        fields = _as_printed(certificate, "u", abs(certificate.deviation))
+        fields = as_printed("u", abs(certificate.deviation))
         sources.append(calibration(_("Error found, not corrected"), "E", kind="standard", **fields))
     if certificate.repeatability:
         # A repeatability test already zeroes before each reading, so it counts once.
-        fields = _as_printed(certificate, "u", certificate.repeatability)
+        fields = as_printed("u", certificate.repeatability)
         sources.append(
             {"label": _("Repeatability"), "kind": "standard", "covers": "step", **fields}
         )
     return sources
 
 
-def _as_printed(certificate: Certificate, name: str, figure: float) -> Fields:
-    if certificate.is_relative:
-        return {name: shift_decimal(figure, -2), "relative": True}
-    return {name: figure, "unit": certificate.unit}
-
-
 def volume_sources(item: Glassware, choices: Choices, laboratory: Laboratory) -> Picked:
     """Tolerance, filling and temperature. A graduated item keeps the limit of its full size."""
+    if item.is_type:
+        choices = {**choices, "independent": True}
     sources = _certificate_sources(item, choices)
     if uses_tolerance(item):
         tolerance = {
@@ -110,7 +120,7 @@ def volume_sources(item: Glassware, choices: Choices, laboratory: Laboratory) ->
             "unit": "mL",
         }
         tolerance["distribution"] = choices.get("distribution", "rectangular")
-        sources.insert(0, tolerance | _shared(f"{item.code}: MPE", choices))
+        sources.insert(0, tolerance | _shared(_error_of(item, "MPE"), choices))
     if not (item.certificate and item.certificate.repeatability):
         sources += _filling(item)
     if (temperature := choices.get("temperature", "rectangular")) != "none":
@@ -172,14 +182,28 @@ def _instrument(source: Source, quantity: Quantity, laboratory: Laboratory) -> P
             "unit": "mg",
         }
         sources.append(step | {"times": times})
-    return Picked(sources, [item])
+    picked = Picked(sources, [item])
+    # On a moisture of 12 %, a certificate's 0.2 % may be 0.2 or 0.024.
+    is_relative = item.certificate and item.certificate.is_relative
+    if is_relative and is_in_percent(quantity.unit) and "percent_of" not in source.figures:
+        message = _(
+            "The certificate of %(item)s is in per cent, and so is %(symbol)s. Its figures are "
+            "taken as per cent of the reading. Say whether they are percentage points instead."
+        )
+        names = {"item": item.code, "symbol": quantity.symbol}
+        picked.doubts.append(("percent-of-what", message % names))
+    return picked
+
+
+def is_in_percent(unit: str) -> bool:
+    return unit.strip().startswith(("%", "％"))
 
 
 def _run(source: Source, quantity: Quantity, laboratory: Laboratory) -> Picked:
     run = source.run
     assert run
     fields = {
-        "label": localised(run.title),
+        "label": run.local_title,
         "kind": "replicates",
         **run.document_fields(),
         **source.figures,
@@ -243,7 +267,8 @@ def _certified_values(source: Source, quantity: Quantity, laboratory: Laboratory
 
 def _series(source: Source, quantity: Quantity, laboratory: Laboratory) -> Picked:
     runs, choices = sorted(source.series.all(), key=lambda run: run.pk), source.figures
-    if quantity.value is None:  # it must not become the mean of a control sample
+    # It must not become the mean of a control sample.
+    if quantity.value is None and not gives_the_value(source, quantity):
         raise Invalid(_("Enter its value."))
     fields = series_source(source.kind, runs, choices, quantity.unit)
     values = [run.certified_value for run in runs if source.kind == "series_crm"]

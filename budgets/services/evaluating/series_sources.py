@@ -10,7 +10,6 @@ from budgets.engine.units import convert, parse_unit
 from budgets.imports.numbers import shift_decimal
 from budgets.imports.series import Entry, recovery_of, round_of
 from budgets.models import Run
-from budgets.models.base import localised
 from budgets.services.evaluating.series import in_period
 
 Fields = dict[str, Any]
@@ -24,7 +23,7 @@ def _period(run: Run, choices: Choices, least: int = 1) -> list[Entry]:
     entries = in_period(run.readings, choices.get("start", ""), choices.get("end", ""))
     if sum("excluded" not in entry for entry in entries) < least:
         message = _("“%(name)s” needs %(least)s or more entries in this period.")
-        raise Invalid(message % {"name": localised(run.title), "least": least})
+        raise Invalid(message % {"name": run.local_title, "least": least})
     return entries
 
 
@@ -76,7 +75,7 @@ def _duplicates(runs: Sequence[Run], choices: Choices) -> Fields:
 def _levels(runs: Sequence[Run], choices: Choices) -> Fields:
     levels = [
         {
-            "label": localised(run.title),
+            "label": run.local_title,
             "observations": _into(runs[0].unit, _kept(run, choices), run.unit),
         }
         for run in runs
@@ -147,7 +146,7 @@ def series_source(kind: str, runs: Sequence[Run], choices: Choices, quantity_uni
         if not choices.get("relative") and bool(runs[0].unit) != bool(quantity_unit):
             raise Invalid(_("A scatter taken as it is needs the quantity in the run's unit."))
         fields |= {"unit": runs[0].unit} if runs[0].unit else {}
-    return fields | ({"label": localised(runs[0].title)} if len(runs) == 1 else {})
+    return fields | ({"label": runs[0].local_title} if len(runs) == 1 else {})
 
 
 def shortfalls(kind: str, runs: Sequence[Run], choices: Choices) -> list[str]:
@@ -155,7 +154,7 @@ def shortfalls(kind: str, runs: Sequence[Run], choices: Choices) -> list[str]:
     message = _("“%(name)s” has %(count)s entries in this period. Aim for %(least)s or more.")
     counts = ((run, sum("excluded" not in e for e in _period(run, choices))) for run in runs)
     return [
-        message % {"name": localised(run.title), "count": count, "least": _FEWEST[kind]}
+        message % {"name": run.local_title, "count": count, "least": _FEWEST[kind]}
         for run, count in counts
         if count < _FEWEST.get(kind, 0)
     ]

@@ -18,6 +18,7 @@ from budgets.models import (
     Laboratory,
     Revision,
     Role,
+    Run,
     Signature,
     Submission,
     User,
@@ -26,11 +27,14 @@ from budgets.services import audit
 from budgets.services.access.passwords import confirm_password
 from budgets.services.checkup_expiry import expire_checkups_of_peers
 from budgets.services.drafting.drafts import touch
+from budgets.services.evaluating.assembly import assemble
 from budgets.services.evaluating.evaluation import Evaluation, describe, evaluate_budget
 from budgets.services.permissions import require
 from budgets.services.refusals import Forbidden, NotAllowed
 from budgets.services.signing import chain, issuing
 from budgets.services.signing.content import content_of, is_outdated, sha256, void
+from budgets.services.signing.record_edits import editors_of_figures, parts_used
+from budgets.services.signing.unprintable import refuse_unprintable, unprintable_texts
 from budgets.services.storage import store
 from budgets.services.transactions import writing
 
@@ -52,6 +56,7 @@ def obstacles(evaluation: Evaluation) -> Iterator[str]:
     for finding, _row in evaluation.remarks:
         if finding.severity == "warning" and not finding.answer:
             yield _("Not answered: %s") % finding.message
+    yield from unprintable_texts(evaluation)
 
 
 def draft_hash(budget: Budget) -> str:
@@ -64,6 +69,7 @@ def submit(
 ) -> Submission:
     require(user, Role.ANALYST)
     confirm_password(user, password)
+    refuse_unprintable(reason, _("Reason for this revision"), "reason")
     evaluate_budget(budget.pk, monte_carlo=True)  # simulates before the lock is taken
     with writing():
         touch(budget)
@@ -87,12 +93,22 @@ def submit(
 
 
 def _editors(budget: Budget) -> set[int]:
-    """All who have changed the draft since its last revision."""
+    """All who have changed the draft, or figures in its runs, since its last revision."""
     entries = AuditEntry.objects.filter(owner=audit.owner_of(budget), user__isnull=False)
     entries = entries.exclude(kind__in=("submission", "signature", "revision", "batch"))
     if previous := budget.revisions.last():
         entries = entries.filter(at__gt=previous.issued_at)
-    return set(entries.values_list("user", flat=True))
+    return {*entries.values_list("user", flat=True), *_editors_of_runs(budget)}
+
+
+def _editors_of_runs(budget: Budget) -> Iterator[int]:
+    issued_with = {}  # the runs of the last revision, which others have checked up to then
+    if previous := budget.revisions.last():
+        runs = previous.reliances.filter(kind="run").values_list("record_id", flat=True)
+        issued_with = dict.fromkeys(runs, previous.issued_at)
+    for record, parts in parts_used(assemble(budget.pk)).items():
+        if isinstance(record, Run):
+            yield from editors_of_figures(record, parts, issued_with.get(record.pk))
 
 
 def review(*, submission: Submission, seen_hash: str, password: str, user: User) -> None:
@@ -117,7 +133,9 @@ def approve(*, submission: Submission, seen_hash: str, password: str, user: User
         audit.record_change(None, revision, user)
         chain.seal(revision)
         Checkup.objects.create(revision=revision)
-        expire_checkups_of_peers(revision.budget)
+        if revision.replaces:
+            expire_checkups_of_peers(revision.replaces)
+        expire_checkups_of_peers(revision)
     return revision
 
 
@@ -158,7 +176,7 @@ def withdraw(*, revision: Revision, comment: str, password: str, user: User) -> 
         signature = _signature(submission, Meaning.WITHDRAWN, user)
         signature.comment = comment
         _record(signature)
-        expire_checkups_of_peers(revision.budget)
+        expire_checkups_of_peers(revision)
         if submission.state == State.APPROVED:
             submission.state = State.WITHDRAWN
             store(submission, user=user)
@@ -171,7 +189,10 @@ def bar_to_signing(submission: Submission, user: User) -> str | None:
     except Forbidden as refusal:
         return str(refusal)
     if _is_author(submission, user) and not Laboratory.current().small_laboratory:
-        return _("You worked on this draft, so someone else must review and approve it.")
+        return _(
+            "You worked on this draft or on the figures of its runs, "
+            "so someone else must review and approve it."
+        )
     return None
 
 
@@ -183,7 +204,10 @@ def awaiting(user: User) -> list[Submission]:
 
 
 def _is_author(submission: Submission, user: User) -> bool:
-    return submission.authors.filter(pk=user.pk).exists()
+    if submission.authors.filter(pk=user.pk).exists():
+        return True
+    # Release 0.1.0 did not count these, and its submissions may still be pending.
+    return user.pk in _editors_of_runs(submission.budget)
 
 
 def _refuse_obstacles(budget: Budget) -> None:
@@ -222,6 +246,8 @@ def _checked_signature(
 
 
 def _signature(submission: Submission, meaning: Meaning, user: User) -> Signature:
+    if meaning != Meaning.WITHDRAWN:  # which no report prints
+        refuse_unprintable(str(user), _("Name of the signatory"))
     return Signature(
         submission=submission,
         meaning=meaning,

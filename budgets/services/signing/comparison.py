@@ -1,5 +1,6 @@
 """What differs between two budget documents, input by input, and what each change does to U."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -19,10 +20,7 @@ _MOST_REEVALUATED = 60
 def changes_between(
     old: Fields, old_result: Fields, new: Fields, new_result: Fields
 ) -> list[Change]:
-    # A default that is spelled out is no change.
-    old, new = (
-        Document.model_validate(raw).model_dump(exclude_defaults=True) for raw in (old, new)
-    )
+    old, new = _comparable(old), _comparable(new)
     changes: list[Change] = []
     u_before, u_after = (
         {q["symbol"]: q["u"] for q in result["quantities"]} for result in (old_result, new_result)
@@ -68,8 +66,32 @@ def changes_between(
             alone = (
                 _expanded(swapped) if name in ("equations", "coverage", "correlations") else None
             )
-            changes.append(Change("", _word_for(name), details, None, None, alone))
+            changes.append(Change("", word_for(name), details, None, None, alone))
     return changes
+
+
+def _comparable(raw: Fields) -> Fields:
+    """A default that is spelled out is no change, nor is another name for a shared error."""
+    document = Document.model_validate(raw).model_dump(exclude_defaults=True)
+    sharers: dict[str, list[str]] = defaultdict(list)
+    for quantity in document["quantities"]:
+        for source in quantity.get("sources", []):
+            if "shared" in source:
+                sharers[source["shared"]].append(quantity["symbol"])
+    # Each error is named after the quantities that have it, and counted if they have several.
+    names, counts = {}, Counter[str]()
+    for error, symbols in sharers.items():
+        if len(symbols) > 1:
+            listed = ", ".join(symbols)[:90]
+            counts[listed] += 1
+            names[error] = listed if counts[listed] == 1 else f"{listed} ({counts[listed]})"
+    for quantity in document["quantities"]:
+        for source in quantity.get("sources", []):
+            if name := names.get(source.pop("shared", "")):
+                source["shared"] = name
+    for answer in document.get("answers", []):
+        answer.pop("size", None)
+    return document
 
 
 def _expanded(document: Fields) -> float | None:
@@ -85,8 +107,9 @@ def _shortened(details: list[str]) -> list[str]:
 def _differences(old: Any, new: Any, place: tuple[str, ...] = ()) -> Iterator[str]:
     if isinstance(old, dict) and isinstance(new, dict):
         for key in new | old:
-            named = () if key in ("sources", "evidence", "reading") else (_word_for(key),)
-            yield from _differences(old.get(key), new.get(key), place + named)
+            named = () if key in ("sources", "evidence", "reading") else (word_for(key),)
+            before, after = _worded(key, old.get(key)), _worded(key, new.get(key))
+            yield from _differences(before, after, place + named)
     elif _is_table(old) and _is_table(new):
         before, after = _by_name(old), _by_name(new)
         for name in after | before:
@@ -99,6 +122,11 @@ def _differences(old: Any, new: Any, place: tuple[str, ...] = ()) -> Iterator[st
         else:
             change = f"{_text(old)} → {_text(new)}"
         yield f"{' · '.join(place)}: {change}" if place else change
+
+
+def _worded(field: str, value: Any) -> Any:
+    """A code of ours in words. A user's "normal" or "pass" is no code."""
+    return term(value) if value and field in ("distribution", "rule") else value
 
 
 def _is_table(part: Any) -> bool:
@@ -129,17 +157,17 @@ def _text(value: Any) -> str:
             entry["certificate"] for entry in value.get("evidence", []) if "certificate" in entry
         ]
         shown |= {"certificate": certificates} if certificates else {}
-        text = ", ".join(f"{_word_for(k)} {_text(v)}" for k, v in shown.items())
+        text = ", ".join(f"{word_for(k)} {_text(_worded(k, v))}" for k, v in shown.items())
     elif isinstance(value, list):
         text = "; ".join(map(_text, value[:60]))
     elif isinstance(value, bool):
         text = _("yes") if value else _("no")
     else:
-        text = as_given(value) if isinstance(value, int | float) else term(value or "–")
+        text = as_given(value) if isinstance(value, int | float) else value or "–"
     return text if len(text) <= 240 else text[:240] + "…"
 
 
-def _word_for(field: str) -> str:
+def word_for(field: str) -> str:
     """The document's own name stands for a field that has no word here."""
     words = {
         "value": _("value"),
@@ -147,6 +175,22 @@ def _word_for(field: str) -> str:
         "label": _("name"),
         "title": _("title"),
         "notes": _("notes"),
+        "name": _("name"),
+        "symbol": _("symbol"),
+        "standard": _("standard"),
+        "analyte": _("analyte"),
+        "matrix": _("matrix"),
+        "technique": _("technique"),
+        "sources": _("source"),
+        "evidence": _("record"),
+        "record": _("code or title"),
+        "description": _("description"),
+        "response_label": _("response"),
+        "reason": _("reason"),
+        "text": _("text"),
+        "performance": _("quality-control data"),
+        "shared": _("error shared by"),
+        "as_printed": _("as printed"),
         "method": _("method"),
         "procedure": _("procedure"),
         "half_width": _("half-width"),

@@ -13,7 +13,7 @@ from budgets.services.drafting.exchange import export_document
 from budgets.services.evaluating.evaluation import Evaluation, evaluate_budget
 from budgets.services.refusals import NotAllowed
 from budgets.services.reporting import cover_for, presentable, report_pdf
-from budgets.services.signing.content import canonical, next_report_number, sha256
+from budgets.services.signing.content import canonical, is_as_signed, next_report_number, sha256
 from budgets.services.signing.staleness import reliances_of
 from labunc import __version__
 
@@ -32,7 +32,7 @@ def prepare(submission: Submission, approval: Signature) -> Issue:
     for language in signed:
         with translation.override(language):
             evaluation = evaluate_budget(budget.pk, monte_carlo=True)
-        if canonical(evaluation.document) != canonical(signed[language]):
+        if not is_as_signed(submission, evaluation):
             raise NotAllowed(_("The budget changed after you opened this page. Check it again."))
         with (
             translation.override(language),
@@ -49,6 +49,10 @@ def prepare(submission: Submission, approval: Signature) -> Issue:
         issued_at=approval.signed_at,
         review_by=submission.review_by,
         software_version=__version__,
+        method=budget.method,
+        analyte=budget.analyte or getattr(budget.method, "analyte", ""),
+        matrix=budget.matrix or getattr(budget.method, "matrix", ""),
+        has_equations=budget.has_equations,
     )
     return Issue(revision, editions, reliances_of(evaluation.assembly))
 

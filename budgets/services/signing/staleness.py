@@ -1,4 +1,7 @@
-"""Issued revisions whose records have moved on since, or whose review is due."""
+"""Issued revisions whose records or rules have moved on since, or whose review is due.
+
+It is judged from the revision and the records alone, never from the budget's draft.
+"""
 
 import json
 from collections import defaultdict
@@ -24,7 +27,8 @@ from budgets.models import (
     Submission,
     Versioned,
 )
-from budgets.services.evaluating.assembly import Assembly, assemble
+from budgets.services.audit import owner_of
+from budgets.services.evaluating.assembly import Assembly
 from budgets.services.evaluating.evaluation import evaluate_budget
 from budgets.services.evaluating.performance import (
     contradictions,
@@ -33,6 +37,8 @@ from budgets.services.evaluating.performance import (
 )
 from budgets.services.reporting import presentation_of
 from budgets.services.signing.content import canonical, sha256
+from budgets.services.signing.corrections import corrections_of
+from budgets.services.signing.record_edits import Parts, parts_used, reads_differently
 
 State = dict[str, Any]
 _PARTS = {
@@ -62,19 +68,15 @@ class Stale:
 
 def reliances_of(assembly: Assembly) -> list[Reliance]:
     """Not yet saved."""
-    records: list[Versioned] = [
-        *assembly.records,
-        *filter(None, [assembly.budget.method]),
-        assembly.laboratory,
-    ]
     lots = _newest_lots()
     return [
         Reliance(
             kind=str(record._meta.model_name),
             record_id=record.pk,
             state=canonical(_state(record, lots)),
+            parts=parts,
         )
-        for record in records
+        for record, parts in parts_used(assembly).items()
     ]
 
 
@@ -123,16 +125,16 @@ def _events(record: Versioned, then: State, now: State) -> Iterator[str]:
 def stale_revisions(among: QuerySet[Revision]) -> list[Stale]:
     revisions = (
         Revision.objects.standing()
-        .select_related("budget", "submission")
+        .select_related("budget", "submission", "method")
         .defer("submission__content")
     )
     revisions = revisions.filter(pk__in=among.values("pk"))
     reliances = Reliance.objects.filter(revision__in=revisions.values("pk"))
     events: dict[int, list[str]] = defaultdict(list)
-    edited: dict[int, list[Versioned]] = defaultdict(list)
+    edited: dict[int, list[tuple[Versioned, Parts, str]]] = defaultdict(list)
     records = _current_records(reliances)
-    for revision_id, kind, record_id, stored in reliances.values_list(
-        "revision", "kind", "record_id", "state"
+    for revision_id, kind, record_id, stored, parts in reliances.values_list(
+        "revision", "kind", "record_id", "state", "parts"
     ):
         record, now, now_as_text = records[kind, record_id]
         if stored != now_as_text:
@@ -140,13 +142,14 @@ def stale_revisions(among: QuerySet[Revision]) -> list[Stale]:
             found = list(_events(record, then, now))
             events[revision_id] += found
             if not found and then["edits"] != now["edits"]:
-                edited[revision_id].append(record)
+                edited[revision_id].append((record, parts, now_as_text))
     stale, checked = [], methods_with_performance()
     for revision in revisions:
-        reasons = events[revision.pk]
-        if edited[revision.pk] and _reads_differently(revision):
-            reasons += [_edited(record) for record in edited[revision.pk]]
-        if revision.budget.method_id in checked:
+        reasons = [*corrections_of(revision), *events[revision.pk]]
+        for record, parts, state in edited[revision.pk]:
+            if _has_changed_for(revision, record, parts, state):
+                reasons.append(_edited(record))
+        if revision.method_id in checked:
             reasons += _contradicted(revision)
         if revision.review_by < timezone.localdate():
             reasons.append(_("Its review was due on %s.") % revision.review_by.isoformat())
@@ -159,7 +162,7 @@ def _contradicted(revision: Revision) -> list[str]:
     """By today's quality-control data, in a way that was not yet answered when it was issued."""
     edition = revision.edition(translation.get_language())
     document = edition.parsed("document")
-    performance = performance_of(revision.budget, document.get("unit", ""), with_drafts=False)
+    performance = performance_of(revision, document.get("unit", ""))
     if not performance or performance == document.get("performance"):
         return []
     key = f"contradicted:{sha256(edition.document + canonical(performance))}:{edition.language}"
@@ -195,11 +198,9 @@ def _current_records(
     return found
 
 
-def _reads_differently(revision: Revision) -> bool:
-    """A new location or note changes no budget."""
-    with translation.override("en"):
-        documents = (
-            assemble(revision.budget_id).document,
-            revision.edition("en").parsed("document"),
-        )
-    return len({canonical(document | {"performance": None}) for document in documents}) > 1
+def _has_changed_for(revision: Revision, record: Versioned, parts: Parts, state: str) -> bool:
+    """Kept for the record's present state, because a series may have a year of daily edits."""
+    key = "edited:" + sha256(f"{revision} {revision.issued_at} {owner_of(record)} {state}")
+    return bool(
+        cache.get_or_set(key, lambda: reads_differently(record, parts, revision.issued_at), 86400)
+    )

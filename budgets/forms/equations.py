@@ -1,0 +1,186 @@
+"""The form for a budget's equations and the unit of its result."""
+
+import math
+import re
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from budgets.engine import limits
+from budgets.engine.document import equation_text
+from budgets.engine.expressions import Constant, Equation, parse_equation, walk
+from budgets.engine.problems import Invalid
+from budgets.engine.units import convert, parse_unit
+from budgets.forms.base import Condition, Question, RowForm, Section
+from budgets.forms.fields import UnitField
+from budgets.models import Budget
+from budgets.models.quantity import validate_symbol
+from budgets.services.evaluating.equations import Entry
+
+# The settings that hold figures in the unit of the result.
+_IN_THE_RESULTS_UNIT = {
+    "range": ("lower", "upper"),
+    "specification": ("lower", "upper"),
+    "claimed": ("U", "u"),
+}
+
+
+class EquationsForm(RowForm[Budget]):
+    text = forms.CharField(
+        label=_("Equations, one to a line"),
+        required=False,
+        max_length=limits.EQUATION_CHARACTERS,
+        widget=forms.Textarea(attrs={"rows": 5, "spellcheck": "false", "class": "numbers"}),
+        help_text=_(
+            "Such as w = (rho - rho_0) * V / m, or the formula as your standard prints it, with "
+            "its × 100. You can use + - * / ^, brackets, pi, sqrt, exp, ln, lg, abs, sin, cos, "
+            "tan, asin, acos and atan. If a further line has conversion factors of its own, end "
+            "it with a semicolon and the unit that it gives: h = (a - b) / m × 100; %"
+        ),
+    )
+    written = Question(
+        label=_("How is the equation of the result written?"),
+        required=False,
+        choices=[
+            ("converted", _("Without conversion factors: units are converted for you")),
+            ("printed", _("As the standard prints it: each value enters in its own unit")),
+        ],
+    )
+    printed_unit = UnitField(
+        label=_("Unit that the formula gives"), help_text=_("Empty: the unit of the result.")
+    )
+    old_figures = Question(
+        label=_("The range, specification or claimed figures were typed in the old unit"),
+        choices=[
+            ("convert", _("Convert them into the new unit")),
+            ("keep", _("Keep the numbers: the old unit was a slip")),
+        ],
+    )
+    sections = [Section("", ["text", "written", "measurand unit printed_unit", "old_figures"])]
+    conditions = {"printed_unit": Condition("written", ("printed",))}
+
+    class Meta:
+        model = Budget
+        fields = ["measurand", "unit"]
+
+    def prepare(self) -> None:
+        lines = []
+        for entry in self.instance.equations:
+            line = " ".join(equation_text(entry).split())
+            is_of_the_result = re.split("[=＝]", line)[0].strip() == self.instance.measurand
+            if isinstance(entry, str):
+                if is_of_the_result and self._had_conversions(line):
+                    self.initial["written"] = "converted"
+            elif is_of_the_result:
+                self.initial |= {"written": "printed", "printed_unit": entry["unit"] or "1"}
+            else:
+                line += f"; {entry['unit'] or 1}"
+            lines.append(line)
+        self.initial["text"] = "\n".join(lines)
+        self.fields["measurand"].validators.append(validate_symbol)
+        self.fields["measurand"].widget.attrs["class"] = "short"
+        self.scale = self._scale_of_old_figures()
+        if self.scale == 1:
+            del self.fields["old_figures"]
+
+    @staticmethod
+    def _had_conversions(line: str) -> bool:
+        try:
+            return _may_hold_conversions(parse_equation(line))
+        except Invalid:
+            return False
+
+    def _scale_of_old_figures(self) -> float:
+        """1 unless the result's unit changes its size under figures that were typed in it."""
+        settings = self.instance.settings
+        has_figures = any(
+            name in settings.get(part, {})
+            for part, names in _IN_THE_RESULTS_UNIT.items()
+            for name in names
+        )
+        if not (self.is_bound and has_figures):
+            return 1.0
+        try:
+            return convert(1.0, parse_unit(self.instance.unit), parse_unit(self["unit"].data or ""))
+        except Invalid:
+            return 1.0
+
+    def clean_text(self) -> str:
+        text: str = self.cleaned_data["text"]
+        self.lines: list[tuple[Equation, Entry]] = []
+        faults = []
+        for number, line in enumerate(text.splitlines(), 1):
+            try:
+                if line.strip():
+                    self.lines.append(_read_line(line))
+            except Invalid as fault:
+                faults.append(
+                    _("Line %(line)s: %(fault)s") % {"line": number, "fault": fault.message}
+                )
+        if faults:
+            raise forms.ValidationError(faults[:20])
+        return text
+
+    def clean(self) -> None:
+        super().clean()
+        if self.errors:
+            return
+        data = self.cleaned_data
+        symbols = [equation.symbol for equation, _entry in self.lines]
+        # The usual start: a formula for w is pasted where the result is still called y.
+        is_known = self.instance.quantities.filter(symbol=data["measurand"]).exists()
+        if len(symbols) == 1 and "measurand" not in self.changed_data and not is_known:
+            data["measurand"] = symbols[0]
+        self.instance.equations = [self._entry(*line) for line in self.lines]
+        if data.get("old_figures") == "convert":
+            self.instance.settings = _converted(self.instance.settings, self.scale)
+
+    def _entry(self, equation: Equation, entry: Entry) -> Entry:
+        data = self.cleaned_data
+        if equation.symbol != data["measurand"] or not isinstance(entry, str):
+            return entry
+        if data["written"] == "printed":
+            unit = data["printed_unit"] or data["unit"]
+            if not unit:
+                message = _("Give the unit that the standard states, or 1 for a pure number.")
+                self.add_error("unit", message)
+            return _printed(entry, unit)
+        if not data["written"] and _may_hold_conversions(equation):
+            message = _("Its numbers may be conversion factors. Choose one: it changes the result.")
+            self.add_error("written", message)
+        return entry
+
+
+def _printed(text: str, unit: str) -> Entry:
+    return {"as_printed": text, "unit": "" if unit == "1" else unit}
+
+
+def _read_line(line: str) -> tuple[Equation, Entry]:
+    text, _semicolon, unit = (part.strip() for part in line.replace("；", ";").partition(";"))
+    equation = parse_equation(text)
+    if not unit:
+        return equation, text
+    parse_unit(unit)
+    return equation, _printed(text, unit)
+
+
+def _may_hold_conversions(equation: Equation) -> bool:
+    """Whether it holds a power of ten, 60 or 3600."""
+    numbers = [node.value for node in walk(equation.expression) if isinstance(node, Constant)]
+    for number in numbers:
+        if number in (60, 3600):
+            return True
+        if number not in (0, 1) and round(math.log10(number), 9).is_integer():
+            return True
+    return False
+
+
+def _converted(settings: dict[str, Any], scale: float) -> dict[str, Any]:
+    converted = dict(settings)
+    for part, names in _IN_THE_RESULTS_UNIT.items():
+        for name in names:
+            if name in settings.get(part, {}):
+                figure = float(f"{settings[part][name] * scale:.15g}")
+                converted[part] = converted[part] | {name: figure}
+    return converted

@@ -1,0 +1,68 @@
+"""Users' text that a report would show as boxes, found before anything is signed."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from budgets.models import Laboratory
+from budgets.reports.fonts import missing_characters
+from budgets.services.evaluating.evaluation import Evaluation, describe
+from budgets.services.refusals import NotAllowed
+from budgets.services.signing.comparison import word_for
+
+_NEVER_PRINTED = ("shared", "subject", "samples")
+
+
+def unprintable_texts(evaluation: Evaluation) -> Iterator[str]:
+    """For each such text a message that names the characters and the field."""
+    laboratory = evaluation.assembly.laboratory
+    texts = list(_texts_of_budget(evaluation))
+    for name in ("name", "name_in_chinese", "references"):
+        field = getattr(Laboratory, name).field.verbose_name
+        texts.append((f"{_('Laboratory settings')} · {field}", getattr(laboratory, name)))
+    yield from dict.fromkeys(filter(None, (_fault(text, place) for place, text in texts)))
+
+
+def refuse_unprintable(text: str, place: str, field: str | None = None) -> None:
+    if fault := _fault(text, place):
+        raise NotAllowed(fault, field)
+
+
+def _fault(text: str, place: str) -> str | None:
+    missing = missing_characters(text)
+    if not missing:
+        return None
+    message = _(
+        "%(place)s: the report has no font for %(characters)s in “%(text)s”. "
+        "Write it in Latin, Greek or Chinese characters."
+    )
+    characters = ", ".join(f"{c} (U+{ord(c):04X})" for c in missing[:10])
+    start = max(text.index(missing[0]) - 30, 0)
+    return message % {"place": place, "characters": characters, "text": text[start : start + 60]}
+
+
+def _texts_of_budget(evaluation: Evaluation) -> Iterator[tuple[str, str]]:
+    for where, names, text in texts_in(evaluation.document):
+        if text.isascii():
+            continue
+        words = [word_for(name) for name in names]
+        if row := evaluation.assembly.row_at(where):
+            words[0] = describe(row)
+        yield " · ".join(words), text
+
+
+def texts_in(
+    part: Any, where: str = "", names: tuple[str, ...] = ()
+) -> Iterator[tuple[str, tuple[str, ...], str]]:
+    """Each text with its place in the document, and the names of the fields that lead to it."""
+    if isinstance(part, str):
+        yield where, names, part
+    elif isinstance(part, list):
+        for index, entry in enumerate(part):
+            if not isinstance(entry, int | float):
+                yield from texts_in(entry, f"{where}[{index}]", names)
+    elif isinstance(part, dict):
+        for name, entry in part.items():
+            if name not in _NEVER_PRINTED:
+                yield from texts_in(entry, f"{where}.{name}".lstrip("."), (*names, name))
