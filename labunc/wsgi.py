@@ -10,7 +10,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labunc.settings")
 prepare_data_folder()
 application = get_wsgi_application()
 
-from budgets.services.heavy_work import helpers
+from budgets.services.heavy_work import helpers  # noqa: E402 (needs Django set up)
 
 helpers.are_wanted = True
 
