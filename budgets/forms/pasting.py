@@ -11,9 +11,11 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.engine import statistics
 from budgets.forms.base import Condition, Form, Sectioned
-from budgets.forms.tables import decimal_field
-from budgets.imports.numbers import Unreadable
-from budgets.imports.readings import Reading, as_text, layout_of, read_pasted
+from budgets.forms.tables import DECIMAL_MARKS, decimal_field
+from budgets.imports.numbers import Unreadable, normalise
+from budgets.imports.paste import SEPARATED
+from budgets.imports.readings import Reading, as_text, block_of, layout_of, readings_in
+from budgets.imports.splitting import is_list
 
 LAYOUTS = {
     "responses": [("series", _("One series"))],
@@ -29,6 +31,7 @@ LAYOUTS = {
         ("u_xy", _("Each row: x, y, u(x), u(y)")),
     ],
 }
+_MARKS = [*DECIMAL_MARKS, (SEPARATED, _("Point, and commas or spaces separate numbers"))]
 _MOST_SHOWN = 300
 _PERCENT = re.compile(r"(?<=\d) ?[%％]")
 
@@ -43,6 +46,7 @@ class Understood(NamedTuple):
     readings: list[Reading]
     headings: list[str]
     fault: str = ""
+    notes: tuple[str, ...] = ()
 
 
 class PasteForm(Form):
@@ -64,6 +68,7 @@ class PasteForm(Form):
 
     def prepare(self) -> None:
         self.offer("layout", LAYOUTS[self.purpose])
+        self.offer("decimal", _MARKS)
         if self.purpose == "responses":
             self.fields["text"].label = _("Responses of the solution")
             self.fields["text"].widget.attrs["rows"] = 4
@@ -77,8 +82,15 @@ class PasteForm(Form):
     @property
     def is_in_percent(self) -> bool:
         """Whether every number has a per cent sign, as cells formatted that way are copied."""
-        words = _PERCENT.sub("%", self["text"].data or "").split()
-        numbers = [word for word in words if word[0].isdigit()]
+        text = normalise(_PERCENT.sub("% ", self["text"].data or ""))
+        numbers: list[str] = []
+        for word in re.split(r"[\s;、，]+", text):
+            if not re.match(r"[+\-.,]*\d", word):
+                continue
+            if is_list(word.removesuffix("%")):
+                numbers += word.split(",")
+            else:
+                numbers.append(word)
         return (
             self.purpose == "replicates"
             and bool(numbers)
@@ -93,18 +105,19 @@ class PasteForm(Form):
         if not text.strip():
             return Understood([], [])
         layout = self["layout"].data if self["layout"].data in layouts else next(iter(layouts))
-        decimal = self["decimal"].data if self["decimal"].data in (".", ",") else None
+        decimal = self["decimal"].data if self["decimal"].data in (".", ",", SEPARATED) else None
+        if self.is_in_percent:
+            text = _PERCENT.sub(" ", text)  # the sign ends a number, so 5%,25% is not 5.25
         try:
-            readings, headings = read_pasted(
-                _PERCENT.sub("", text) if self.is_in_percent else text, layout, decimal
-            )
+            block = block_of(text, layout, decimal)
+            readings = readings_in(block, layout)
         except Unreadable as error:
             return Understood([], [], str(error))
         stored = {line.name: line.reading.get("excluded", "") for line in self._named(self.stored)}
         for _number, reading, name in self._named(readings):
             if self.can_exclude and (reason := self.data.get(name, stored.get(name, "")).strip()):
                 reading["excluded"] = reason.replace("\0", "")[:500]
-        return Understood(readings, headings)
+        return Understood(readings, block.headings, notes=tuple(block.notes))
 
     def _named(self, readings: list[Reading]) -> Iterator[Line]:
         """By value, not position, so that a reason stays with its reading when lines move."""

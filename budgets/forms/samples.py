@@ -17,7 +17,7 @@ from budgets.imports.files import open_file
 from budgets.imports.headings import read_heading
 from budgets.imports.numbers import Unreadable, write_number
 from budgets.imports.problems import column_letters
-from budgets.imports.sample_table import SampleTable, sheet_text
+from budgets.imports.sample_table import SampleTable, has_only_typed_numbers, sheet_text
 from budgets.imports.series import sheet_of_text
 from budgets.imports.sheets import fold
 from budgets.models import Run
@@ -140,9 +140,13 @@ class SamplesForm(Form):
         """A file or a run goes into the box, where it can be seen and corrected."""
         try:
             if upload := self.files.get("file"):
-                self.resubmit_with("text", sheet_text(open_file(read_upload(upload)).sheet(None)))
+                sheet = open_file(read_upload(upload)).sheet(None)
+                self.resubmit_with("text", sheet_text(sheet))
+                if has_only_typed_numbers(sheet):
+                    self.resubmit_with("decimal", ".")
             elif run := self.fields["imported"].clean(self["imported"].data):
                 self.resubmit_with("text", _run_text(run))
+                self.resubmit_with("decimal", ".")
                 self.resubmit_with("curve", str(run.calibration_id or ""))
                 self.resubmit_with("imported", "")
         except (Unreadable, NotAllowed, forms.ValidationError) as fault:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from budgets.engine.translation import gettext as _
 from budgets.imports.choices import Separator
+from budgets.imports.heading_units import is_unit_alone
 from budgets.imports.numbers import readings_of
 from budgets.imports.problems import Fault, Place
 from budgets.imports.sheets import Sheet, check_cell_count
@@ -42,11 +43,23 @@ def read_delimited(text: str, chosen: Separator | None = None) -> tuple[Sheet, S
 def _separator_of(text: str) -> Separator:
     lines = [line for line in _QUOTED.sub("q", text[:300_000]).split("\n") if line.strip()][:500]
     counts = {mark: sum(mark in line for line in lines) for mark in _SEPARATORS}
-    if all(readings_of(line.strip("<> ")) for line in lines if "," in line):
+    if _is_one_column([line for line in lines if "," in line]):
         counts[","] = 0
     if most := max(counts.values()):
         return next(mark for mark in _SEPARATORS if counts[mark] > most / 2)
     return " " if sum(bool(_GAP.search(ln.strip())) for ln in lines) > len(lines) / 2 else ""
+
+
+def _is_one_column(lines_with_commas: list[str]) -> bool:
+    """Whether every comma is part of a number, or of a heading such as "Result, mg/L"."""
+    numbers = [line for line in lines_with_commas if readings_of(line.strip("<> "))]
+    for line in lines_with_commas:
+        if readings_of(line.strip("<> ")):
+            continue
+        _name, *rest = line.split(", ")
+        if not (numbers and len(rest) == 1 and is_unit_alone(rest[0].strip())):
+            return False
+    return True
 
 
 def _check_size(text: str, separator: str) -> None:

@@ -11,6 +11,7 @@ from budgets.imports.numbers import (
     State,
     Unreadable,
     decimal_mark,
+    may_be_several,
     normalise,
     read_number,
     readings_of,
@@ -93,12 +94,18 @@ def settle_decimal(cells: Iterable[Cell], separator: str | None = None) -> Decim
         if isinstance(cell.value, str):
             texts.setdefault(_number_and_unit(cell)[0], cell)
     readings = {text: readings_of(text) for text in texts}
+    several = [text for text in readings if may_be_several(text)]
+    for text in several:
+        del readings[text]
     proofs = {next(iter(found)): text for text, found in readings.items() if len(found) == 1}
     if len(proofs) > 1:
         odd = min(proofs, key=lambda mark: sum(list(r) == [mark] for r in readings.values()))
         message = _("“%(one)s” and “%(other)s” have different decimal marks. Use one throughout.")
         shown = {"one": proofs[odd], "other": proofs["." if odd == "," else ","]}
         raise Fault(message % shown, texts[proofs[odd]].place)
+    for text in several:
+        if not decimal_mark([text, *proofs.values(), *_grouped(readings)]):
+            raise _one_or_several(text, texts[text])
     doubtful = [text for text, found in readings.items() if len(set(found.values())) == 2]
     mark = decimal_mark([*doubtful, *proofs.values(), *_grouped(readings)])
     # 1.234 may be a thousand and more, except between commas, which such places do not use.
@@ -109,6 +116,18 @@ def settle_decimal(cells: Iterable[Cell], separator: str | None = None) -> Decim
     message = _("Is “%(text)s” %(one)s or %(other)s? Choose the decimal mark.")
     shown = {"text": text, "one": options[0].label, "other": options[1].label}
     raise Undecided("decimal", message % shown, texts[text].place, *options)
+
+
+def _one_or_several(text: str, cell: Cell) -> Undecided:
+    [(mark, number)] = readings_of(text).items()
+    message = _(
+        "Is “%(text)s” the one number %(number)s? Then choose the decimal mark. "
+        "If not, give each number a cell of its own."
+    )
+    option = Option(mark, write_number(number))
+    return Undecided(
+        "decimal", message % {"text": text, "number": option.label}, cell.place, option
+    )
 
 
 def _grouped(readings: dict[str, dict[str, float]]) -> list[str]:

@@ -15,7 +15,7 @@ from budgets.imports.sheets import Line, fold
 
 _RESPONSE_UNIT = re.compile(r"cps|c/s|counts|a\.?u\.?|abs|m[va]u?")
 _BRACKETED = re.compile(r"(.*?)[ /]*[(\[]([^()\[\]]*)[)\]] ?(\d*)")
-_TRAILING = re.compile(r"(.+?)(?: in | en |, ?| ?/ ?|[ _])(\S+)")
+_TRAILING = re.compile(r"(.+?)(?: in | en |[,，] ?| ?/ ?|[ _])(\S+)")
 _ANY_SUFFIX = re.compile(r"(.*?) ?(?:[(\[（](.+)[)\]）]|/ ?(.+))")
 # Needs no brackets, unlike A or g, which may be names.
 _UNMISTAKABLE = re.compile(r"[/%]|^(?i:pp[mbt])$|^[mnuµμ]M$")

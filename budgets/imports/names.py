@@ -58,7 +58,8 @@ def is_concentration_unit(unit: str) -> bool:
 def level_in_name(name: str, unit: str | None) -> tuple[float, str] | None:
     """The one concentration that the name holds, in `unit` if there is one, and that unit."""
     levels = _LEVEL.findall(_plain(normalise(name)))
-    if len(levels) != 1:
+    # In "Std 1，5 ppm", the full-width comma is no decimal mark.
+    if len(levels) != 1 or re.search("[0-9]，[0-9]", normalise(name)):
         return None
     text, named_unit = levels[0]
     unit = unit or named_unit.replace("u", "µ").replace("l", "L")

@@ -35,10 +35,20 @@ _CURVE_FIELDS = {"x": "x", "y": "value", "weights": "weight", "u_x": "u_x", "u_y
 
 def read_pasted(text: str, layout: str, decimal: str | None) -> tuple[list[Reading], list[str]]:
     """The readings, and the headings that were passed over."""
-    for_a_curve = layout not in ("series", "groups")
-    block = read_block(
-        text, decimal, least_columns=1 + (layout != "series"), transposed=layout == "rows"
+    block = block_of(text, layout, decimal)
+    return readings_in(block, layout), block.headings
+
+
+def block_of(text: str, layout: str, decimal: str | None) -> Block:
+    if layout == "series":
+        return read_block(text, decimal, of_one_thing=True)
+    return read_block(
+        text, decimal, least_columns=2, transposed=layout == "rows", of_one_thing=layout == "groups"
     )
+
+
+def readings_in(block: Block, layout: str) -> list[Reading]:
+    for_a_curve = layout not in ("series", "groups")
     if for_a_curve:
         _refuse_responses_first(block)
     if not for_a_curve:
@@ -52,7 +62,7 @@ def read_pasted(text: str, layout: str, decimal: str | None) -> tuple[list[Readi
         _refuse_unlike_columns(block, first=1)
     if len(readings) > limits.OBSERVATIONS:
         raise Unreadable(_("The limit is %s numbers.") % limits.OBSERVATIONS)
-    return readings, block.headings
+    return readings
 
 
 def _filled(row: Row) -> list[float]:
@@ -62,9 +72,17 @@ def _filled(row: Row) -> list[float]:
 def _refuse_row_numbers(block: Block) -> None:
     table = [_filled(row) for row in block.rows]
     for lines in (table, [list(column) for column in zip(*table, strict=False)]):
-        counts_up = [line[0] for line in lines] == list(range(1, len(lines) + 1))
-        if counts_up and len(lines) > 2 and len(lines[0]) > 1:
+        if len(lines) > 2 and len(lines[0]) > 1 and _starts_with_a_count(lines):
             raise Unreadable(_("1, 2, 3… look like row numbers. Paste the readings alone."))
+
+
+def _starts_with_a_count(lines: list[list[float]]) -> bool:
+    """From 1; or from any whole number, if what stands beside it has decimals."""
+    start = lines[0][0]
+    if [line[0] for line in lines] != [start + step for step in range(len(lines))]:
+        return False
+    has_decimals = any(not number.is_integer() for line in lines for number in line[1:])
+    return start == 1 or (start.is_integer() and has_decimals)
 
 
 def _refuse_unlike_columns(block: Block, first: int) -> None:

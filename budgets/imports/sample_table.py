@@ -12,7 +12,7 @@ from budgets.engine.units import convert, parse_unit
 from budgets.imports.choices import DecimalMark
 from budgets.imports.figures import is_figure, read_figure, same_unit, settle_decimal, tidy_unit
 from budgets.imports.heading_units import bare_unit, is_unit_alone, may_be_units_row, name_and_unit
-from budgets.imports.numbers import Unreadable
+from budgets.imports.numbers import Unreadable, is_slip
 from budgets.imports.problems import Fault
 from budgets.imports.sheets import Cell, Line, Sheet
 
@@ -31,7 +31,7 @@ class SampleTable:
         """The first row is the heading unless it holds a number or what stands for one."""
         is_wide = any(len(line.texts()) > 1 for line in sheet.lines)
         lines = list(dropwhile(lambda line: is_wide and _is_title(line), sheet.lines))
-        has_heading = bool(lines) and not any(is_figure(c) and c.text != "S" for c in lines[0])
+        has_heading = bool(lines) and not any(map(_is_result, lines[0]))
         body, units = lines[has_heading:], None
         if has_heading and body and may_be_units_row(body[0]):
             units = body.pop(0)
@@ -99,6 +99,11 @@ class SampleTable:
         return unit
 
 
+def _is_result(cell: Cell) -> bool:
+    # In a heading, S is sulfur and not "saturated".
+    return is_slip(cell.text) or (is_figure(cell) and cell.text != "S")
+
+
 def _is_title(line: Line) -> bool:
     return len(line.texts()) == 1 and not any(map(is_figure, line))
 
@@ -116,6 +121,12 @@ def _figure(cell: Cell, decimal: DecimalMark, unit: str | None, wanted: str | No
     if unit is None or wanted is None:
         return found.value
     return float(f"{convert(found.value, parse_unit(unit), parse_unit(wanted)):.15g}")
+
+
+def has_only_typed_numbers(sheet: Sheet) -> bool:
+    """Whether no number is stored as text, so that `sheet_text` writes all with a point."""
+    cells = (cell for line in sheet.lines for cell in line if isinstance(cell.value, str))
+    return not any(is_figure(cell) and re.search(r"\d[.,]\d", cell.text) for cell in cells)
 
 
 def sheet_text(sheet: Sheet) -> str:

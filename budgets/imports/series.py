@@ -10,9 +10,17 @@ from budgets.imports.choices import DateOrder, DecimalMark
 from budgets.imports.dates import is_date, read_date, settle_date_order
 from budgets.imports.figures import is_figure, read_figure, same_unit, settle_decimal
 from budgets.imports.heading_units import known_unit, name_and_unit
-from budgets.imports.numbers import shift_decimal, write_number
-from budgets.imports.problems import Fault
+from budgets.imports.numbers import (
+    is_slip,
+    readings_of,
+    shift_decimal,
+    state_of,
+    wide_comma_message,
+    write_number,
+)
+from budgets.imports.problems import Fault, Place
 from budgets.imports.sheets import Cell, Line, Sheet
+from budgets.imports.splitting import is_doubtful_cut
 
 Entry = dict[str, Any]
 
@@ -39,6 +47,7 @@ _HEADINGS = {
     "added": r"added|加标量|加入量",
 }
 _NAME_HEADING = re.compile(r"^no\b|round|target|sample|name|year|\bid\b|序号|编号|轮次|名称")
+_AT_A_WIDE_COMMA = re.compile(r"(?<![\w.\-/])(\d+)，(?=(\d+(?:\.\d+)?)(?![\d\-/年]))")
 
 
 def read_series(
@@ -86,9 +95,12 @@ def read_series(
 
 
 def _is_data(cell: Cell) -> bool:
-    # O.054 is a slip of the finger, to be refused rather than passed over as a heading.
-    is_slip = bool(re.fullmatch(r".?[0-9]*[.,][0-9]+.?", cell.text))
-    return is_date(cell) or is_slip or (is_figure(cell) and bool(re.search("[0-9]", cell.text)))
+    """Also what must be refused rather than passed over as a heading: O.054, or ND."""
+    if is_date(cell) or is_slip(cell.text):
+        return True
+    if cell.key != "s" and state_of(cell.text) in ("below", "over"):
+        return True
+    return is_figure(cell) and bool(re.search(r"\d", cell.text))
 
 
 def _sort_columns(
@@ -111,7 +123,7 @@ def _sort_columns(
 
 def _names_the_rows(heading: Cell, cells: list[Cell]) -> bool:
     texts = [cell.text for cell in cells]
-    counts_up = len(texts) > 3 and texts == [str(n) for n in range(1, len(texts) + 1)]
+    counts_up = len(texts) > 2 and texts == [str(n) for n in range(1, len(texts) + 1)]
     is_labelled = bool(_NAME_HEADING.search(heading.key)) and all(map(str.isdecimal, texts))
     return counts_up or heading.text == "#" or (is_labelled and not re.search(r"\d", heading.key))
 
@@ -174,17 +186,38 @@ def series_text(entries: Sequence[Entry], columns: tuple[str, ...]) -> str:
 
 
 def sheet_of_text(text: str) -> Sheet:
-    """Cells end at tabs; in a line that was typed by hand, at semicolons or spaces."""
+    """Cells end at tabs; in a line that was typed by hand, at semicolons, spaces, ，or 、."""
     if len(text) > 60 * limits.OBSERVATIONS:
         raise Fault(_("The limit is %s numbers.") % limits.OBSERVATIONS)
     is_tabbed = "\t" in text
-
-    def cells(line: str) -> list[str]:
+    rows = []
+    widths = set()
+    for number, line in enumerate(text.splitlines(), 1):
         if "\t" in line or (is_tabbed and not re.search(r"\d", line)):
-            return line.split("\t")
-        return line.split(";") if ";" in line else re.split(r",?\s+(?!%)", line.strip())
+            cells = line.split("\t")
+        elif re.search("[;；]", line):
+            cells = re.split("[;；]", line)
+        else:
+            cells = _typed_cells(line, number)
+            if len(cells) > 1 and readings_of(cells[-1]):
+                widths.add(len(cells))
+            # With a space in a name or a number, as in "Well 2 0.31", every later cell would move.
+            if len(widths) > 1:
+                message = _(
+                    "This row has another number of cells than those before it. "
+                    "Put a tab or a semicolon between the cells."
+                )
+                raise Fault(message, Place(row=number))
+        rows.append((number, cells[:200]))
+    return Sheet.of("", rows)
 
-    return Sheet.of("", ((n, cells(line)[:200]) for n, line in enumerate(text.splitlines(), 1)))
+
+def _typed_cells(line: str, number: int) -> list[str]:
+    """A plain comma with no space after it stays in its cell: 0,52 and 2,4-D are one each."""
+    for left, right in _AT_A_WIDE_COMMA.findall(line):
+        if is_doubtful_cut(left, right):
+            raise Fault(wide_comma_message(f"{left}，{right}"), Place(row=number))
+    return re.split(r"\s*[，、]\s*|,?\s+(?![%％])", line.strip().rstrip("，、"))
 
 
 def recovery_of(entry: Entry) -> float:
