@@ -13,7 +13,7 @@ run: .venv/runs
 test: test-sqlite test-postgresql
 
 test-sqlite: .venv/tests
-	@sh .ci/system-packages pango browser gettext
+	@sh .ci/system-packages pango browser gettext gs pdftoppm
 	env -u DATABASE_URL $(PYTEST)
 
 # The engine and the readers of files use no database.

@@ -11,7 +11,7 @@ from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from PIL import Image
+from PIL import Image, ImageOps
 
 from budgets.services.refusals import NotAllowed
 from labunc.data_folder import whole_file
@@ -82,7 +82,7 @@ def keep_logo(upload: UploadedFile) -> str:
         picture = Image.open(io.BytesIO(read_upload(upload)), formats=["PNG", "JPEG"])
         if picture.width * picture.height > 40_000_000:
             raise ValueError
-        logo = picture.convert("RGBA")
+        logo = ImageOps.exif_transpose(picture).convert("RGBA")
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
         raise NotAllowed(_("Give a PNG or JPEG picture of up to 40 million pixels.")) from None
     logo.thumbnail(_LOGO_PIXELS)
