@@ -187,7 +187,9 @@ def _is_safe_to_cut(pieces: list[str], starts_with_x: bool) -> bool:
 
 def _ask_about_commas(lines: list[_Line], least_columns: int) -> None:
     """Where every comma can be part of a number, and perhaps is not."""
-    with_commas = [(word, line) for line in lines for word in line.texts if "," in word]
+    with_commas = [
+        (word, line) for line in lines for word in line.texts if "," in word and readings_of(word)
+    ]
     is_too_narrow = all(len(line.texts) < least_columns for line in lines)
     if with_commas and (is_too_narrow or may_be_lists([word for word, _line in with_commas])):
         word, line = with_commas[0]
