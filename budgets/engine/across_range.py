@@ -33,7 +33,7 @@ def main_sample(evaluation: FirstOrder) -> Input | None:
         return float(f"{abs(part):.9e}"), part > 0
 
     readings = sample_readings(evaluation)
-    samples = [item for item in readings if item.reading and not item.reading.given.is_blank]
+    samples = [item for item in readings if item.is_sample_reading]
     return max(samples, key=weight, default=None)
 
 
@@ -43,13 +43,14 @@ def across_range(evaluation: FirstOrder) -> AcrossRange | None:
     if sample is None or (reading := sample.reading) is None:
         return None
     lowest, top = reading.fit.limits.quantification, reading.fit.top
-    if not lowest or lowest >= top:
+    if not reading.fit.starts_at_zero:
+        x = np.linspace(reading.fit.extent[0], top, _LEVELS)
+    elif not lowest or lowest >= top:
         return None
-    x = (
-        np.geomspace(lowest, top, _LEVELS)
-        if top > 30 * lowest
-        else np.linspace(lowest, top, _LEVELS)
-    )
+    elif top > 30 * lowest:
+        x = np.geomspace(lowest, top, _LEVELS)
+    else:
+        x = np.linspace(lowest, top, _LEVELS)
     # The sample's own weight or u belongs to its level; elsewhere the standards' scatter holds.
     given = reading.given.model_copy(update={"weight": None, "u_response": None})
     moved = replace(sample, value=x * reading.scale, reading=replace(reading, x=x, given=given))

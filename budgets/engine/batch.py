@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from budgets.engine.propagation import FirstOrder, first_order
 from budgets.engine.readings import CurveReading
 from budgets.engine.sample_columns import Columns, Responses
 from budgets.engine.statistics import Array, Numeric
+from budgets.engine.sums import summands
 from budgets.engine.translation import gettext as _
 
 OK, BELOW, ABOVE, INVALID = range(4)
@@ -33,6 +35,9 @@ class Figures:
     bound: Array
     side: NDArray[np.int8]
     messages: dict[int, str]
+    # U at the bound, for a guard band. The two differ where it could not be solved.
+    least_bound_U: Array
+    most_bound_U: Array
 
     def mark(self, rows: Numeric, status: int, message: str) -> NDArray[np.intp]:
         """Marks and gives those of the rows that are still OK: the first verdict stands."""
@@ -44,6 +49,15 @@ class Figures:
         return marked
 
 
+class _Place(NamedTuple):
+    """The samples that lie beyond each end of one curve, and the quantity's value at that end."""
+
+    above: Numeric
+    below: Numeric
+    top_value: float
+    lowest_value: float
+
+
 class Batch:
     """A budget made ready for samples."""
 
@@ -52,6 +66,7 @@ class Batch:
         self.level = level_input(evaluation)
         stated = self.budget.document.range
         self.lower, self.upper = (stated.lower, stated.upper) if stated else (None, None)
+        self.summands = summands(evaluation, self.level)
 
     @cached_property
     def direction(self) -> int:
@@ -59,27 +74,41 @@ class Batch:
         sensitivities = self.evaluation.linearisation.sensitivities
         return int(np.sign(np.nan_to_num(sensitivities[self.level.symbol]))) if self.level else 0
 
+    @cached_property
+    def level_terms(self) -> list[str]:
+        """The level, and the readings that are added to it."""
+        if self.level is None:
+            return []
+        symbol = self.level.symbol
+        return [symbol, *(name for name, others in self.summands.items() if symbol in others)]
+
     def span(self, reading: CurveReading) -> tuple[float, float]:
         """Where on its curve a sample may be read. It starts at NaN if that is nowhere."""
         fit = reading.fit
         # A summary does not say where its standards end: unless the range does, take the least.
         top = fit.top if self.upper is None else fit.extent[1]
-        if self.lower is not None or reading.given.is_blank:
+        # The stated range takes the place of the curve's low end. But on a falling log axis, such
+        # as pF, that end is the most concentrated standard.
+        is_inverted = not fit.starts_at_zero and self.direction < 0
+        if reading.given.is_blank or (self.lower is not None and not is_inverted):
             return -math.inf, top
+        if not fit.starts_at_zero:
+            return fit.extent[0], top
         limit = fit.limits.quantification
         return math.nan if limit is None else max(limit, fit.extent[0]), top
 
     def at_results(self, results: Array) -> Figures:
         return self.figures(Columns(len(results), result=results))
 
-    def figures(self, columns: Columns) -> Figures:
+    def figures(self, columns: Columns, guarded: bool = False) -> Figures:
+        """With `guarded`, U is found at the bounds too."""
         size, values = columns.size, dict(columns.values)
         undiluted = None if columns.result is None else columns.result / columns.dilution
         if undiluted is not None and self.level:
-            solved = solve_level(self.evaluation, self.level, undiluted)
-            values[self.level.symbol] = _filled(solved, values.get(self.level.symbol, np.nan))
+            for symbol, solved in self.inputs_giving(undiluted).items():
+                values[symbol] = _filled(solved, values.get(symbol, np.nan))
         inputs = [
-            _moved(item, values.get(item.symbol), columns.responses.get(item.symbol))
+            moved_input(item, values.get(item.symbol), columns.responses.get(item.symbol))
             if item.symbol in values or item.symbol in columns.responses
             else item
             for item in self.budget.inputs
@@ -98,12 +127,16 @@ class Batch:
             bound=np.full(size, np.nan),
             side=np.zeros(size, dtype=np.int8),
             messages=dict(columns.faults),
+            least_bound_U=np.zeros(size),
+            most_bound_U=np.zeros(size),
         )
         figures.status[list(columns.faults)] = INVALID
         self._check_given(figures, columns, values)
         self._check_defined(figures, outcome, value)
         self._check_curves(figures, outcome, columns)
         self._check_range(figures, outcome, value)
+        if guarded and figures.side.any():
+            self._find_u_at_bounds(figures, outcome, columns)
         figures.bound *= columns.dilution
         if self.evaluation.u and self.lower is None:
             message = _("The budget gives no uncertainty at this level. State its range.")
@@ -113,12 +146,38 @@ class Batch:
         figures.mark(too_small | ~(figures.U + abs(figures.value) < 1e200), INVALID, message)
         return figures
 
+    def inputs_giving(self, results: Array) -> dict[str, Array]:
+        """The level that gives each result, or NaN. In a sum, the other terms may move too."""
+        assert self.level
+        symbol, budget = self.level.symbol, self.budget
+        solved = solve_level(self.evaluation, self.level, results)
+        terms = [budget.by_symbol[name] for name in self.level_terms]
+        is_negative = solved < 0
+        if len(terms) < 2 or self.level.value <= 0 or not is_negative.any():
+            return {symbol: solved}
+        if any(item.reading and not item.reading.fit.starts_at_zero for item in terms):
+            return {symbol: solved}
+        # A total under the budget's other terms must not rest on a negative level, which would
+        # cancel them but add to their u. The level stops at 0, and the others shrink together.
+
+        def with_others_at(fraction: Numeric) -> dict[str, Numeric]:
+            shrunk = {item.symbol: item.value * fraction for item in terms}
+            return shrunk | {symbol: 0 * shrunk[symbol]}
+
+        none, whole = (budget.model.value(budget.values | with_others_at(f)) for f in (0.0, 1.0))
+        shrunk = with_others_at((results - none) / (whole - none))
+        miss = budget.model.value(budget.values | shrunk) - results
+        rows = is_negative & (abs(miss) <= 1e-9 * abs(whole - none))
+        if not rows.any():
+            return {symbol: solved}
+        found = {name: np.where(rows, column, np.nan) for name, column in shrunk.items()}
+        return found | {symbol: np.where(rows, 0.0, solved)}
+
     def _check_given(self, figures: Figures, columns: Columns, values: dict[str, Array]) -> None:
         """The budget's own level is an example, and must not pass for a sample's."""
 
         def lacks(symbol: str) -> Numeric:
-            read = columns.responses.get(symbol)
-            return np.isnan(values.get(symbol, np.nan)) & (np.isnan(read.mean) if read else True)
+            return _lacking(values.get(symbol), columns.responses.get(symbol))
 
         has_result = np.False_ if columns.result is None else ~np.isnan(columns.result)
         if self.level:
@@ -156,45 +215,91 @@ class Batch:
         figures.mark(turned, INVALID, message % self.level.symbol)
 
     def _check_curves(self, figures: Figures, outcome: FirstOrder, columns: Columns) -> None:
-        read = [
-            (item, item.reading, *self.span(item.reading))
-            for item in outcome.budget.used_inputs
-            if item.reading and item.reading.given.is_inverse
-        ]
-        astray: Numeric = np.zeros(columns.size, dtype=bool)  # by a reading that is not the level
-        beyond = []
-        for item, reading, lowest, top in read:
-            message = _(
-                "The curve of %s scatters too much to have a quantification limit. "
-                "Calibrate again with more standards."
-            )
-            figures.mark(math.isnan(lowest), INVALID, message % item.symbol)
-            noise = 1e-9 * (top - reading.fit.extent[0])
-            above, below = reading.x > top + noise, reading.x < lowest - noise
-            if reading.fit.curve.fit_kind.is_curved:
-                bent = reading.fit.slope(reading.x) * reading.fit.beta[1] <= 0
-                message = _("The curve of %s bends over before it reaches this reading.")
-                figures.mark(bent & ~above & ~below, INVALID, message % item.symbol)
-                if item.symbol in columns.responses:
-                    mean = columns.responses[item.symbol].mean
-                    unread = ~np.isnan(mean) & np.isnan(reading.fit.invert(mean))
-                    figures.value = np.where(unread, np.nan, figures.value)
-            beyond += [(ABOVE, item, above, top), (BELOW, item, below, lowest)]
-            if not self.level or item.symbol != self.level.symbol:
-                astray = astray | above | below
-        messages = {
-            ABOVE: _("%s is read above the top standard. Dilute the sample."),
-            BELOW: _("%s is read below the lowest standard or the quantification limit."),
-        }
-        for status, item, rows, end in sorted(beyond, key=lambda entry: entry[0] != ABOVE):
-            marked = figures.mark(rows, status, messages[status] % item.symbol)
-            marked = marked[~astray[marked]]
-            if len(marked):
-                bound = self._result_at(outcome, marked, end)
-                side = self.direction * (1 if status == ABOVE else -1)
-                if side > 0 and self.upper is not None:
-                    bound = np.minimum(bound, self.upper)
-                figures.bound[marked], figures.side[marked] = bound, side
+        places = {}
+        for item in outcome.budget.used_inputs:
+            if item.reading and item.reading.given.is_inverse:
+                places[item.symbol] = self._place(figures, item, columns)
+        below = self._below_the_range(places, columns)
+        # A reading out of range leaves no bound, unless it is the level or is added to it.
+        astray = np.zeros(columns.size, dtype=bool)
+        for symbol, place in places.items():
+            if symbol not in self.level_terms:
+                astray |= place.above | below[symbol]
+        terms = {symbol: place for symbol, place in places.items() if symbol in self.level_terms}
+        for symbol, place in places.items():
+            message = _("%s is read above the top standard. Dilute the sample.")
+            marked = figures.mark(place.above, ABOVE, message % symbol)
+            ends = {name: (term.above, term.top_value) for name, term in terms.items()}
+            self._set_bounds(figures, outcome, marked[~astray[marked]], ends, self.direction)
+        for symbol in places:
+            message = _("%s is read below the lowest standard or the quantification limit.")
+            marked = figures.mark(below[symbol], BELOW, message % symbol)
+            ends = {name: (term.below, term.lowest_value) for name, term in terms.items()}
+            self._set_bounds(figures, outcome, marked[~astray[marked]], ends, -self.direction)
+
+    def _place(self, figures: Figures, item: Input, columns: Columns) -> _Place:
+        """Also marks the samples that cannot be read from this curve at all."""
+        reading = item.reading
+        assert reading
+        lowest, top = self.span(reading)
+        message = _(
+            "The curve of %s scatters too much to have a quantification limit. "
+            "Calibrate again with more standards."
+        )
+        figures.mark(math.isnan(lowest), INVALID, message % item.symbol)
+        noise = 1e-9 * (top - reading.fit.extent[0])
+        x = np.broadcast_to(reading.x, columns.size)
+        above, below = x > top + noise, x < lowest - noise
+        if reading.fit.curve.fit_kind.is_curved:
+            bent = reading.fit.slope(x) * reading.fit.beta[1] <= 0
+            message = _("The curve of %s bends over before it reaches this reading.")
+            figures.mark(bent & ~above & ~below, INVALID, message % item.symbol)
+            if item.symbol in columns.responses:
+                mean = columns.responses[item.symbol].mean
+                unread = ~np.isnan(mean) & np.isnan(reading.fit.invert(mean))
+                figures.value = np.where(unread, np.nan, figures.value)
+        return _Place(above, below, top * reading.scale, lowest * reading.scale)
+
+    def _below_the_range(self, places: dict[str, _Place], columns: Columns) -> dict[str, Numeric]:
+        """For each reading, the samples that it puts below the range.
+
+        In a sum it does so only if no other term is measured: the total is what is judged.
+        """
+        if not self.summands:
+            return {symbol: place.below for symbol, place in places.items()}
+        has_result = np.False_ if columns.result is None else ~np.isnan(columns.result)
+        is_measured = {}
+        for symbol in {*self.summands, *self.level_terms}:
+            # The budget's own reading is an example, and says nothing about a sample.
+            lacking = _lacking(columns.values.get(symbol), columns.responses.get(symbol))
+            is_measured[symbol] = has_result | ~lacking
+            if symbol in places:
+                is_measured[symbol] = is_measured[symbol] & ~places[symbol].below
+        below = {}
+        for symbol, place in places.items():
+            below[symbol] = place.below
+            for other in self.summands.get(symbol, []):
+                below[symbol] = below[symbol] & ~is_measured[other]
+        return below
+
+    def _set_bounds(
+        self,
+        figures: Figures,
+        outcome: FirstOrder,
+        rows: NDArray[np.intp],
+        ends: dict[str, tuple[Numeric, float]],
+        side: int,
+    ) -> None:
+        """`ends` has, for each reading, the samples that are beyond an end and its value there."""
+        if not len(rows):
+            return
+        values = _of_rows(outcome, rows)
+        for symbol, (is_beyond, end) in ends.items():
+            values[symbol] = np.where(is_beyond[rows], end, values[symbol])
+        bound = self.budget.model.value(values)
+        if side > 0 and self.upper is not None:
+            bound = np.minimum(bound, self.upper)
+        figures.bound[rows], figures.side[rows] = bound, side
 
     def _check_range(self, figures: Figures, outcome: FirstOrder, value: Numeric) -> None:
         if self.upper is not None:
@@ -208,16 +313,54 @@ class Batch:
             reading = self.level.reading if self.level else None
             # A much diluted sample cannot be said to hold less than its curve can detect.
             if len(marked) and reading and self.direction > 0 and reading.fit.limits.detection:
-                detectable = self._result_at(outcome, marked, reading.fit.limits.detection)
+                assert self.level
+                level = {
+                    self.level.symbol: np.float64(reading.fit.limits.detection * reading.scale)
+                }
+                detectable = self.budget.model.value(_of_rows(outcome, marked) | level)
                 figures.bound[marked] = np.fmax(detectable, self.lower)
 
-    def _result_at(self, outcome: FirstOrder, rows: NDArray[np.intp], x: float) -> Numeric:
-        """What these samples would give if their level were read at x."""
+    def _find_u_at_bounds(self, figures: Figures, outcome: FirstOrder, columns: Columns) -> None:
+        """Each sample's U if its level gave its bound, which is still without the dilution."""
+        expanded: Numeric = np.nan
+        if self.level:
+            expanded = self._u_at(figures.bound, outcome, columns)
+        most = np.fmax(self.most_u_at(figures.bound), outcome.U)
+        is_solved = np.isfinite(expanded)
+        figures.least_bound_U[:] = np.where(is_solved, expanded, 0.0) * columns.dilution
+        figures.most_bound_U[:] = np.where(is_solved, expanded, most) * columns.dilution
+
+    def most_u_at(self, results: Array) -> Numeric:
+        """For want of a level: U rises with the result, and no faster than in proportion to it."""
+        return self.evaluation.U * np.fmax(1, abs(results / self.evaluation.value))
+
+    def _u_at(self, results: Array, outcome: FirstOrder, columns: Columns) -> Array:
+        """U of the samples, with their level moved to give `results`. NaN where none does."""
         assert self.level
-        assert self.level.reading
-        values = {s: v[rows] if np.ndim(v) else v for s, v in outcome.budget.values.items()}
-        level = np.float64(x * self.level.reading.scale)
-        return self.budget.model.value(values | {self.level.symbol: level})
+        solved = solve_level(self.evaluation, self.level, results, outcome.budget.values)
+        responses = columns.responses.get(self.level.symbol)
+        if responses:  # of these only the number still holds
+            responses = Responses(np.full(columns.size, np.nan), responses.number)
+        by_symbol = outcome.budget.by_symbol | {
+            self.level.symbol: moved_input(self.level, solved, responses)
+        }
+        moved = first_order(replace(self.budget, inputs=list(by_symbol.values())))
+        return np.where(np.isnan(solved), np.nan, moved.U)
+
+
+def _of_rows(outcome: FirstOrder, rows: NDArray[np.intp]) -> dict[str, Numeric]:
+    """The inputs' values in these samples."""
+    return {s: v[rows] if np.ndim(v) else v for s, v in outcome.budget.values.items()}
+
+
+def _lacking(values: Array | None, responses: Responses | None) -> Numeric:
+    """The samples that give a quantity neither as a value nor as responses."""
+    lacking: Numeric = np.True_
+    if values is not None:
+        lacking = np.isnan(values)
+    if responses is not None:
+        lacking = lacking & np.isnan(responses.mean)
+    return lacking
 
 
 def _filled(column: Array, default: Numeric) -> Array:
@@ -225,7 +368,7 @@ def _filled(column: Array, default: Numeric) -> Array:
     return np.where(gaps, default, column) if gaps.any() else column
 
 
-def _moved(item: Input, values: Array | None, responses: Responses | None) -> Input:
+def moved_input(item: Input, values: Array | None, responses: Responses | None) -> Input:
     reading = item.reading
     if reading is None:
         assert values is not None

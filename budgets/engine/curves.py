@@ -104,6 +104,16 @@ class Fit:
         return float(self.points.levels.x[0]), float(self.points.levels.x[-1])
 
     @cached_property
+    def starts_at_zero(self) -> bool:
+        """Whether x = 0 is a blank. It is not if a standard lies below it, as on a log axis."""
+        summary = self.curve.summary
+        if summary is None:
+            return self.extent[0] >= 0
+        # Without a negative standard, S_xx is largest when all standards but one are 0.
+        largest_sxx = summary.n * (summary.n - 1) * summary.x_mean**2
+        return summary.x_mean > 0 and summary.sxx <= largest_sxx * (1 + 1e-9)
+
+    @cached_property
     def top(self) -> float:
         """The top standard. For a summary: the least it can be if no standard is negative."""
         summary = self.curve.summary
@@ -114,7 +124,9 @@ class Fit:
 
     @cached_property
     def limits(self) -> DetectionLimits:
-        """For one reading of the sample, with k = 3 (DIN 32645)."""
+        """For one reading of the sample, with k = 3 (DIN 32645). None without a blank level."""
+        if not self.starts_at_zero:
+            return DetectionLimits()
         alpha, dof = self.curve.alpha, self.estimate.dof
         at_zero = float(self.single_reading_u(0.0))
         if not math.isfinite(at_zero):
@@ -163,7 +175,7 @@ def fit_curve(curve: Curve) -> Fit:
     except np.linalg.LinAlgError:
         fitted = None
     if fitted is None or not np.isfinite([fitted.squares, *fitted.beta, *fitted.factor.flat]).all():
-        raise Invalid(_("No curve can be fitted to these points. Check their sizes and weights."))
+        raise regression.Unfittable
     s = math.sqrt(fitted.squares / fitted.dof) if fitted.dof else 0.0
     known_u = curve.u_y is not None
     return Fit(

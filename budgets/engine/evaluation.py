@@ -1,5 +1,6 @@
 """From a document to its result."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -30,6 +31,7 @@ from budgets.engine.validation import load_json, read_document
 from budgets.engine.working import result_working
 
 Outcome = TypeVar("Outcome")
+logger = logging.getLogger(__name__)
 
 
 def evaluate(
@@ -54,7 +56,7 @@ def evaluate(
         with collector_paused():
             return replace(result, samples=evaluate_samples(evaluation, samples))
 
-    return _or_refusal(work, document, for_samples=bool(samples))
+    return or_refusal(work, document, for_samples=bool(samples))
 
 
 def evaluate_json(
@@ -71,12 +73,13 @@ def evaluate_json(
 
 def range_table(document: object) -> RangeTable | Refusal:
     """U in bands over the budget's range, never too small and at most a tenth too large."""
-    return _or_refusal(build_table, document, for_samples=True)
+    return or_refusal(build_table, document, for_samples=True)
 
 
-def _or_refusal(
+def or_refusal(
     work: Callable[[FirstOrder], Outcome], document: object, *, for_samples: bool
 ) -> Outcome | Refusal:
+    """What `work` makes of the document's first-order evaluation, or why there is none."""
     build = partial(build_budget, for_samples=for_samples)
     try:
         with np.errstate(all="ignore"):
@@ -84,6 +87,11 @@ def _or_refusal(
     except Refused as refused:
         return Refusal(refused.problems)
     except (OverflowError, ZeroDivisionError):
+        return Refusal([out_of_scale("document")])
+    except (ArithmeticError, ValueError, IndexError):
+        # The last guard, for linear algebra, Decimal, math's domains and empty arrays. No known
+        # document gets here, so the cause is logged.
+        logger.exception("A budget could not be calculated")
         return Refusal([out_of_scale("document")])
 
 

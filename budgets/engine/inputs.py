@@ -14,7 +14,7 @@ from budgets.engine.errors import Error, Loadings, VarianceEstimate
 from budgets.engine.problems import Invalid, Problems
 from budgets.engine.readings import CurveReading, read_curve
 from budgets.engine.sources import Estimate, Replicates, Source
-from budgets.engine.statistics import Numeric, mean
+from budgets.engine.statistics import Array, Numeric, mean
 from budgets.engine.translation import gettext as _
 from budgets.engine.units import Unit, convert, parse_unit
 
@@ -39,11 +39,19 @@ class Component:
             return np.hypot(self.size, self.slope * value)
         return self.size * abs(value) if self.source.proportional else self.size
 
+    @cached_property
+    def follows_sign(self) -> bool:
+        """Whether the error is a fraction of several values: one gain moves +60 up and −58 down."""
+        is_paired = isinstance(self.source, Replicates) and self.source.paired is not None
+        return self.source.proportional and (self.source.shared is not None or is_paired)
+
     def scaled(self, factor: float) -> "Component":
         return replace(self, size=self.size * factor, slope=self.slope and self.slope * factor)
 
     def loadings(self, value: Numeric) -> Loadings:
         u = self.u(value)
+        if self.follows_sign:
+            u = self.size * value
         return [(error, part * u) for error, part in self.pattern]
 
 
@@ -59,6 +67,13 @@ class Input:
     @property
     def symbol(self) -> str:
         return self.quantity.symbol
+
+    @property
+    def is_sample_reading(self) -> bool:
+        """Whether it is found from a measured response, and is not marked as a blank."""
+        if self.reading is None:
+            return False
+        return self.reading.given.is_inverse and not self.reading.given.is_blank
 
     @cached_property
     def loadings(self) -> dict[Error, Numeric]:
@@ -174,6 +189,15 @@ def _shared_error(errors: list[Error]) -> Error:
     return Error(estimate, *shapes.pop()) if len(shapes) == 1 else Error(estimate)
 
 
+def _deviations(source: Replicates) -> Array:
+    """From the mean. Relative ones are fractions of it, and so turn with its sign."""
+    centre = mean(source.kept[0])
+    deviations: Array = np.array(source.kept[0]) - centre
+    if source.relative and centre < 0:
+        return -deviations
+    return deviations
+
+
 def _paired_patterns(members: list[tuple[Component, Replicates]]) -> dict[str, Loadings]:
     """GUM 5.2.3: the correlations are those of the data."""
     if len(members) > limits.PAIRED_SET:
@@ -188,7 +212,7 @@ def _paired_patterns(members: list[tuple[Component, Replicates]]) -> dict[str, L
             "the same exclusions and the same number averaged."
         )
         raise Invalid(message, "paired")
-    centred = np.array([np.array(s.kept[0]) - mean(s.kept[0]) for _component, s in members]).T
+    centred = np.array([_deviations(source) for _component, source in members]).T
     lengths = np.linalg.norm(centred, axis=0)
     rows = np.linalg.qr(centred / np.where(lengths, lengths, 1)).R.T
     estimate = VarianceEstimate(min(component.dof for component, _source in members))

@@ -16,6 +16,10 @@ from budgets.engine.statistics import Array, Numeric, t_quantile, truncated
 
 # What is left when terms cancel to this fraction of their size is rounding noise.
 _CANCELLED = 1e-14
+# A part of a correlated group with less of its variance has no say in its degrees of freedom.
+_MINOR = 0.01
+# It has a say after all if it is this much of what stated correlations leave.
+_TELLING = 0.1
 
 
 class Propagation:
@@ -75,14 +79,32 @@ class Propagation:
         contributions: Array = np.array(np.broadcast_arrays(*map(self.contribution, group.symbols)))
         covariances = contributions * np.tensordot(group.stated, contributions, 1)
         self.stated_covariances |= dict(zip(group.symbols, covariances, strict=True))
-        own = sum(variances.pop(error.estimate, 0.0) for item in members for error in item.loadings)
+        # What is left of each variance estimate once shared errors have cancelled.
+        estimates = dict.fromkeys(error.estimate for item in members for error in item.loadings)
+        left = [(variances.pop(estimate, 0.0), estimate.dof) for estimate in estimates]
+        own = sum(part for part, _dof in left)
         variance = own + covariances.sum(axis=0)
         uncorrelated = (contributions**2).sum(axis=0)
-        dof: Numeric = np.inf
-        for item, matters in zip(members, contributions**2 > 0.01 * uncorrelated, strict=True):
+        dof = self.dof_of_what_is_left(left, variance)
+        for item, matters in zip(members, contributions**2 > _MINOR * uncorrelated, strict=True):
             if matters.any():
                 dof = np.minimum(dof, np.where(matters, input_dof(item), np.inf))
         return variance * (variance > _CANCELLED * uncorrelated), dof
+
+    def dof_of_what_is_left(
+        self, left: list[tuple[Numeric, Numeric]], variance: Numeric
+    ) -> Numeric:
+        """The most that a group's terms support. `variance` has the stated covariances too."""
+        own = sum(part for part, _dof in left)
+        # Where stated correlations cancel the large terms, the small ones are all there is.
+        minor = [(part * (part <= _MINOR * own), dof) for part, dof in left]
+        rest = np.maximum(variance, sum(part for part, _dof in minor))
+        return np.minimum(_dof_of_terms(left, own, _MINOR), _dof_of_terms(minor, rest, _TELLING))
+
+
+def _dof_of_terms(terms: list[tuple[Numeric, Numeric]], total: Numeric, least: float) -> Numeric:
+    """Counting only those that are over `least` of the total."""
+    return _effective_dof([(part * (part > least * total), dof) for part, dof in terms], total)
 
 
 def _effective_dof(terms: list[tuple[Numeric, Numeric]], total: Numeric) -> Numeric:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from budgets.engine import statistics
-from budgets.engine.batch import BELOW, OK, Batch
+from budgets.engine.batch import ABOVE, BELOW, OK, Batch
 from budgets.engine.budget import build_budget
 from budgets.engine.document import Performance
 from budgets.engine.problems import Problems
@@ -29,6 +29,8 @@ _CONTROLS_LEVEL = 0.01  # shared among the control samples
 _ROUNDS_LEVEL = 0.005  # for each of two tests
 # A top-down u counts precision twice and adds the references' u: 1.5 to 2 times a sound budget's.
 _TOP_DOWN_RATIO = 2.5
+# A control this many times higher or lower than the budget is too far for a guess at its u.
+_FAR = 3
 _GRAM = parse_unit("g")
 
 
@@ -38,6 +40,9 @@ class _Expected(NamedTuple):
     basis: Basis
     u: float | None = None
     U: float | None = None
+    is_guess: bool = False  # the model could not be solved there
+    # A contradiction must hold against this many times u.
+    allowance: float = 1.0
 
 
 def check_reality(evaluation: FirstOrder) -> Reality | None:
@@ -47,8 +52,7 @@ def check_reality(evaluation: FirstOrder) -> Reality | None:
     scales = _scales(performance, evaluation.budget.document.unit)
     batch = Batch(_without_sampling(evaluation))
     controls = _controls(batch, performance, scales)
-    rounds = _rounds(batch, performance, scales)
-    summary = _summary([row.zeta for row in rounds if row.zeta is not None])
+    rounds, summary = _rounds(batch, performance, scales)
     top_down = _top_down(batch, performance, scales)
     verdicts = [row.contradicts for row in controls] + [row.contradicts for row in top_down]
     too_optimistic = any(verdicts) or bool(summary and summary.contradicts)
@@ -105,7 +109,11 @@ def _expected(batch: Batch, levels: list[float]) -> list[_Expected]:
         if is_low or relative_u is None or not level:
             return _Expected("none")
         u = relative_u * abs(level)
-        return _Expected("relative", u, float(evaluation.k * u))
+        if figures.status[row] == ABOVE:
+            return _Expected("relative", u, float(evaluation.k * u))
+        # Below the budget's value, u may as well stay as it is, as for a difference of weighings.
+        allowance = max(1.0, float(abs(evaluation.value / level)))
+        return _Expected("relative", u, float(evaluation.k * u), True, allowance)
 
     return [at(row, level) for row, level in enumerate(levels)]
 
@@ -115,44 +123,58 @@ def _controls(
 ) -> list[ControlCheck]:
     controls, rows = performance.controls, []
     means = [statistics.mean(control.observations) * scales[control.unit] for control in controls]
-    for control, mean, (basis, u, _U) in zip(controls, means, _expected(batch, means), strict=True):
-        n = len(control.observations)
+    for control, mean, expected in zip(controls, means, _expected(batch, means), strict=True):
+        if expected.is_guess and not 1 / _FAR <= mean / batch.evaluation.value <= _FAR:
+            expected = _Expected("none")
+        basis, u, n = expected.basis, expected.u, len(control.observations)
         s = statistics.standard_deviation(control.observations) * scales[control.unit]
         ratio = s / u if u else None
-        p = None if u is None else float(not s)
+        p = kindest_p = None if u is None else float(not s)
         if ratio is not None:
             p = statistics.chi_squared_tail((n - 1) * ratio * ratio, n - 1)
-        contradicts = p is not None and p < _CONTROLS_LEVEL / len(controls)
+            least = ratio / expected.allowance
+            kindest_p = statistics.chi_squared_tail((n - 1) * least * least, n - 1)
+        contradicts = kindest_p is not None and kindest_p < _CONTROLS_LEVEL / len(controls)
         rows.append(ControlCheck(control.label, n, mean, s, basis, u, ratio, p, contradicts))
     return rows
 
 
-def _rounds(batch: Batch, performance: Performance, scales: dict[str, float]) -> list[RoundCheck]:
-    rounds, rows = performance.rounds, []
+def _rounds(
+    batch: Batch, performance: Performance, scales: dict[str, float]
+) -> tuple[list[RoundCheck], RoundsSummary | None]:
+    rounds, rows, kindest_scores = performance.rounds, [], []
     results = [entry.result * scales[entry.unit] for entry in rounds]
-    for entry, result, (basis, u, _U) in zip(
-        rounds, results, _expected(batch, results), strict=True
-    ):
-        assigned, u_assigned = entry.assigned * scales[entry.unit], entry.u * scales[entry.unit]
-        both = 0.0 if u is None else math.hypot(u, u_assigned)
-        zeta = (result - assigned) / both if both else None
+    values = [entry.assigned * scales[entry.unit] for entry in rounds]
+    at_results, at_values = _expected(batch, results), _expected(batch, values)
+    for index, entry in enumerate(rounds):
+        result, assigned, u_assigned = results[index], values[index], entry.u * scales[entry.unit]
+        expected = at_results[index]
+        # A missed analyte is reported below the range, and is the worst of all results.
+        if expected.u is None:
+            expected = at_values[index]
+        basis, u, zeta = expected.basis, expected.u, None
+        if u is not None and (u or u_assigned):
+            zeta = (result - assigned) / math.hypot(u, u_assigned)
+            kindest = (result - assigned) / math.hypot(u * expected.allowance, u_assigned)
+            kindest_scores.append(kindest)
         rows.append(RoundCheck(entry.label, assigned, result, u_assigned, basis, u, zeta))
-    return rows
+    scores = [row.zeta for row in rows if row.zeta is not None]
+    if not scores:
+        return rows, None
+    n, contradicts = len(scores), _are_too_large(scores) and _are_too_large(kindest_scores)
+    rms = math.hypot(*scores) / math.sqrt(n)
+    return rows, RoundsSummary(n, statistics.mean(scores), rms, contradicts)
 
 
-def _summary(scores: list[float]) -> RoundsSummary | None:
+def _are_too_large(scores: list[float]) -> bool:
     """A laboratory's bias is common to its rounds, so their scores are not independent.
 
     Their mean is then at most as uncertain as one score, and their scatter about it at most
     that of independent ones. Each is tested on those terms.
     """
-    if not scores:
-        return None
-    n, mean = len(scores), statistics.mean(scores)
-    p_mean = 2 * statistics.t_probability(-abs(mean), math.inf)
-    p_scatter = statistics.chi_squared_tail(statistics.sum_of_squares(scores), n - 1)
-    rms = math.hypot(*scores) / math.sqrt(n)
-    return RoundsSummary(n, mean, rms, min(p_mean, p_scatter) < _ROUNDS_LEVEL)
+    p_mean = 2 * statistics.t_probability(-abs(statistics.mean(scores)), math.inf)
+    p_scatter = statistics.chi_squared_tail(statistics.sum_of_squares(scores), len(scores) - 1)
+    return min(p_mean, p_scatter) < _ROUNDS_LEVEL
 
 
 def _top_down(
@@ -175,7 +197,8 @@ def _top_down(
                 basis=expected.basis,
                 budget_U=expected.U,
                 ratio=u / expected.u if expected.u else None,
-                contradicts=expected.u is not None and u > _TOP_DOWN_RATIO * expected.u,
+                contradicts=expected.u is not None
+                and u > _TOP_DOWN_RATIO * expected.u * expected.allowance,
             )
         )
     return rows

@@ -11,6 +11,15 @@ from budgets.engine.statistics import Array
 from budgets.engine.translation import gettext as _
 
 
+class Unfittable(Invalid):
+    """The points do not determine the curve, at least not within the digits of a float."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            _("No curve can be fitted to these points. Check their sizes and weights.")
+        )
+
+
 class Regression(NamedTuple):
     centre: float
     span: float
@@ -29,7 +38,13 @@ def polynomial(x: Array, y: Array, weights: Array, powers: tuple[int, ...]) -> R
     roots = np.sqrt(weights)
     design = ((x - centre) / span)[:, None] ** np.array(powers) * roots[:, None]
     target = (y - base) * roots
+    if not np.isfinite(design).all():
+        raise Unfittable
     q, r = np.linalg.qr(design)
+    # Where a power of x is a blend of the lower ones, what is left of it is rounding noise. That
+    # is exactly 0 on some processors, and on the others would give coefficients without meaning.
+    if (abs(r.diagonal()) <= 1e-13 * abs(design).max(axis=0)).any():
+        raise Unfittable
     beta, factor = np.zeros(3), np.zeros((3, len(powers)))
     factor[list(powers)] = np.linalg.inv(r)
     beta += factor @ (q.T @ target)

@@ -158,7 +158,7 @@ class SampleReported:
 @dataclass
 class SampleDecision:
     verdict: Literal["pass", "conditional_pass", "conditional_fail", "fail"]
-    probability: float | None  # None below the range, where there is no u
+    probability: float | None  # None outside the range, where there is no u
     acceptance: Acceptance
 
 
@@ -243,7 +243,7 @@ class RoundCheck:
     result: float
     u_assigned: float
     basis: Basis
-    u: float | None  # the budget's, at the result
+    u: float | None  # the budget's, at the result or else at the assigned value
     zeta: float | None
 
 

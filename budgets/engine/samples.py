@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from budgets.engine import limits
-from budgets.engine.batch import BELOW, INVALID, OK, Batch, Figures
-from budgets.engine.decision import judge
+from budgets.engine.batch import INVALID, OK, Batch, Figures
+from budgets.engine.bounds import Bound, reported_bounds
+from budgets.engine.decision import guard_multiple, judge
 from budgets.engine.document import Document, Specification
 from budgets.engine.problems import Problem, Refused
 from budgets.engine.propagation import FirstOrder
 from budgets.engine.result import Acceptance, SampleDecision, SampleReported, SampleResult
-from budgets.engine.rounding import round_bound
 from budgets.engine.rounding_arrays import round_results
 from budgets.engine.sample_columns import read_samples
 from budgets.engine.statistics import Array
@@ -35,10 +35,12 @@ def evaluate_samples(evaluation: FirstOrder, samples: list[Any]) -> list[SampleR
         )
         raise Refused(Problem("samples", message % (limits.SAMPLE_WORK // work)))
     batch, size = Batch(evaluation), min(_VALUES_IN_A_BLOCK // work, _LARGEST_BLOCK)
+    specification = budget.document.specification
+    guarded = specification is not None and guard_multiple(specification) != 0
     results = []
     for start in range(0, len(samples), size):
         ids, columns = read_samples(samples[start : start + size], budget)
-        results += _results(ids, batch.figures(columns), budget.document)
+        results += _results(ids, batch.figures(columns, guarded), budget.document)
     return results
 
 
@@ -65,8 +67,9 @@ def _results(ids: list[str], figures: Figures, document: Document) -> list[Sampl
         reported,
         decisions,
     )
+    bounds = reported_bounds(figures, document.specification)
     return [
-        next(within) if status == OK else _outside(ids[row], row, figures, document.specification)
+        next(within) if status == OK else _outside(ids[row], row, figures, bounds.get(row))
         for row, status in enumerate(figures.status.tolist())
     ]
 
@@ -85,18 +88,13 @@ def _decisions(
     return list(map(SampleDecision, verdicts.tolist(), probabilities.tolist(), acceptances))
 
 
-def _outside(
-    name: str, row: int, figures: Figures, specification: Specification | None
-) -> SampleResult:
-    status, side = figures.status.item(row), figures.side.item(row)
-    value, bound = figures.value.item(row), figures.bound.item(row)
+def _outside(name: str, row: int, figures: Figures, bound: Bound | None) -> SampleResult:
+    status, value = figures.status.item(row), figures.value.item(row)
     text, decision = "", None
-    if side and abs(bound) < np.inf:
-        limit = round_bound(bound, up=side < 0)
-        text = f"< {limit}" if side < 0 else f"> {limit}"
-        upper = specification.upper if specification and specification.lower is None else None
-        if status == BELOW and side < 0 and upper is not None and upper > float(limit):
-            decision = SampleDecision("pass", None, Acceptance(None, None))
+    if bound:
+        text = bound.text
+        if bound.verdict:
+            decision = SampleDecision(bound.verdict, None, Acceptance(None, None))
     return SampleResult(
         id=name,
         status=_STATUSES[status],  # type: ignore[arg-type]

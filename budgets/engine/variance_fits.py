@@ -1,10 +1,11 @@
-"""Variance components: the duplicate method's ANOVA, and scatter against level."""
+"""Variance components: analyses of variance, and scatter against level."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from budgets.engine import statistics
 from budgets.engine.statistics import Array
 
 _MOST_STEPS = 2000
@@ -38,6 +39,27 @@ def robust(groups: Array) -> Spread:
         if change <= 1e-11 * s + 1e-15 * abs(means).max():
             break
     return Spread(means, s)
+
+
+class OneWay(NamedTuple):
+    s_within: float
+    s_between: float
+    p: float  # the chance that the means differ so much without a cause
+
+
+def one_way(groups: list[list[float]]) -> OneWay:
+    """ANOVA of two or more groups, which may differ in size (ISO 5725-2, 7.4.5)."""
+    count = sum(map(len, groups))
+    centre = statistics.mean([value for group in groups for value in group])
+    within = math.fsum(map(statistics.sum_of_squares, groups))
+    between = math.fsum(len(group) * (statistics.mean(group) - centre) ** 2 for group in groups)
+    dof_between, dof_within = len(groups) - 1, count - len(groups)
+    group_size = (count - sum(len(group) ** 2 for group in groups) / count) / dof_between
+    variance = max(between / dof_between - within / dof_within, 0.0) / group_size
+    p = statistics.f_tail(between, dof_between, within, dof_within)
+    if between and not within:
+        p = 0.0
+    return OneWay(math.sqrt(within / dof_within), math.sqrt(variance), p)
 
 
 class LevelFit(NamedTuple):

@@ -12,7 +12,7 @@ from tests.engine.documents import (
     single,
     standard,
 )
-from tests.engine.test_findings import FROM_ZERO, SINGLES, TRIPLICATES, curve_of, read_as
+from tests.engine.test_findings import FROM_ZERO, SINGLES, TRIPLICATES, curve_of, in_groups, read_as
 
 
 def read_at(x, curve=None):
@@ -81,6 +81,9 @@ EDITS = [
     ("recovery-not-corrected", recovering, 0.9, 0.898, [0.7, 1.1]),
     ("outside-levels", with_levels, 250, 255, [2500, 1]),
     ("nonlinear", square_at, 2.1, 2.05, [0.5, 0]),
+    ("between-groups", lambda d: in_groups([10 - d, 10, 10 + d]), 0.3, 0.31, [1]),
+    ("unlike-responses", lambda y: read_from(line(), [5, y]), 7, 7.1, [9]),
+    ("outside-range", lambda y: single(y, range={"lower": 1, "upper": 2}), 2.1, 2.12, [3.1, 0.9]),
     ("few-degrees-of-freedom", with_dof, 6, 5.8, [2]),
 ]
 

@@ -93,6 +93,23 @@ def celsius_plus(kelvins):
     return budget("y = t + d", *temperatures, unit="K")
 
 
+def in_groups(means, *others, value=10, offsets=(-0.1, 0, 0.1), covers="precision"):
+    groups = [[mean + offset for offset in offsets] for mean in means]
+    return single(value, replicates(groups=groups, covers=covers), *others)
+
+
+def with_recovery(equation, divisor, on, corrected=False, **fields):
+    source = {"kind": "recovery", "recoveries": [0.88, 0.9, 0.92] * 2, "u_spike": 0.01}
+    quantities = {
+        "x": quantity("x", 5),
+        "f": quantity("f", 1),
+        "R": quantity("R", divisor, unit="%"),
+    }
+    quantities[on]["sources"] = [source | {"corrected": corrected}]
+    return budget(equation, *quantities.values(), **fields)
+
+
+LOG_AXIS = curve_of([-1, -1, 0, 0, 1, 1], lambda x: 300 - 60 * x, lambda x: 0.1)
 TRIPLICATES = sorted([1, 2, 3, 4, 5, 6] * 3)
 SINGLES = list(range(1, 13))
 FROM_ZERO = curve_of([0, 0, 1, 1, 2, 2, 3, 3], lambda x: 2 * x)
@@ -299,6 +316,82 @@ EXAMPLES = {
         single(0, standard(0.01, relative=True)),
         single(0, standard(0.01, relative=True), standard(0.01)),
     ),
+    # F is 12 and 10.1, and its critical value at 1 % on 2 and 6 degrees of freedom is 10.92.
+    "days as groups": (
+        "between-groups warning quantities[0].sources[0]",
+        in_groups([9.8, 10, 10.2]),
+        in_groups([9.816, 10, 10.184]),
+    ),
+    "days in duplicate, and duplicates of different samples": (
+        "between-groups warning quantities[0].sources[0]",
+        in_groups([9, 10, 11], offsets=(-0.1, 0.1)),
+        in_groups([7, 10, 13], offsets=(-0.1, 0.1)),
+    ),
+    "groups that give the value are one material": (
+        "between-groups warning quantities[0].sources[0]",
+        in_groups([5, 10, 15], value=None),
+        in_groups([5, 10, 15], value=None, covers="step"),
+    ),
+    "days that a control chart covers": (
+        "between-groups warning quantities[0].sources[0]",
+        in_groups([9, 10, 11], standard(0.1, covers="precision")),
+        in_groups([9, 10, 11], standard(0.9, covers="precision")),
+    ),
+    "responses of two solutions": (
+        "unlike-responses warning quantities[0].reading.responses",
+        read_from(line(), [5.3, 6.9]),
+        read_from(line(), [5.4, 6.8]),
+    ),
+    "responses of a blank": (
+        "unlike-responses warning quantities[0].reading.responses",
+        read_from(line(weights="1/x"), [0.05, 0.15], is_blank=True),
+        read_from(line(weights="1/x"), [0.09, 0.11], is_blank=True),
+    ),
+    "potentials of two solutions": (
+        "unlike-responses warning quantities[0].reading.responses",
+        read_from(LOG_AXIS, [291, 309]),
+        read_from(LOG_AXIS, [298, 302]),
+    ),
+    "below its own range": (
+        "outside-range warning range",
+        single(0.99, standard(0.1), range={"lower": 1}),
+        single(1, standard(0.1), range={"lower": 1}),
+    ),
+    "above its own range": (
+        "outside-range warning range",
+        single(0.31, standard(0.1), range={"upper": 0.3}),
+        single(0.1 + 0.2, standard(0.1), range={"upper": 0.3}),
+    ),
+    "errors that cancel to nothing": (
+        "zero-uncertainty warning quantities",
+        two("y = a / b", standard(0.3, shared="s"), standard(0.3, shared="s")),
+        two("y = a / b", standard(0.3, shared="s"), standard(0.3)),
+    ),
+    "a certificate's probability as its k": (
+        "unusual-k warning quantities[0].sources[0]",
+        single(1, {"kind": "expanded", "U": 1, "k": 95}),
+        single(1, {"kind": "expanded", "U": 1, "k": 12.71}),
+    ),
+    "a probability as the result's k": (
+        "unusual-k warning coverage",
+        single(1, standard(1), coverage={"k": 0.95}),
+        single(1, standard(1), coverage={"k": 1}),
+    ),
+    "few degrees of freedom at k = 1.96": (
+        "few-degrees-of-freedom warning coverage",
+        single(1, standard(1, dof=2), coverage={"k": 1.96}),
+        single(1, standard(1, dof=2), coverage={"k": 1}),
+    ),
+    "a recovery that is corrected for, and counted as a bias": (
+        "recovery-twice warning quantities[2].sources[0]",
+        with_recovery("y = x * f / R", 90, on="R", corrected_for_recovery=True),
+        with_recovery("y = x * f / R", 100, on="R"),
+    ),
+    "a recovery that is corrected for twice": (
+        "recovery-twice warning quantities[1].sources[0]",
+        with_recovery("y = x * f / R", 90, on="f", corrected=True),
+        with_recovery("y = x * f / R", 88, on="f", corrected=True),
+    ),
     "guard bands that overlap": (
         "nothing-acceptable warning specification",
         guarded_within(0.39),
@@ -374,7 +467,7 @@ def test_warnings_come_before_notes():
 def test_an_answer_goes_with_the_finding_of_its_code_and_subject():
     document = budget(
         "y = a",
-        *(quantity(symbol, 1) for symbol in "abc"),
+        *(quantity(symbol, 1, standard(0.1)) for symbol in "abc"),
         answers=[
             {"code": "unused-quantity", "subject": "c", "text": "Kept for the record."},
             {"code": "no-bias", "text": "The method defines the measurand."},

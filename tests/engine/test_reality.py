@@ -44,9 +44,9 @@ def test_a_control_is_held_against_u_at_its_own_level():
 
 def test_without_a_level_the_relative_u_is_kept_and_below_the_range_nothing_is_judged():
     ratio = budget("y = a / b", quantity("a", 4, standard(0.2)), quantity("b", 2))
-    controls = [control(1), control(1, 0.5)]
+    controls = [control(1, 4), control(1, 0.5)]
     high, low = reality_of(ratio | {"range": {"lower": 1}}, controls=controls).controls
-    assert (high.basis, high.u) == ("relative", pytest.approx(0.5))
+    assert (high.basis, high.u) == ("relative", pytest.approx(0.2))
     assert (low.basis, low.u, low.contradicts) == ("none", None, False)
 
 
@@ -133,3 +133,42 @@ if __name__ == "__main__":
     for understated in (1, 2):
         for share in (0, 0.5, 0.9):
             print(understated, share, (100 * alarm_rates(4000, share, understated)).round(1))
+
+
+# u is 0.1 at every level, but the budget does not say which input carries the level.
+BY_DIFFERENCE = budget("y = a - b", quantity("a", 30, standard(0.1)), quantity("b", 20))
+
+
+def scattered(mean, s):
+    return {"observations": [mean - s, mean + s] * 10}
+
+
+@pytest.mark.parametrize(
+    ("mean", "s", "basis", "contradicts"),
+    [
+        (1, 0.1, "none", False),
+        (100, 9, "none", False),
+        (4, 0.1, "relative", False),
+        (4, 0.2, "relative", True),
+        (20, 0.4, "relative", True),
+    ],
+)
+def test_a_guess_at_u_raises_no_false_alarm(mean, s, basis, contradicts):
+    [row] = reality_of(BY_DIFFERENCE, controls=[scattered(mean, s)]).controls
+    assert (row.basis, row.contradicts) == (basis, contradicts)
+
+
+@pytest.mark.parametrize(("error", "contradicts"), [(0.1, False), (0.5, True)])
+def test_nor_does_it_for_rounds_and_top_down_figures(error, contradicts):
+    rounds = [{"assigned": 1, "result": 1 + error, "u_assigned": 0.001}]
+    reality = reality_of(BY_DIFFERENCE, rounds=rounds, top_down=[{"value": 1, "U": 2 * error}])
+    assert reality.rounds_summary.contradicts == reality.top_down[0].contradicts == contradicts
+
+
+@pytest.mark.parametrize(
+    ("assigned", "result", "zeta"), [(4, 0.1, -7.8), (4, 0, -8), (0.5, 4, 7), (0.5, 0.1, None)]
+)
+def test_a_round_is_judged_if_its_result_or_its_assigned_value_is_in_range(assigned, result, zeta):
+    document = budget([], quantity("y", 5, standard(0.1, relative=True)), range={"lower": 1})
+    rounds = [{"assigned": assigned, "result": result, "u_assigned": 0.3}]
+    assert reality_of(document, rounds=rounds).rounds[0].zeta == pytest.approx(zeta)

@@ -1,19 +1,21 @@
 """Findings on curves and on what is read from them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from budgets.engine import regression
+from budgets.engine import regression, statistics
 from budgets.engine.curves import Fit, Points
 from budgets.engine.findings import sizes
 from budgets.engine.findings.review import Review, note, warning
 from budgets.engine.inputs import Input
 from budgets.engine.readings import CurveReading
+from budgets.engine.regression import Regression
+from budgets.engine.responses import allowed_spread
 from budgets.engine.result import Finding
 from budgets.engine.rounding import as_given, figure, percent, with_unit
-from budgets.engine.statistics import chi_squared_tail, f_tail
+from budgets.engine.statistics import Array, chi_squared_tail, f_tail
 from budgets.engine.translation import gettext as _
 
 _LACK_OF_FIT_LEVEL = 0.001
@@ -74,7 +76,7 @@ def outside_curve(review: Review) -> Iterator[Finding]:
 def below_quantification_limit(review: Review) -> Iterator[Finding]:
     for item, reading in _readings(review):
         fit, limit = reading.fit, reading.fit.limits.quantification
-        if not reading.given.is_inverse or reading.given.is_blank:
+        if not item.is_sample_reading or not fit.starts_at_zero:
             continue
         if limit is None:
             size = -math.inf
@@ -116,6 +118,29 @@ def value_differs_from_reading(review: Review) -> Iterator[Finding]:
             yield warning("value-differs-from-reading", where, message, item.symbol, size)
 
 
+def unlike_responses(review: Review) -> Iterator[Finding]:
+    """A reading's u comes from the standards, so its own responses may differ unseen."""
+    for item, reading in _readings(review):
+        responses = reading.given.responses
+        if not responses or reading.is_stand_in:
+            continue
+        spread, scatter = max(responses) - min(responses), reading.response_u * reading.count**0.5
+        allowed = allowed_spread(reading.fit, statistics.mean(responses), scatter)
+        if spread > allowed:
+            message = _(
+                "The responses of %(symbol)s run from %(low)s to %(high)s, too far apart for "
+                "readings of one solution, and u does not count that. Check them, and enter "
+                "separate preparations as replicates."
+            )
+            message %= {
+                "symbol": item.symbol,
+                "low": as_given(min(responses)),
+                "high": as_given(max(responses)),
+            }
+            where, size = f"{item.where}.reading.responses", sizes.ratio(spread, allowed)
+            yield warning("unlike-responses", where, message, item.symbol, size)
+
+
 def lack_of_fit(review: Review) -> Iterator[Finding]:
     for where, fit, points in _fits(review):
         if message := _misfit(fit, points):
@@ -136,12 +161,25 @@ def _size_of_misfit(fit: Fit, points: Points) -> float:
     return math.sqrt(sizes.ratio(squares, spread))
 
 
+def _trial(
+    regress: Callable[[Array, Array, Array], Regression], x: Array, y: Array, weights: Array
+) -> Regression | None:
+    """A fit that only serves a test. If it cannot be made, the test is left out."""
+    try:
+        return regress(x, y, weights)
+    except (regression.Unfittable, np.linalg.LinAlgError):
+        return None
+
+
 def _misfit(fit: Fit, points: Points) -> str | None:
     x, y, weights, levels = points
     dof = len(x) - len(fit.curve.fit_kind.powers)
     squares = fit.s**2 * dof
     if fit.curve.fit == "blank":
-        squares = regression.line(x, y, weights).squares
+        free = _trial(regression.line, x, y, weights)
+        if free is None:
+            return None
+        squares = free.squares
     if fit.curve.u_y is not None:
         if chi_squared_tail(squares, dof) >= _LACK_OF_FIT_LEVEL:
             return None
@@ -156,8 +194,8 @@ def _misfit(fit: Fit, points: Points) -> str | None:
                 "The blank of curve %s is not in line with its standards, and the curve is forced "
                 "through it. Check the blank for contamination, or free the intercept."
             )
-    if not fit.curve.fit_kind.is_curved and len(levels.x) > 3 and squares:
-        bent = regression.quadratic(x, y, weights)
+    may_be_bent = not fit.curve.fit_kind.is_curved and len(levels.x) > 3 and squares > 0
+    if may_be_bent and (bent := _trial(regression.quadratic, x, y, weights)):
         least = max(bent.squares, 1e-20 * squares)
         if f_tail(squares - least, dof - bent.dof, least, bent.dof) < _LACK_OF_FIT_LEVEL:
             return _(
@@ -177,7 +215,8 @@ def poor_readback(review: Review) -> Iterator[Finding]:
     """Only where concentrations are read from the curve: nothing else relies on read-back."""
     inverted = {reading.fit for _item, reading in _readings(review) if reading.given.is_inverse}
     for where, fit, points in _fits(review):
-        if fit not in inverted:
+        # On a log axis, a share of x says nothing about the concentration.
+        if fit not in inverted or not fit.starts_at_zero:
             continue
         levels = points.levels
         standards = levels.x[levels.x != 0]
@@ -228,7 +267,10 @@ def _growth_of_scatter(fit: Fit, points: Points) -> float | None:
         halves = (x >= levels.x[-half], x < levels.x[half])
         # A quadratic's own bend is not scatter.
         rest = y - fit.response(x) if fit.curve.fit_kind.is_curved else y
-        upper, lower = (regression.line(x[part], rest[part], weights[part])[-2:] for part in halves)
+        high, low = (_trial(regression.line, x[part], rest[part], weights[part]) for part in halves)
+        if high is None or low is None:
+            return None
+        upper, lower = (high.squares, high.dof), (low.squares, low.dof)
     if f_tail(*upper, *lower) < _UNEQUAL_SCATTER_LEVEL:
         return float((upper[0] / upper[1]) / (lower[0] / lower[1]))
     return None

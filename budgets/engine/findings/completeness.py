@@ -37,6 +37,15 @@ def relative_of_zero(review: Review) -> Iterator[Finding]:
             yield warning("relative-of-zero", item.where, message % item.symbol, item.symbol)
 
 
+def zero_uncertainty(review: Review) -> Iterator[Finding]:
+    if review.evaluation.u == 0:
+        message = _(
+            "U is 0, and no measurement is exact. Add the sources that are missing, "
+            "or look for errors that cancel."
+        )
+        yield warning("zero-uncertainty", "quantities", message)
+
+
 def repeatability_twice(review: Review) -> Iterator[Finding]:
     inputs, propagation = review.budget.used_inputs, review.evaluation.propagation
     precision = [c for item in inputs for c in item.components if c.source.covers == "precision"]

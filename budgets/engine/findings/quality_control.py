@@ -1,5 +1,6 @@
 """Findings on top-down sources, and on how the budget fares against real performance."""
 
+import math
 from collections.abc import Iterator
 
 from budgets.engine.details import BiasDetail, LevelsDetail, RecoveryDetail, SamplingDetail
@@ -87,7 +88,9 @@ def recovery_not_corrected(review: Review) -> Iterator[Finding]:
         return
     for item, component in _components(review):
         detail = component.estimate.detail
-        if isinstance(detail, RecoveryDetail) and detail.significant and not detail.corrected:
+        if not isinstance(detail, RecoveryDetail) or _divides_by_recovery(review, item, detail):
+            continue
+        if detail.significant and not detail.corrected:
             message = _(
                 "The mean recovery of %s differs significantly from complete recovery, and "
                 "results are not corrected for it. U includes the bias. "
@@ -96,6 +99,45 @@ def recovery_not_corrected(review: Review) -> Iterator[Finding]:
             message %= percent(detail.mean, 3)
             bias = detail.mean - 1
             yield warning("recovery-not-corrected", component.where, message, item.symbol, bias)
+
+
+def recovery_twice(review: Review) -> Iterator[Finding]:
+    for item, component in _components(review):
+        detail = component.estimate.detail
+        if not isinstance(detail, RecoveryDetail):
+            continue
+        divisor = _divides_by_recovery(review, item, detail)
+        if divisor and detail.corrected:
+            message = _(
+                "The result is divided by the mean recovery, and the equation divides by %s, which "
+                "has the same value. If that is the recovery too, remove it from the equation."
+            )
+        elif divisor and detail.significant:
+            message = _(
+                "The equation corrects for recovery by dividing by %s, but U counts the bias as if "
+                "it did not. Put the recoveries on a factor of 1 that corrects the result instead."
+            )
+        else:
+            continue
+        message %= divisor.symbol
+        yield warning("recovery-twice", component.where, message, item.symbol, detail.mean - 1)
+
+
+def _divides_by_recovery(review: Review, owner: Input, detail: RecoveryDetail) -> Input | None:
+    """The input, if any, by which the equation itself corrects for this recovery."""
+    evaluation = review.evaluation
+    for item in review.budget.used_inputs:
+        if item.unit.dimensions or item.unit.kinds or item.reading:
+            continue
+        part = evaluation.linearisation.sensitivities[item.symbol] * item.value
+        if not math.isclose(part, -evaluation.value, rel_tol=1e-9):
+            continue
+        fraction = item.value * float(item.unit.scale)
+        # A fraction beside the source, such as dry matter, is a recovery only if it equals it.
+        tolerance = 0.1 if item is owner else 0.005
+        if abs(fraction - detail.mean) <= tolerance and abs(fraction - 1) > 0.02:
+            return item
+    return None
 
 
 def too_optimistic(review: Review) -> Iterator[Finding]:

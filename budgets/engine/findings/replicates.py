@@ -6,14 +6,19 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from budgets.engine import statistics
+from budgets.engine.findings import sizes
 from budgets.engine.findings.review import Review, warning
-from budgets.engine.inputs import Input
+from budgets.engine.inputs import Component, Input
 from budgets.engine.result import Finding
-from budgets.engine.rounding import as_given
+from budgets.engine.rounding import as_given, figure, with_unit
 from budgets.engine.sources import Replicates, Resolution
 from budgets.engine.translation import gettext as _
+from budgets.engine.variance_fits import one_way
 
 _GRUBBS_LEVEL = 0.01
+_BETWEEN_GROUPS_LEVEL = 0.01
+# Means that scatter by more than this are of different samples. Those mostly come in pairs.
+_ONE_MATERIAL, _ONE_MATERIAL_IN_PAIRS = 0.25, 0.15
 
 
 class _Suspect(NamedTuple):
@@ -86,3 +91,62 @@ def zero_scatter(review: Review) -> Iterator[Finding]:
             yield warning(
                 "zero-scatter", f"{item.where}.reading", message % item.symbol, item.symbol
             )
+
+
+def between_groups(review: Review) -> Iterator[Finding]:
+    """Pooling keeps the scatter within the groups alone, which is not that of the whole method."""
+    for item in review.budget.used_inputs:
+        for component in item.components:
+            source = component.source
+            if not isinstance(source, Replicates) or source.covers != "precision":
+                continue
+            if len(source.kept) < 2 or not _is_one_material(item, source):
+                continue
+            anova = one_way(source.kept)
+            if anova.p >= _BETWEEN_GROUPS_LEVEL:
+                continue
+            if _is_covered_elsewhere(review, item, component, anova.s_between):
+                continue
+            unit = source.unit or ""
+            if not source.relative:
+                unit = source.unit or item.quantity.unit
+            message = _(
+                "The groups of %(symbol)s differ from each other with s = %(between)s, but only "
+                "the s = %(within)s within them is counted. If they are one material on several "
+                "days, U is too small: enter one result from each day as plain replicates."
+            )
+            message %= {
+                "symbol": item.symbol,
+                "between": with_unit(figure(anova.s_between, 2), unit),
+                "within": with_unit(figure(anova.s_within, 2), unit),
+            }
+            size = math.log1p(sizes.ratio(anova.s_between, anova.s_within))
+            yield warning("between-groups", component.where, message, item.symbol, size)
+
+
+def _is_one_material(item: Input, source: Replicates) -> bool:
+    # Only the groups of one material have a mean that can be the quantity's value.
+    if item.quantity.value is None and item.reading is None:
+        return True
+    means = [statistics.mean(group) for group in source.kept]
+    most = _ONE_MATERIAL
+    if max(map(len, source.kept)) == 2:
+        most = _ONE_MATERIAL_IN_PAIRS
+    return statistics.standard_deviation(means) <= most * abs(statistics.mean(means))
+
+
+def _is_covered_elsewhere(review: Review, item: Input, pooled: Component, s_between: float) -> bool:
+    """Whether other precision sources, such as a control chart, give at least half as much."""
+    slopes = review.evaluation.linearisation.sensitivities
+    source = pooled.source
+    assert isinstance(source, Replicates)
+    omitted = s_between * source.scale_into(item.unit)
+    if source.relative:
+        omitted *= abs(sizes.ratio(item.value, source.mean or 0.0))
+    others = [
+        slopes[other.symbol] * component.u(other.value)
+        for other in review.budget.used_inputs
+        for component in other.components
+        if component.source.covers == "precision" and component is not pooled
+    ]
+    return bool(math.hypot(*others) >= abs(slopes[item.symbol] * omitted) / 2)

@@ -9,11 +9,68 @@ from budgets.engine.propagation import input_dof
 from budgets.engine.result import Finding
 from budgets.engine.rounding import as_given, figure, percent, round_result, with_unit
 from budgets.engine.second_order import higher_order_variance
+from budgets.engine.sources import Expanded, ReferenceSet
 from budgets.engine.statistics import t_probability
+from budgets.engine.top_down import CrmBias
 from budgets.engine.translation import gettext as _
 
 _LEAST_COVERAGE = 0.91
+_LEAST_K_FOR_95 = 1.95  # 1.96 promises as much as 2 does
+# Student's t for 99 % at one degree of freedom is 63.7, and the least usual probability 68 %.
+_LARGEST_K = 65
 _NONLINEARITY = 0.05
+
+
+def outside_range(review: Review) -> Iterator[Finding]:
+    document, value = review.budget.document, float(review.evaluation.value)
+    if document.range is None:
+        return
+    lower, upper = document.range.lower, document.range.upper
+    if lower is not None and value < lower - 1e-12 * abs(lower):
+        end = lower
+    elif upper is not None and value > upper + 1e-12 * abs(upper):
+        end = upper
+    else:
+        return
+    message = _(
+        "The result, %(value)s, lies outside the budget's own range, which ends at %(end)s. "
+        "Evaluate the budget within its range, or correct the range."
+    )
+    message %= {
+        "value": with_unit(figure(value, 4), document.unit),
+        "end": with_unit(as_given(end), document.unit),
+    }
+    size = sizes.beyond(value, end, abs(end) or review.evaluation.U)
+    yield warning("outside-range", "range", message, size=size)
+
+
+def unusual_k(review: Review) -> Iterator[Finding]:
+    """A certificate's "95 %" typed as its k makes u fifty times too small."""
+    for where, subject, k in _coverage_factors(review):
+        if k < 1 or k > _LARGEST_K:
+            message = _(
+                "k = %s looks like a probability. A coverage factor is usually 2 or 3: "
+                "give that, or give the probability in its place."
+            )
+            size = sizes.factor_between(k, 2)
+            yield warning("unusual-k", where, message % as_given(k), subject, size)
+
+
+def _coverage_factors(review: Review) -> Iterator[tuple[str, str, float]]:
+    """Each k that was typed in, with its place and its quantity."""
+    if k := review.budget.document.coverage.k:
+        yield "coverage", "", k
+    for item in review.budget.used_inputs:
+        for component in item.components:
+            source, factors = component.source, set()
+            if isinstance(source, Expanded):
+                factors = {source.k}
+            elif isinstance(source, ReferenceSet):
+                factors = {material.k for material in source.materials}
+            elif isinstance(source, CrmBias):
+                factors = {material.k for _index, material in source.kept(source.materials)}
+            for k in sorted(filter(None, factors)):
+                yield component.where, item.symbol, k
 
 
 def claim_differs(review: Review) -> Iterator[Finding]:
@@ -36,7 +93,10 @@ def claim_differs(review: Review) -> Iterator[Finding]:
 
 def few_degrees_of_freedom(review: Review) -> Iterator[Finding]:
     k, dof = review.budget.document.coverage.k, review.evaluation.dof
-    if k is not None and k >= 2 and (covered := 2 * t_probability(k, dof) - 1) < _LEAST_COVERAGE:
+    if k is None or k < _LEAST_K_FOR_95:
+        return
+    covered = 2 * t_probability(k, dof) - 1
+    if covered < _LEAST_COVERAGE:
         message = _(
             "With %(dof)s effective degrees of freedom, k = %(k)s covers only %(covered)s. "
             "Take k from Student's t at 95 %%, or collect more data."
