@@ -99,7 +99,10 @@ class ResultsSheet:
     def _limits(self) -> str:
         if self.specification is None:
             return ""
-        ends = (("≥", self.specification.lower), ("≤", self.specification.upper))
+        above, below = "≥", "≤"
+        if not self.specification.inclusive:
+            above, below = ">", "<"
+        ends = ((above, self.specification.lower), (below, self.specification.upper))
         return ", ".join(
             f"{sign} {with_unit(as_given(limit), self.unit)}"
             for sign, limit in ends

@@ -2,51 +2,84 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 from django.utils.translation import gettext as _
 
+from budgets.engine.batch import Batch
+from budgets.engine.budget import Budget, build_budget
+from budgets.engine.document import Document
+from budgets.engine.propagation import first_order
+from budgets.engine.responses import allowed_spread
 from budgets.services.evaluating.record_sources import Fields
 
-# Responses of one solution that differ by more than both of these belong to two solutions.
-_SPREAD_OF_THE_MEAN, _SPREAD_IN_S = 0.25, 6
+_MOST_NAMED = 10
 
 
 def doubts_about_samples(document: Fields, result: Fields) -> Iterator[Fields]:
     """As findings. `result` is that of the document with its samples."""
-    evaluated = [
-        (given, found)
-        for given, found in zip(document["samples"], result["samples"], strict=True)
-        if found["status"] == "ok"
-    ]
-    negative = [found["id"] for _given, found in evaluated if found["value"] + found["U"] < 0]
+    negative = [found["id"] for found in result["samples"] if _is_negative(found)]
     if negative and result["value"] > 0:
         message = _("Below zero by more than U: %s. Check the blank and the order of the columns.")
         yield _warning("negative-result", message, negative)
-    scatter = _scatter_of_readings(document, result)
-    unlike = [
-        found["id"]
-        for given, found in evaluated
-        if any(
-            max(read) - min(read)
-            > max(_SPREAD_OF_THE_MEAN * abs(sum(read)) / len(read), _SPREAD_IN_S * scatter[symbol])
-            for symbol, read in (given.get("responses") or {}).items()
-        )
+
+    # Only a sample that was given by its inputs, and was not invalid, can have the other slips.
+    samples = [
+        given
+        for given, found in zip(document["samples"], result["samples"], strict=True)
+        if found["status"] != "invalid" and given.get("result") is None
     ]
+    if not samples:
+        return
+    with np.errstate(all="ignore"):
+        budget = build_budget(Document.model_validate(document | {"samples": []}), for_samples=True)
+        unlike = _with_unlike_responses(budget, samples)
+        incomplete = _with_a_term_missing(budget, samples)
     if unlike:
         message = _("The responses differ too much to be readings of one solution: %s.")
         yield _warning("unlike-responses", message, unlike)
+    if incomplete:
+        message = _(
+            "A term of the sum is missing, and the budget's own reading stands in for it: %s."
+        )
+        yield _warning("incomplete-sum", message, incomplete)
 
 
-def _scatter_of_readings(document: Fields, result: Fields) -> dict[str, float]:
-    """0 under weights, where s is not in the unit of the responses."""
-    by_curve = {
-        curve["name"]: 0 if curve.get("weights") or curve.get("u_y") else fitted["s"]
-        for curve, fitted in zip(document["curves"], result["curves"], strict=True)
-    }
-    read = (q for q in document["quantities"] if q.get("reading"))
-    return {q["symbol"]: by_curve[q["reading"]["curve"]] for q in read}
+def _is_negative(found: Fields) -> bool:
+    if found["status"] == "ok":
+        return bool(found["value"] + found["U"] < 0)
+    # "< 0.02" has no U, but would hide a result of −5. Its limit is larger than U is there.
+    text = found["reported"]["text"]
+    if text.startswith("<") and found["value"] is not None:
+        return bool(found["value"] < -abs(float(text[1:])))
+    return False
+
+
+def _with_unlike_responses(budget: Budget, samples: list[Fields]) -> list[str]:
+    unlike = np.zeros(len(samples), dtype=bool)
+    for item in budget.used_inputs:
+        if item.reading is None:
+            continue
+        series = [(sample.get("responses") or {}).get(item.symbol) or [0.0] for sample in samples]
+        spreads = np.array([max(responses) - min(responses) for responses in series], dtype=float)
+        means = np.array([sum(responses) / len(responses) for responses in series])
+        unlike |= spreads > allowed_spread(item.reading.fit, means)
+    return [samples[row]["id"] for row in np.flatnonzero(unlike)]
+
+
+def _with_a_term_missing(budget: Budget, samples: list[Fields]) -> list[str]:
+    terms = set(Batch(first_order(budget)).level_terms)
+    if len(terms) < 2:
+        return []
+    return [
+        sample["id"]
+        for sample in samples
+        if not terms <= {*(sample.get("values") or {}), *(sample.get("responses") or {})}
+    ]
 
 
 def _warning(code: str, message: str, ids: list[str]) -> Fields:
-    listed = ", ".join([*ids[:10], *["…"] * (len(ids) > 10)])
+    listed = ", ".join(ids[:_MOST_NAMED])
+    if len(ids) > _MOST_NAMED:
+        listed += ", …"
     about = {"code": code, "severity": "warning", "where": "samples", "subject": "", "answer": None}
     return about | {"message": message % listed}
