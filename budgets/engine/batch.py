@@ -369,6 +369,7 @@ def _filled(column: Array, default: Numeric) -> Array:
 
 
 def moved_input(item: Input, values: Array | None, responses: Responses | None) -> Input:
+    """The input at each sample's value or responses, and at the budget's where it has neither."""
     reading = item.reading
     if reading is None:
         assert values is not None

@@ -79,7 +79,8 @@ def _without_sampling(evaluation: FirstOrder) -> FirstOrder:
         for q in document.quantities
     ]
     parts = {"quantities": quantities}
-    return first_order(build_budget(document.model_copy(update=parts), bool(document.samples)))
+    # The readings have been accepted already, some perhaps only as stand-ins for samples.
+    return first_order(build_budget(document.model_copy(update=parts), for_samples=True))
 
 
 def _scales(performance: Performance, target: str) -> dict[str, float]:

@@ -109,6 +109,12 @@ def with_recovery(equation, divisor, on, corrected=False, **fields):
     return budget(equation, *quantities.values(), **fields)
 
 
+def bias_on_a_factor(relative):
+    rounds = [{"assigned": 0.05, "result": 0.047, "u_assigned": 0.001}]
+    bias = {"kind": "proficiency", "rounds": rounds, "relative": relative}
+    return budget("y = x * f", quantity("x", 0.05), quantity("f", 1, bias))
+
+
 LOG_AXIS = curve_of([-1, -1, 0, 0, 1, 1], lambda x: 300 - 60 * x, lambda x: 0.1)
 TRIPLICATES = sorted([1, 2, 3, 4, 5, 6] * 3)
 SINGLES = list(range(1, 13))
@@ -351,6 +357,16 @@ EXAMPLES = {
         "unlike-responses warning quantities[0].reading.responses",
         read_from(LOG_AXIS, [291, 309]),
         read_from(LOG_AXIS, [298, 302]),
+    ),
+    "weights on a log axis": (
+        "unsuited-weights warning curves[0].weights",
+        read_from(LOG_AXIS | {"weights": "1/x2"}, [290]),
+        read_from(FROM_ZERO | {"weights": "1/x2"}, [3]),
+    ),
+    "an absolute bias on a factor": (
+        "absolute-on-factor warning quantities[1].sources[0]",
+        bias_on_a_factor(relative=False),
+        bias_on_a_factor(relative=True),
     ),
     "below its own range": (
         "outside-range warning range",

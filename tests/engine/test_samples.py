@@ -285,6 +285,12 @@ def test_the_budgets_own_unreadable_reading_spoils_no_sample():
     assert list(errors_of(read_from(BENT, [30]))) == ["quantities[0].reading"]
 
 
+def test_nor_does_it_when_the_reality_check_leaves_sampling_out():
+    document = read_from(BENT, [30]) | {"performance": {}}
+    document["quantities"][0]["sources"] = [standard(0.1, covers="sampling")]
+    assert one(document, values={"y": 1.5}).status == "ok"
+
+
 def test_samples_keep_their_order_across_blocks():
     samples = [{"id": str(n), "values": {"y": n or "none"}} for n in reversed(range(10_003))]
     rows = result_of(single(1, standard(0.5), samples=samples)).samples

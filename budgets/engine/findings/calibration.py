@@ -276,6 +276,17 @@ def _growth_of_scatter(fit: Fit, points: Points) -> float | None:
     return None
 
 
+def unsuited_weights(review: Review) -> Iterator[Finding]:
+    for where, fit, _points in _fits(review):
+        if fit.curve.weights in ("1/x", "1/x2") and not fit.starts_at_zero:
+            message = _(
+                "Curve %s has a standard below 0, as on a log axis, so weights of 1/x or 1/x² "
+                "have no meaning and make u wrong. Fit it without weights."
+            )
+            name = fit.curve.name
+            yield warning("unsuited-weights", f"{where}.weights", message % name, name)
+
+
 def weights_from_few_replicates(review: Review) -> Iterator[Finding]:
     for where, fit, points in _fits(review):
         fewest = int(points.levels.counts.min())

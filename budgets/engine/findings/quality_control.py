@@ -9,7 +9,8 @@ from budgets.engine.findings.review import Review, note, warning
 from budgets.engine.inputs import Component, Input
 from budgets.engine.result import Finding, Reality
 from budgets.engine.rounding import figure, percent, with_unit
-from budgets.engine.top_down import Proficiency, Sampling
+from budgets.engine.statistics import mean
+from budgets.engine.top_down import CrmBias, Proficiency, Sampling
 from budgets.engine.translation import gettext as _
 
 # Nordtest TR 537 and Eurachem's sampling guide; the figures for levels are a choice.
@@ -81,6 +82,39 @@ def outside_levels(review: Review) -> Iterator[Finding]:
                 message %= item.symbol
                 size = sizes.factor_between(level, min(max(level, lowest), highest))
                 yield warning("outside-levels", component.where, message, item.symbol, size)
+
+
+def absolute_on_factor(review: Review) -> Iterator[Finding]:
+    """A bias of 0.003 mg/kg at 0.05 mg/kg is 6 %, but on a factor of 1 it counts as 0.3 %."""
+    evaluation = review.evaluation
+    for item, component in _components(review):
+        source = component.source
+        if source.relative or not item.unit.is_plain or item.value != 1:
+            continue
+        sensitivity = evaluation.linearisation.sensitivities[item.symbol]
+        level = _level_of_data(component)
+        if level is None or not math.isclose(abs(sensitivity), abs(evaluation.value), rel_tol=1e-9):
+            continue
+        size = sizes.factor_between(level * source.scale_into(item.unit), 1)
+        if abs(size) > 2:
+            message = _(
+                "%(symbol)s is a factor of 1, but this source counts as it stands, from data near "
+                "%(level)s. Mark it as relative, or put it on the quantity that was measured."
+            )
+            message %= {"symbol": item.symbol, "level": figure(level, 2)}
+            yield warning("absolute-on-factor", component.where, message, item.symbol, size)
+
+
+def _level_of_data(component: Component) -> float | None:
+    """Of a top-down source that may be absolute, in its own unit."""
+    source, detail = component.source, component.estimate.detail
+    if isinstance(source, CrmBias):
+        return mean([abs(material.certified) for _index, material in source.kept(source.materials)])
+    if isinstance(source, Proficiency):
+        return mean([abs(entry.assigned) for _index, entry in source.kept(source.rounds)])
+    if isinstance(detail, SamplingDetail):
+        return abs(detail.mean)
+    return None
 
 
 def recovery_not_corrected(review: Review) -> Iterator[Finding]:
