@@ -11,6 +11,7 @@ logger = logging.getLogger(__name__)
 
 _TAG = re.compile(r"(<[^>]*>)")
 _NOT_ASCII = re.compile(r"[^\t\n\r -~]+")
+_NOT_IN_XML = re.compile(r"[\x00-\x1f\ufffe\uffff]")
 _SCRIPTS_IN_TEXT = {"": "{}", "sup": "<sup>{}</sup>", "sub": "<sub>{}</sub>"}
 # A <sup> would end the chart. The empty move brings the rest of the line back.
 _SCRIPTS_IN_CHART = {
@@ -32,7 +33,9 @@ def drawable(html: str) -> str:
             markup = _SCRIPTS_IN_CHART
         elif piece == "</svg>":
             markup = _SCRIPTS_IN_TEXT
-        elif not piece.startswith("<") and not in_title:
+        elif in_title:
+            piece = _NOT_IN_XML.sub(" ", piece)  # it is not drawn, but goes into the metadata
+        elif not piece.startswith("<"):
             piece = _drawable_text(piece, markup)
         pieces.append(piece)
     return "".join(pieces)

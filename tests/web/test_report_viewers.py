@@ -3,6 +3,7 @@
 import io
 import subprocess
 
+import lxml.etree
 import pypdf
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -59,7 +60,8 @@ def pdf_a_breaches(pdf):
     for font in reader.pages[0]["/Resources"]["/Font"].values():
         breaches += font_breaches(font.get_object()["/DescendantFonts"][0].get_object())
     root = reader.trailer["/Root"]
-    if "/OutputIntents" not in root or b'pdfaid:part="3"' not in root["/Metadata"].get_data():
+    metadata = lxml.etree.fromstring(root["/Metadata"].get_data())
+    if "/OutputIntents" not in root or metadata.xpath("//@*[local-name()='part']") != ["3"]:
         breaches.append("it does not declare itself")
     for attachment in reader.attachment_list:
         if not (attachment.subtype and attachment.associated_file_relationship == "/Source"):
@@ -137,7 +139,7 @@ def logo_file(picture, kind="PNG", **options):
 def test_a_logo_and_any_text_keep_a_report_pdf_a(web, as_role, nickel):
     logo = logo_file(Image.new("RGBA", (300, 100), (0, 0, 128, 200)))
     save(as_role("administrator"), url("settings"), name="Lab", upload=logo)
-    save(web, url("budget-description", nickel), title="Ni²⁺ ก שלום 😀")
+    save(web, url("budget-description", nickel), title="Ni²⁺ ก שלום 😀\vfrom Word")
     pdf = report(web, nickel)
     assert len(pypdf.PdfReader(io.BytesIO(pdf)).pages[0].images) == 1
     assert pdf_a_breaches(pdf) == []
