@@ -199,7 +199,7 @@ def sheet_of_text(text: str) -> Sheet:
             cells = re.split("[;；]", line)
         else:
             cells = _typed_cells(line, number)
-            if len(cells) > 1 and readings_of(cells[-1]):
+            if any(map(readings_of, cells[1:])):
                 widths.add(len(cells))
             # With a space in a name or a number, as in "Well 2 0.31", every later cell would move.
             if len(widths) > 1:

@@ -222,7 +222,14 @@ def test_a_faulty_first_sample_is_neither_a_number_nor_a_heading(cell):
 
 
 @pytest.mark.parametrize(
-    "text", ["A\t1230,1290\nB\t1250,1300", "Blank 0.01\nWell 2 0.31", "A 980\nB 1 230", "A，0，52"]
+    "text",
+    [
+        "A\t1230,1290\nB\t1250,1300",
+        "Blank 0.01\nWell 2 0.31",
+        "Blank 0.01\nWell 2 ND",
+        "A 980\nB 1 230",
+        "A，0，52",
+    ],
 )
 def test_samples_whose_cells_are_in_doubt_are_refused(text):
     with pytest.raises(Unreadable):
