@@ -186,7 +186,7 @@ def series_text(entries: Sequence[Entry], columns: tuple[str, ...]) -> str:
 
 
 def sheet_of_text(text: str) -> Sheet:
-    """Cells end at tabs; in a line that was typed by hand, at semicolons, spaces, ，or 、."""
+    """Cells end at tabs; in a line that was typed by hand, at semicolons, spaces, “，” or “、”."""
     if len(text) > 60 * limits.OBSERVATIONS:
         raise Fault(_("The limit is %s numbers.") % limits.OBSERVATIONS)
     is_tabbed = "\t" in text

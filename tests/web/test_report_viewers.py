@@ -24,9 +24,9 @@ from tests.web.test_samples import stored
 
 pytestmark = pytest.mark.one_database
 
-# In grey levels, after blurring. The two programs smooth edges differently; a wrong or missing
-# character differs by far more.
-MOST_DIFFERENCE = 45
+# In grey levels, after blurring. The two programs' smoothing makes up to about 30, and a page with
+# the wrong glyphs over 90.
+MOST_DIFFERENCE = 55
 
 
 def pictures(pdf, folder):
