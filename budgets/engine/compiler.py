@@ -32,13 +32,17 @@ class _Term(NamedTuple):
                     "A temperature in °C cannot be multiplied or divided. "
                     "Subtract another temperature from it first, or give a difference in K."
                 )
+                + " "
+                + _bare_numbers_advice()
             )
         return self
 
     def as_pure_number(self, role: str) -> Program:
         if self.unit.dimensions:
             message = _("%(role)s must be a pure number, but is in %(unit)s.")
-            raise Invalid(message % {"role": role, "unit": self.unit})
+            raise Invalid(
+                message % {"role": role, "unit": self.unit} + " " + _bare_numbers_advice()
+            )
         return self.into(PURE)
 
 
@@ -59,7 +63,7 @@ def compile_expression(node: Node, units: Mapping[str, Unit]) -> tuple[Program, 
             case Call(function):
                 term = _call(function, terms.pop())
         terms.append(term)
-    unit = customary_unit(term.unit, (units[symbol] for symbol in symbols_in(node)))
+    unit = customary_unit(term.unit, [units[symbol] for symbol in symbols_in(node)])
     return term.into(unit), unit
 
 
@@ -86,8 +90,10 @@ def _sum(first: _Term, rest: list[tuple[str, _Term]]) -> _Term:
                 "%(one)s and %(other)s cannot be added or subtracted. Check the units; "
                 "a constant that has a unit must be entered as a quantity."
             )
-            raise Invalid(message % {"one": unit, "other": term.unit})
+            message %= {"one": unit, "other": term.unit}
+            raise Invalid(message + " " + _bare_numbers_advice())
         program += [*term.into(unit), OPERATIONS[operator]]
+        unit = unit.qualified_as(term.unit)
         if unit.dimensions == _KELVIN_DIFFERENCE.dimensions:
             unit = _temperature_sum(unit, operator, term.unit)
     return _Term(program, unit)
@@ -95,14 +101,28 @@ def _sum(first: _Term, rest: list[tuple[str, _Term]]) -> _Term:
 
 def _power(base: _Term, exponent: _Term) -> _Term:
     steps = exponent.as_pure_number(_("An exponent"))
+    power = None
+    if not any(isinstance(step, str) for step in steps):
+        power = simple_fraction(float(run(steps, {})))
     if not base.unit.dimensions:
-        return _Term([*base.into(PURE), *steps, OPERATIONS["^"]], PURE)
-    number = np.nan if any(isinstance(step, str) for step in steps) else run(steps, {})
-    power = Fraction(number).limit_denominator(1000) if np.isfinite(number) else None
-    if power is None or abs(power - number) > 1e-12:
+        unit = PURE.qualified_as(base.unit)
+        if power is not None:
+            unit **= power
+        return _Term([*base.into(PURE), *steps, OPERATIONS["^"]], unit)
+    if power is None:
         message = _("A quantity in %s can be raised only to a fixed, simple power.")
         raise Invalid(message % base.unit)
     return _Term([*base.program, *steps, OPERATIONS["^"]], base.unit**power)
+
+
+def simple_fraction(number: float) -> Fraction | None:
+    """The number as a power that a unit can be raised to, such as 2 or 1/3."""
+    if not np.isfinite(number):
+        return None
+    power = Fraction(number).limit_denominator(1000)
+    if abs(power - number) > 1e-12:
+        return None
+    return power
 
 
 def _call(function: str, argument: _Term) -> _Term:
@@ -112,7 +132,13 @@ def _call(function: str, argument: _Term) -> _Term:
         program, unit = argument.as_pure_number(_("The argument of %s") % function), PURE
     if function == "sqrt":
         unit **= Fraction(1, 2)
+    elif function in ("asin", "acos", "atan"):
+        unit = parse_unit("rad")
     return _Term([*program, FUNCTION_OPERATIONS[function]], unit)
+
+
+def _bare_numbers_advice() -> str:
+    return _("If the formula is meant for the bare numbers, mark the equation as printed.")
 
 
 def _temperature_sum(left: Unit, operator: str, right: Unit) -> Unit:
@@ -126,6 +152,5 @@ def _temperature_sum(left: Unit, operator: str, right: Unit) -> Unit:
         return _KELVIN_DIFFERENCE
     if not left.celsius and operator == "+" and left.scale == 1:
         return right
-    raise Invalid(
-        _("A temperature in °C can only be subtracted from another. Give a correction in K.")
-    )
+    message = _("A temperature in °C can only be subtracted from another. Give a correction in K.")
+    raise Invalid(message + " " + _bare_numbers_advice())

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from budgets.engine.problems import Invalid
+from budgets.engine.qualifiers import suffix
 from budgets.engine.units import PURE, Exponent, Powers, Unit, parse_unit, spell
 
 
-def customary_unit(unit: Unit, inputs: Iterable[Unit]) -> Unit:
+def customary_unit(unit: Unit, inputs: list[Unit]) -> Unit:
     """µg/mL·mL/mL gives µg/mL, µg/L·mL/g gives µg/g, and mL/L of two volumes a pure number."""
     if unit.text or unit.is_plain:
         return unit
@@ -17,7 +18,24 @@ def customary_unit(unit: Unit, inputs: Iterable[Unit]) -> Unit:
         chosen = None
     if chosen is None or chosen.dimensions != unit.dimensions:
         chosen = _product_of(unit.names) if unit.dimensions else PURE
-    return replace(chosen, kinds=unit.kinds, temperature_difference=unit.temperature_difference)
+    return replace(
+        chosen,
+        text=_qualified_text(chosen, unit.qualifiers, inputs),
+        kinds=unit.kinds,
+        temperature_difference=unit.temperature_difference,
+        qualifiers=unit.qualifiers,
+    )
+
+
+def _qualified_text(chosen: Unit, qualifiers: Powers, inputs: list[Unit]) -> str:
+    """Spelt as an input spells it, if one does."""
+    if not chosen.text or chosen.qualifiers == qualifiers:
+        return chosen.text
+    for candidate in inputs:
+        if candidate.factors == chosen.factors and candidate.qualifiers == qualifiers:
+            return candidate.text
+    [(bare, _power)] = chosen.factors
+    return bare + suffix(qualifiers)
 
 
 def _choose(unit: Unit, inputs: Iterable[Unit]) -> Unit:

@@ -11,13 +11,18 @@ from budgets.engine import limits
 from budgets.engine.problems import Invalid
 from budgets.engine.translation import gettext as _
 
-FUNCTIONS = ("sqrt", "exp", "ln", "log10", "abs", "sin", "cos", "tan")
+FUNCTIONS = ("sqrt", "exp", "ln", "lg", "log10", "abs", "sin", "cos", "tan", "asin", "acos", "atan")
+_FUNCTION_SPELLINGS = {"arcsin": "asin", "arccos": "acos", "arctan": "atan", "log₁₀": "log10"}
 
 
 @dataclass(frozen=True)
 class Constant:
     value: float
     text: str
+
+    @property
+    def is_percentage(self) -> bool:
+        return self.text.endswith("%")
 
 
 @dataclass(frozen=True)
@@ -67,19 +72,44 @@ class Token(NamedTuple):
     end: int
 
 
+_SPELLINGS = {
+    "*": "×·⋅＊∗∙•✕⨯・",
+    "/": "÷／∕",
+    "-": "−–－—‐‑﹣",
+    "+": "＋",
+    "=": "＝",
+    "^": "＾",
+    "(": "（[［【{｛",
+    ")": "）]］】}｝",
+    "|": "｜",
+    " ": "\u00a0\u2009\u202f\u200b\ufeff",  # narrow and invisible spaces come with pasted text
+}
 # One character for one, so that positions in messages and edits hold for the text as typed.
-_OPERATOR_SPELLINGS = str.maketrans("×·⋅÷−–（）＝＋－＊／＾", "***/--()=+-*/^")
+_PLAIN_SIGNS = {ord(other): sign for sign, others in _SPELLINGS.items() for other in others}
+_CLOSING = {"(（": ")）", "[［【": "]］】", "{｛": "}｝"}
+_DIGIT = "[0-9０-９]"
+_RAISED = "⁰¹²³⁴-⁹"
+# Standards set digits in threes, on both sides of the point: 1 000 and 0.014 01.
+_WHOLE = rf"(?:[1-9１-９]{_DIGIT}{{0,2}}(?: {_DIGIT}{{3}})+(?!{_DIGIT})|{_DIGIT}+)"
+_DECIMALS = rf"(?:(?:{_DIGIT}{{3}} )+{_DIGIT}{{1,4}}(?![.．]|{_DIGIT})|{_DIGIT}+)"
 _TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
-    r"|(?P<operator>\*\*|[-+*/^()=])|(?P<word>[^-+*/^()=\s]+)"
+    rf"(?P<number>(?:{_WHOLE}(?:[.．]{_DECIMALS}?)?|[.．]{_DECIMALS})"
+    rf"(?:[eE][+-]?{_DIGIT}+)?(?: ?[%％])?)"
+    rf"|(?P<superscript>[⁺⁻]?[{_RAISED}]+)"
+    r"|(?P<operator>\*\*|[-+*/^()=|√])"
+    rf"|(?P<word>[⁺⁻]|[^-+*/^()=|√\s⁺⁻{_RAISED}]+)"
 )
 
 
 def tokenize(text: str) -> list[Token]:
-    return [
-        Token(match.lastgroup or "", match[0], match.start(), match.end())
-        for match in _TOKEN.finditer(text.translate(_OPERATOR_SPELLINGS))
-    ]
+    """Signs and brackets come in their plain spelling; `start` and `end` are places in `text`."""
+    tokens = []
+    for match in _TOKEN.finditer(text.translate(_PLAIN_SIGNS)):
+        if match.lastgroup == "superscript":
+            # A ^ of no width, so that whoever edits by tokens sees x² as a power.
+            tokens.append(Token("operator", "^", match.start(), match.start()))
+        tokens.append(Token(match.lastgroup or "", match[0], match.start(), match.end()))
+    return tokens
 
 
 def check_symbol(name: str) -> str:
@@ -109,9 +139,12 @@ def _is_symbol(name: str) -> bool:
 def parse_equation(text: str) -> Equation:
     tokens = tokenize(text)
     if len(tokens) < 2 or tokens[1].text != "=":
-        raise Invalid(_("Write an equation as symbol = expression, such as w = rho * V / m."))
+        message = _("Write an equation as symbol = expression, such as w = rho * V / m.")
+        if len(tokens) > 2 and tokens[1].text in ("(", "/"):
+            message += " " + _("The left side is one symbol with no unit: for w(Ni), write w_Ni.")
+        raise Invalid(message)
     symbol = check_symbol(tokens[0].text)
-    parser = _Parser(tokens[2:])
+    parser = _Parser(text, tokens[2:])
     expression = parser.sum()
     if parser.tokens:
         raise parser.unexpected()
@@ -137,9 +170,13 @@ def symbols_in(node: Node) -> list[str]:
 
 
 class _Parser:
-    def __init__(self, tokens: list[Token]) -> None:
+    def __init__(self, text: str, tokens: list[Token]) -> None:
+        self.text = text
         self.tokens = tokens[::-1]
         self.depth = -1
+
+    def next_is(self, operator: str) -> bool:
+        return bool(self.tokens) and self.tokens[-1].text == operator
 
     def take(self, *operators: str) -> str | None:
         if self.tokens and self.tokens[-1].text in operators:
@@ -150,11 +187,17 @@ class _Parser:
         if not self.tokens:
             return Invalid(_("The equation ends too early: a symbol, number or “)” is missing."))
         token = self.tokens[-1]
+        if token.start == token.end:  # the ^ that stands for a superscript
+            token = self.tokens[-2]
         message = _("“%(text)s” at character %(position)s is not expected here.")
-        message %= {"text": token.text[:60], "position": token.start + 1}
+        message %= {"text": self.text[token.start : token.end][:60], "position": token.start + 1}
         if token.text[0] in ",，":
-            message += " " + _("Write a decimal with a point, as in 0.5.")
-        elif token.kind != "operator" or token.text == "(":
+            message += " " + _("Write a decimal with a point, as in 0.5, and a thousand as 1000.")
+        elif token.text[0] in "….。;；":
+            message += " " + _("Leave out the punctuation and the number that follow a formula.")
+        elif token.kind == "superscript" or token.text in ("⁺", "⁻"):
+            message += " " + _("Write this power with ^, as in x^0.5 or 10^-n.")
+        elif token.kind != "operator" or token.text in ("(", "√"):
             message += " " + _("Write * for every multiplication.")
         return Invalid(message)
 
@@ -180,13 +223,33 @@ class _Parser:
         else:
             node = self.operand()
             if self.take("^", "**"):
-                node = Power(node, self.signed_power())
+                node = Power(node, self.exponent())
         self.depth -= 1
         return node
 
+    def exponent(self) -> Node:
+        if self.tokens and self.tokens[-1].kind == "superscript":
+            return _superscript(self.tokens.pop().text)
+        node = self.signed_power()
+        # In x^2 100 a sign is missing; the power is not 2100.
+        for part in walk(node):
+            if isinstance(part, Constant) and " " in part.text.partition(".")[0].rstrip(" %"):
+                raise Invalid(_("Write * for every multiplication."))
+        return node
+
     def operand(self) -> Node:
-        if self.take("("):
+        if self.next_is("("):
             return self.bracketed()
+        if self.take("|"):
+            node = self.sum()
+            if not self.take("|"):
+                raise self.unexpected()
+            return Call("abs", node)
+        if self.take("√"):
+            # The bar that showed how far the root reaches is lost in plain text.
+            if not self.next_is("("):
+                raise Invalid(_("Put brackets around all that %s applies to.") % "√")
+            return Call("sqrt", self.bracketed())
         if not self.tokens or self.tokens[-1].kind == "operator":
             raise self.unexpected()
         token = self.tokens.pop()
@@ -195,29 +258,49 @@ class _Parser:
         if token.text in ("pi", "π"):
             return Constant(math.pi, "π")
         name = check_symbol(token.text)
-        if self.take("("):
+        if self.next_is("("):
             return Call(_function(name), self.bracketed())
+        if name in FUNCTIONS and self.tokens and self.tokens[-1].kind != "operator":
+            raise Invalid(_("Put brackets around all that %s applies to.") % name)
         return Symbol(name)
 
     def bracketed(self) -> Node:
+        opening = self.text[self.tokens.pop().start]
         node = self.sum()
-        if not self.take(")"):
+        if not self.next_is(")"):
             raise self.unexpected()
+        closing = self.text[self.tokens[-1].start]
+        if not any(opening in left and closing in right for left, right in _CLOSING.items()):
+            raise self.unexpected()
+        self.tokens.pop()
         return node
 
 
-def _number(text: str) -> Constant:
-    value = float(text)
-    is_zero = not text.lower().partition("e")[0].strip("0.")
+def _number(typed: str) -> Constant:
+    text = unicodedata.normalize("NFKC", typed)
+    digits = text.replace(" ", "").removesuffix("%")
+    value = float(digits)
+    is_zero = not digits.lower().partition("e")[0].strip("0.")
     if not is_zero and not limits.SMALLEST <= value <= limits.LARGEST:
         raise Invalid(_("A figure must be 0 or lie between 1e-100 and 1e100 in size."))
+    if text.endswith("%"):
+        value /= 100
     return Constant(value, text)
+
+
+def _superscript(text: str) -> Node:
+    number = _number(text.lstrip("⁺⁻"))
+    if text.startswith("⁻"):
+        return Call("-", number)
+    return number
 
 
 def _function(name: str) -> str:
     if name == "log":
         raise Invalid(_("“log” is ambiguous: write ln or log10."))
+    name = _FUNCTION_SPELLINGS.get(name, name)
     if name not in FUNCTIONS:
         message = _("“%(name)s” is not a function. Write * to multiply, or use one of: %(known)s.")
-        raise Invalid(message % {"name": name[:60], "known": ", ".join(FUNCTIONS)})
+        message %= {"name": name[:60], "known": ", ".join(FUNCTIONS)}
+        raise Invalid(message + " " + _("For a symbol such as c(HCl), write c_HCl."))
     return name

@@ -1,7 +1,8 @@
 """The measurement model: a document's equations, ordered, checked and ready to run."""
 
 import difflib
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from budgets.engine.compiler import compile_as_printed, compile_expression
 from budgets.engine.document import Document, PrintedEquation, equation_text
 from budgets.engine.expressions import Equation, Node, parse_equation, symbols_in, tokenize
+from budgets.engine.printed import read_as_printed
 from budgets.engine.problems import MOST_PROBLEMS, Invalid, Problems
 from budgets.engine.programs import Program, differentiate, run
 from budgets.engine.statistics import Numeric
@@ -20,6 +22,7 @@ from budgets.engine.units import ZERO_CELSIUS, Unit, conversion, parse_unit
 class CompiledEquation(NamedTuple):
     where: str
     symbol: str
+    text: str
     expression: Node
     program: Program
     unit: Unit
@@ -28,6 +31,7 @@ class CompiledEquation(NamedTuple):
 
 class _Entry(NamedTuple):
     where: str
+    text: str
     equation: Equation
     printed_unit: Unit | None  # None where units are converted
 
@@ -39,6 +43,8 @@ class Model:
     # From the measurand's own unit into the reported one.
     scale: float
     offset: float
+    # The reported unit, with any qualifier that the equations bring and its text leaves out.
+    unit: Unit
 
     @cached_property
     def used(self) -> set[str]:
@@ -99,59 +105,109 @@ class Linearisation:
 def build_model(document: Document, units: Mapping[str, Unit], problems: Problems) -> Model | None:
     """`units` lacks the quantities whose unit was refused; what rests on those is not checked."""
     quantities = {quantity.symbol for quantity in document.quantities}
-    equations, defined = _parse(document, quantities, problems)
-    known = dict(units)
-    compiled = []
-    for symbol in _ordered(equations, problems):
-        where, equation, _printed_unit = equations[symbol]
-        operands = symbols_in(equation.expression)
-        for operand in operands:
-            if operand not in defined and len(problems) < MOST_PROBLEMS:
-                problems.add(where, _undefined(operand, defined))
-        if all(operand in known for operand in operands):
-            with problems.at(where):
-                compiled.append(_compile(equations[symbol], known))
-                known[symbol] = compiled[-1].unit
+    known = _with_qualifiers_of_data(document, units, problems)
+    compiled = compile_equations(document.equations, quantities, known, problems)
+    known |= {equation.symbol: equation.unit for equation in compiled}
+    defined = _defined(document.equations, quantities)
     if document.measurand not in defined:
         problems.add("measurand", _undefined(document.measurand, defined))
     with problems.at("unit"):
         reported = parse_unit(document.unit)
         if document.measurand in known:
-            scale, offset = _into_reported_unit(known[document.measurand], reported)
-            return Model(compiled, document.measurand, scale, offset)
+            unit = known[document.measurand]
+            scale, offset = _into_reported_unit(unit, reported)
+            return Model(compiled, document.measurand, scale, offset, reported.qualified_as(unit))
     return None
 
 
+def compile_equations(
+    given: Sequence[str | PrintedEquation],
+    quantities: set[str],
+    units: Mapping[str, Unit],
+    problems: Problems,
+) -> list[CompiledEquation]:
+    """Those that are sound and whose symbols all have a unit, each after those it uses."""
+    entries = _parse(given, quantities, problems)
+    defined = _defined(given, quantities)
+    known = dict(units)
+    compiled = []
+    for symbol in _ordered(entries, problems):
+        entry = entries[symbol]
+        operands = symbols_in(entry.equation.expression)
+        for operand in operands:
+            if operand not in defined and len(problems) < MOST_PROBLEMS:
+                problems.add(entry.where, _undefined(operand, defined))
+        if all(operand in known for operand in operands):
+            with problems.at(entry.where):
+                compiled.append(_compile(entry, known))
+                known[symbol] = compiled[-1].unit
+    return compiled
+
+
+def _with_qualifiers_of_data(
+    document: Document, units: Mapping[str, Unit], problems: Problems
+) -> dict[str, Unit]:
+    """A quantity in mg/L that is read from standards in mg N/L is still in mg N/L."""
+    curves = {curve.name: curve.unit for curve in document.curves}
+    qualified = dict(units)
+    for index, quantity in enumerate(document.quantities):
+        if quantity.symbol not in units:
+            continue
+        texts = {}
+        if quantity.reading and quantity.reading.at is None:
+            texts["reading"] = curves.get(quantity.reading.curve, "")
+        for position, source in enumerate(quantity.sources):
+            if source.unit and not source.proportional:
+                texts[f"sources[{position}].unit"] = source.unit
+        for place, text in texts.items():
+            try:
+                unit = parse_unit(text)
+                conversion(unit, units[quantity.symbol])
+            except Invalid:
+                continue  # it is refused where the source or the curve is read
+            with problems.at(f"quantities[{index}].{place}"):
+                conversion(unit, qualified[quantity.symbol])
+                qualified[quantity.symbol] = qualified[quantity.symbol].qualified_as(unit)
+    return qualified
+
+
 def _compile(entry: _Entry, units: Mapping[str, Unit]) -> CompiledEquation:
-    symbol, expression = entry.equation.symbol, entry.equation.expression
-    if entry.printed_unit is None:
+    where, text, equation, printed_unit = entry
+    if printed_unit is None:
+        expression = equation.expression
         program, unit = compile_expression(expression, units)
-        return CompiledEquation(entry.where, symbol, expression, program, unit, as_printed=False)
-    program, unit = compile_as_printed(expression), entry.printed_unit
-    return CompiledEquation(entry.where, symbol, expression, program, unit, as_printed=True)
+    else:
+        expression, unit = read_as_printed(text, equation.expression, printed_unit), printed_unit
+        program = compile_as_printed(expression)
+    as_printed = printed_unit is not None
+    return CompiledEquation(where, equation.symbol, text, expression, program, unit, as_printed)
+
+
+def _defined(given: Sequence[str | PrintedEquation], quantities: set[str]) -> set[str]:
+    """A faulty equation still defines its symbol, or every use of it would be a second error."""
+    return quantities | {
+        token.text for entry in given for token in tokenize(equation_text(entry))[:1]
+    }
 
 
 def _parse(
-    document: Document, quantities: set[str], problems: Problems
-) -> tuple[dict[str, _Entry], set[str]]:
-    equations: dict[str, _Entry] = {}
-    defined = set(quantities)
-    for index, given in enumerate(document.equations):
-        where, text = f"equations[{index}]", equation_text(given)
-        # A faulty equation still defines its symbol, or every use of it would be a second error.
-        defined.update(token.text for token in tokenize(text)[:1])
+    given: Sequence[str | PrintedEquation], quantities: set[str], problems: Problems
+) -> dict[str, _Entry]:
+    entries: dict[str, _Entry] = {}
+    for index, entry in enumerate(given):
+        where, text = f"equations[{index}]", equation_text(entry)
         printed_unit = None
-        if isinstance(given, PrintedEquation):
+        if isinstance(entry, PrintedEquation):
             with problems.at(f"{where}.unit"):
-                printed_unit = parse_unit(given.unit)
+                printed_unit = parse_unit(entry.unit)
         with problems.at(where):
             equation = parse_equation(text)
-            if equation.symbol in quantities or equation.symbol in equations:
+            if equation.symbol in quantities or equation.symbol in entries:
                 raise Invalid(_("“%s” is defined twice.") % equation.symbol)
             # With its unit refused, a printed equation must not be taken for a converted one.
-            if isinstance(given, str) or printed_unit is not None:
-                equations[equation.symbol] = _Entry(where, equation, printed_unit)
-    return equations, defined
+            if isinstance(entry, str) or printed_unit is not None:
+                entries[equation.symbol] = _Entry(where, text, equation, printed_unit)
+    return entries
 
 
 def _ordered(equations: dict[str, _Entry], problems: Problems) -> list[str]:
@@ -172,7 +228,8 @@ def _undefined(symbol: str, defined: set[str]) -> str:
     message = _("“%s” is neither a quantity nor the left side of an equation.") % symbol[:100]
     if len(defined) <= 100:  # the search is quadratic
         by_lower_case = {name.lower()[:100]: name for name in sorted(defined)}
-        for match in difflib.get_close_matches(symbol.lower()[:100], by_lower_case, 1, 0.75):
+        typed = unicodedata.normalize("NFKC", symbol[:100]).lower()  # Ｖ₁ may mean V1
+        for match in difflib.get_close_matches(typed, by_lower_case, 1, 0.75):
             message += " " + _("Did you mean “%s”?") % by_lower_case[match]
     return message
 

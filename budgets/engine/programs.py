@@ -40,7 +40,11 @@ FUNCTION_OPERATIONS = {
     "sin": Operation(1, np.sin, lambda y, x: (np.cos(x),)),
     "cos": Operation(1, np.cos, lambda y, x: (-np.sin(x),)),
     "tan": Operation(1, np.tan, lambda y, x: (1 + y * y,)),
+    "asin": Operation(1, np.arcsin, lambda y, x: (1 / np.sqrt(1 - x * x),)),
+    "acos": Operation(1, np.arccos, lambda y, x: (-1 / np.sqrt(1 - x * x),)),
+    "atan": Operation(1, np.arctan, lambda y, x: (1 / (1 + x * x),)),
 }
+FUNCTION_OPERATIONS["lg"] = FUNCTION_OPERATIONS["log10"]
 
 # A symbol to look up, a constant, or an operation on the top of the stack. Values are NumPy's,
 # so that leaving the domain gives NaN or infinity and never an exception or a complex number.

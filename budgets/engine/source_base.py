@@ -7,7 +7,7 @@ from budgets.engine.details import Detail
 from budgets.engine.problems import Invalid
 from budgets.engine.schema import Count, Covers, Dof, Evidence, Label, Name, Part, UnitText
 from budgets.engine.translation import gettext as _
-from budgets.engine.units import PURE, Unit, conversion, parse_unit
+from budgets.engine.units import Unit, conversion, parse_unit
 
 
 class Estimate(NamedTuple):
@@ -57,7 +57,8 @@ class Source(Part):
             parse_unit("%").scale,
             parse_unit("‰").scale,
         )
-        if is_percentage and not unit.dimensions and target != PURE and target.names != unit.names:
+        is_clear = target.is_plain or target.names == unit.names
+        if is_percentage and not unit.dimensions and not is_clear:
             message = _(
                 "%(unit)s on a quantity in %(target)s is ambiguous. For a share of the value, "
                 "mark the source as relative and write 2 %% as 0.02."

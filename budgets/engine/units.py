@@ -1,7 +1,6 @@
 """Units as chemists type them, and their algebra. Scales are exact fractions."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -9,8 +8,10 @@ from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 from budgets.engine.problems import Invalid
+from budgets.engine.qualifiers import clash, listed, split_qualifiers
 from budgets.engine.translation import gettext as _
-from budgets.engine.unit_names import CELSIUS, NAMED_UNITS
+from budgets.engine.unit_names import CELSIUS, COUNTED, NAMED_UNITS
+from budgets.engine.unit_spellings import advice_on, logarithmic_scale, plain_spelling
 
 # A whole power stays an int, whose arithmetic is many times faster.
 Exponent: TypeAlias = int | Fraction
@@ -34,10 +35,24 @@ class Unit:
     kinds: frozenset[str] = frozenset()
     celsius: bool = False
     temperature_difference: bool = False
+    # What it is a measure of, as the N of mg N/L. They multiply and cancel as names do.
+    qualifiers: Powers = ()
 
     @cached_property
     def is_plain(self) -> bool:
-        return not self.names and not self.kinds and self.scale == 1
+        return not self.names and not self.kinds and not self.qualifiers and self.scale == 1
+
+    @property
+    def is_scaled_ratio(self) -> bool:
+        """Whether it is %, ppm, mg/kg or the like: no dimension, but not the number itself."""
+        return not self.dimensions and self.scale != 1
+
+    def qualified_as(self, other: "Unit") -> "Unit":
+        """With those qualifiers of `other` that it lacks. The two must not clash."""
+        if not other.qualifiers:
+            return self
+        qualifiers = dict(other.qualifiers) | dict(self.qualifiers)
+        return replace(self, qualifiers=_collect(qualifiers.items()))
 
     def __mul__(self, other: "Unit") -> "Unit":
         if other.is_plain:
@@ -50,6 +65,7 @@ class Unit:
             factors=_collect(self.factors + other.factors),
             names=_collect(self.names + other.names),
             kinds=self.kinds | other.kinds,
+            qualifiers=_collect(self.qualifiers + other.qualifiers),
         )
 
     def __truediv__(self, other: "Unit") -> "Unit":
@@ -74,6 +90,7 @@ class Unit:
             factors=raised(self.factors),
             names=raised(self.names),
             kinds=self.kinds,
+            qualifiers=raised(self.qualifiers),
         )
 
     def __str__(self) -> str:
@@ -117,7 +134,20 @@ def conversion(source: Unit, target: Unit) -> float:
                 "ppm and ppb are pure ratios, like mg/kg and µg/kg. "
                 "For a solution write mg/L or µg/L."
             )
+        elif dict(source.dimensions).get("counts") and "Bq" in target.text:
+            message += " " + _("Give the counting efficiency the unit cps/Bq.")
+        elif _counted(target) and not _counted(source):
+            message += " " + _("Give the count itself its unit, such as CFU.")
         raise Invalid(message)
+    if clash(source.qualifiers, target.qualifiers):
+        message = _(
+            "“%(one)s” and “%(other)s” qualify a unit differently, and are never converted into "
+            "each other. If a factor or the dry matter turns one into the other, write that step "
+            "as an equation, mark it as printed and give its left side the new unit."
+        )
+        raise Invalid(
+            message % {"one": listed(source.qualifiers), "other": listed(target.qualifiers)}
+        )
     ratios = not source.dimensions and source.text and target.text
     if ratios and source.kinds and target.kinds and source.kinds.isdisjoint(target.kinds):
         message = _(
@@ -133,6 +163,10 @@ def conversion(source: Unit, target: Unit) -> float:
     return float(factor)
 
 
+def _counted(unit: Unit) -> bool:
+    return any(name in COUNTED for name, _power in unit.dimensions)
+
+
 def convert(value: float, source: Unit, target: Unit) -> float:
     """A value, not a difference, in another unit."""
     if source.celsius != target.celsius and source.dimensions == target.dimensions:
@@ -144,54 +178,52 @@ _TOKEN = re.compile(
     r"""\s*(?:
         (?P<ten>10(?:\^|\*\*|(?=-))(?P<decades>-?[0-9]{1,2}))
       | (?P<number>[0-9]{1,9}(?:\.[0-9]{1,9})?)
-      | (?P<name>°C|[%‰°]|[^\W\d_]+|\))
+      | (?P<name>°(?:C|Bx|Bé|dH|T|Z)|[%‰°]|[^\W\d_]+|\))
         (?:(?:\^|\*\*)?(?P<power>[+-]?[0-9]{1,2}(?:\.[0-9]{1,3})?)(?![0-9]))?
       | (?P<mark>[(/·*×.])
     )""",
     re.VERBOSE,
 )
-_SPELLINGS = str.maketrans({"−": "-", "–": "-", "⋅": "·", "•": "·", "∙": "·", "∕": "/", "º": "°"})
-# Read letter by letter, % (m/m) would be metres per metre and % (V/V) volts per volt.
-_QUALIFIED_PERCENT = re.compile(r"%\s*\(?([mwv]/[mwv])\)?|(wt|vol|mol)\.?\s*%", re.IGNORECASE)
-_PER_HUNDRED = {"m/m": "g/100 g", "v/v": "mL/100 mL", "m/v": "g/100 mL", "v/m": "mL/100 g"}
-_PER_HUNDRED |= {"wt": "g/100 g", "vol": "mL/100 mL", "mol": "mol/100 mol"}
-# Not the products they look like: °K, mg%, % V, ppm(m/m).
+# Not the products they look like: °K, mg%, % V, % (g/g).
 _FALSE_PRODUCT = re.compile(
-    r"°(?!C)[^\W\d_]|(°|deg)\s+K|[^\W\d_]\s*[%‰]|([%‰]|pp[mb]\b)\s*(\(|[^\W\d_]+(?:$|/))"
+    r"°(?!C|(?:Bx|Bé|dH|T|Z)\b)[^\W\d_]|(°|deg)\s+K|[^\W\d_]\s*[%‰]|([%‰]|pp[mb]\b)\s*(\(|[^\W\d_]+(?:$|/))"
 )
 
 
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
-    """Read `mg/L`, `mg L-1`, `mg·L⁻¹`, `mg/100 g`, `J/(mol·K)` and the like."""
+    """Read `mg/L`, `mg L-1`, `mg·L⁻¹`, `mg/100 g`, `J/(mol·K)`, `mg N/kg dw` and the like."""
     text = text.strip()
     if text in ("", "1"):
         return PURE
-    marked = re.sub(r"(?<![⁻⁺⁰¹²³⁴-⁹])(?=[⁻⁺⁰¹²³⁴-⁹])", "^", text.translate(_SPELLINGS))
-    # NFKC turns ℃ into °C, µ into μ, ² into 2 and full-width letters into plain ones.
-    plain = unicodedata.normalize("NFKC", marked).translate(_SPELLINGS).lstrip("×")
-    if match := _QUALIFIED_PERCENT.fullmatch(plain):
-        plain = _PER_HUNDRED[match[1].lower().replace("w", "m") if match[1] else match[2].lower()]
+    if scale := logarithmic_scale(text):
+        # A dimension of its own: log CFU/g is no multiple of log CFU/kg.
+        return Unit(dimensions=((scale, 1),), text=text, factors=((text, 1),), names=((scale, 1),))
+    bare, qualifiers = split_qualifiers(text)
+    plain = plain_spelling(bare)
     reader = _UnitReader(text, plain)
     unit = reader.read()
+    if not unit.dimensions:
+        conversion(unit, PURE)  # refuses a ratio that is too extreme to be a number
     celsius = unit.dimensions == _TEMPERATURE and any(name in plain for name in CELSIUS)
     if celsius and unit.scale != 1:
         raise reader.unreadable()
-    return replace(unit, text=text, factors=((text, 1),), celsius=celsius)
+    return replace(
+        unit, text=text, factors=((bare, 1),), celsius=celsius, qualifiers=_collect(qualifiers)
+    )
 
 
 class _UnitReader:
     def __init__(self, text: str, plain: str) -> None:
         self.text = text
         self.tokens = list(_TOKEN.finditer(plain))
-        if sum(len(token[0]) for token in self.tokens) != len(plain) or _FALSE_PRODUCT.search(
-            plain
-        ):
+        all_read = sum(len(token[0]) for token in self.tokens) == len(plain)
+        if not all_read or _FALSE_PRODUCT.search(plain):
             raise self.unreadable()
 
     def unreadable(self) -> Invalid:
         message = _("The unit “%s” cannot be read. Write it like mg/L, mg/100 g or J/(mol·K).")
-        return Invalid(message % self.text)
+        return Invalid(f"{message % self.text} {advice_on(self.text)}".strip())
 
     def next_is(self, marks: str) -> bool:
         return bool(self.tokens) and self.tokens[0][0].strip()[0] in marks
@@ -235,15 +267,22 @@ class _UnitReader:
             if not self.next_is(")"):
                 raise self.unreadable()
         elif self.tokens and self.tokens[0]["name"] not in (None, ")"):
-            unit = _named_unit(self.tokens[0]["name"])
+            unit = _named_unit(self.tokens[0]["name"], self.text)
         else:
             raise self.unreadable()
         return unit ** Fraction(self.tokens.pop(0)["power"] or 1)
 
 
-def _named_unit(name: str) -> Unit:
+def _named_unit(name: str, text: str) -> Unit:
+    """`text` is the whole unit that the name stands in."""
     if name not in NAMED_UNITS:
-        raise Invalid(_("The unit “%s” is not known.") % name + " " + _advice_on(name))
+        advice = advice_on(name) or advice_on(text)
+        if not advice:
+            advice = _(
+                "Check its spelling. Leave the unit empty for a pure number, and put a remark "
+                "in full-width brackets at the end, as in mg/kg（remark）."
+            )
+        raise Invalid(_("The unit “%s” is not known.") % name + " " + advice)
     scale, dimensions, kind = NAMED_UNITS[name]
     return Unit(
         scale,
@@ -251,16 +290,3 @@ def _named_unit(name: str) -> Unit:
         names=(("K" if name in CELSIUS else name, 1),),
         kinds=frozenset([kind] if kind else []),
     )
-
-
-def _advice_on(name: str) -> str:
-    if name == "ppt":
-        return _("It may mean thousandths or trillionths: write ‰, ng/kg or ng/L.")
-    if name == "pH":
-        return _("pH is a pure number: leave the unit empty.")
-    if name == "N":
-        return _("Write eq/L for normality, or newton for force.")
-    alike = [known for known in NAMED_UNITS if known.lower() == name.lower()]
-    if alike:
-        return _("Letter case matters: did you mean %s?") % alike[0]
-    return _("Leave the unit empty for a pure number.")

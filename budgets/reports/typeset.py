@@ -85,6 +85,11 @@ def _is_loose(node: Node) -> bool:
     )
 
 
+def _is_digits(number: Constant) -> bool:
+    """Unlike 5 % and 1e3, which need brackets under a power."""
+    return not number.is_percentage and "e" not in number.text.lower()
+
+
 def _bracketed(node: Node, needed: bool) -> SafeString:
     return format_html("({})", _node(node)) if needed else _node(node)
 
@@ -92,11 +97,11 @@ def _bracketed(node: Node, needed: bool) -> SafeString:
 def _node(node: Node) -> SafeString:
     match node:
         case Constant(text=text):
-            return scripts(text)
+            return scripts(text.replace(" ", "\u00a0"))  # 1 000 must not break across lines
         case Symbol(name):
             return symbol(name)
         case Power(base, exponent):
-            bare = isinstance(base, Symbol | Constant)
+            bare = isinstance(base, Symbol) or (isinstance(base, Constant) and _is_digits(base))
             return format_html("{}<sup>{}</sup>", _bracketed(base, not bare), _node(exponent))
         case Call("-", argument):
             return format_html("−{}", _bracketed(argument, _is_loose(argument)))
@@ -120,16 +125,40 @@ def _sum(chain: Chain) -> SafeString:
 
 
 def _product(chain: Chain) -> SafeString:
-    def factors(nodes: list[Node]) -> SafeString:
-        return _joined(
-            " · ", (_bracketed(node, len(nodes) > 1 and _is_loose(node)) for node in nodes)
-        )
+    """As one fraction. Standards set a closing × 100 % after it."""
+    operator, last = chain.rest[-1]
+    if operator == "*" and isinstance(last, Constant) and last.is_percentage:
+        return format_html("{} × {}", _fraction(chain.first, chain.rest[:-1]), _node(last))
+    return _fraction(chain.first, chain.rest)
 
-    above = [chain.first, *(node for operator, node in chain.rest if operator == "*")]
-    below = [node for operator, node in chain.rest if operator == "/"]
+
+def _fraction(first: Node, rest: tuple[tuple[str, Node], ...]) -> SafeString:
+    above = [first, *(node for operator, node in rest if operator == "*")]
+    below = [node for operator, node in rest if operator == "/"]
     if not below:
-        return factors(above)
+        return _factors(above, brackets=True)
     fraction = (
         '<span class="fraction"><span class="above">{}</span><span class="below">{}</span></span>'
     )
-    return format_html(fraction, factors(above), factors(below))
+    return format_html(
+        fraction, _factors(above, brackets=len(above) > 1), _factors(below, brackets=len(below) > 1)
+    )
+
+
+def _factors(nodes: list[Node], *, brackets: bool) -> SafeString:
+    parts = []
+    for index, node in enumerate(nodes):
+        # A dot between two numbers would look like a decimal point.
+        if index and _is_number(node) and _is_number(nodes[index - 1]):
+            parts.append(mark_safe(" × "))
+        elif index:
+            parts.append(mark_safe(" · "))
+        parts.append(_bracketed(node, brackets and _is_loose(node)))
+    return _joined("", parts)
+
+
+def _is_number(node: Node) -> bool:
+    """Or a power of one."""
+    if isinstance(node, Power):
+        node = node.base
+    return isinstance(node, Constant)

@@ -26,6 +26,7 @@ _SPELLINGS |= {
     operation: f"{name.upper()}({{}})" for name, operation in FUNCTION_OPERATIONS.items()
 }
 _SPELLINGS[FUNCTION_OPERATIONS["-"]] = "(-{})"
+_SPELLINGS[FUNCTION_OPERATIONS["lg"]] = "LOG10({})"
 
 
 def _cell(row: int, column: int) -> str:
@@ -147,7 +148,10 @@ class _Kragten:
                 unit = equation.unit.text or (
                     str(equation.unit) if equation.unit.dimensions else ""
                 )
-                self._write_equation(equation.symbol, "", unit, equation.program)
+                label = ""
+                if equation.as_printed:
+                    label = _("As printed, with no units converted")
+                self._write_equation(equation.symbol, label, unit, equation.program)
         conversion: Program = (
             [np.float64(self.model.scale), OPERATIONS["*"]] if self.model.scale != 1 else []
         )

@@ -11,6 +11,7 @@ from budgets.engine import evaluate, evaluate_json
 from tests.engine.documents import budget, quantity, single, standard
 from tests.engine.published import load_cases
 from tests.engine.test_findings import EXAMPLES, SOUND
+from tests.engine.test_printed_equations import nickel
 from tests.engine.test_reality import control, scoring
 from tests.engine.test_top_down import ON_THE_LINE, levels, recovery
 
@@ -33,6 +34,7 @@ ORIGINALS += [
         },
     )
 ]
+ORIGINALS += [nickel()]
 DOCUMENTS = [document | {"monte_carlo": {"trials": 1000}} for document in ORIGINALS]
 EXTREMES = [0, -1, 1, 2, 0.5, 1e-100, -1e100, 1e100, 1e-60, 1e60, 1e-15, 1e9]
 WORDS = ["", "\ud800", "\0", "%", "%s", "°C", "y", "x", "1/s2", "blank", "quadratic", "origin"]
@@ -109,6 +111,25 @@ def pieced_from(*pieces):
 def test_an_equation_and_a_unit_pieced_together_at_random(expression, unit):
     x = quantity("x", 2, standard(0.1), unit=unit)
     assert_sendable(evaluate(budget([f"z = {expression}", "y = 1"], x)))
+
+
+def test_a_well_formed_formula_in_any_units_as_printed_or_converted():
+    draw = random.Random(1)
+    leaves = ["a", "b", "a", "b", "0", "1", "10", "60", "100", "106", "273", "1e100", "100%"]
+    shapes = ["({} + {})", "({} - {})", "{} * {}", "{} / {}", "({})^({})", "sqrt({})", "lg({})"]
+    shapes += ["sin({})", "atan({})", "({})²", "-{}", "({})^1e99"]
+    units = ["", "%", "%", "mg N/L", "mg P/kg dw", "°C", "K", "°", "min", "CFU/g", "fg^6/g^6"]
+
+    def expression(depth):
+        if not depth or draw.random() < 0.2:
+            return draw.choice(leaves)
+        return draw.choice(shapes).format(expression(depth - 1), expression(depth - 1))
+
+    for trial in range(1500):
+        text, (first, second, left) = f"y = {expression(3)}", draw.choices(units, k=3)
+        entry = {"as_printed": text, "unit": left} if trial % 3 else text
+        a, b = quantity("a", 1, standard(0.1), unit=first), quantity("b", 3, unit=second)
+        assert_sendable(evaluate(budget([entry], a, b, unit=left)))
 
 
 @settings(seeded, max_examples=200)

@@ -100,3 +100,35 @@ def test_a_faulty_entry_is_refused_once_and_at_its_place(entry, where, advice):
     errors = errors_of(nickel(entry))
     assert list(errors) == [where]
     assert advice in errors[where]
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "value"),
+    [
+        ("y = rho × V / (m × 10⁶) × 100%", "%", 0.048),
+        ("y = 100 % × rho × V / m / 10⁶", "g/100 g", 0.048),
+        ("y = rho × V / (m × 10⁶) × 100％ * 2", "%", 0.096),
+        ("y = rho × V / (m × 10⁶) × 100%", "", 0.048),
+        ("y = rho * V / m / 2·10^3 * 1e-7", "%", 0.024),
+        ("y = rho * 10 - 3", "%", 9),
+    ],
+)
+def test_a_printed_formula_is_taken_as_meant(text, unit, value):
+    assert result_of(nickel(printed(text, unit))).value == pytest.approx(value)
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "advice"),
+    [
+        ("y = rho × V / m × 100%", "mg/kg", "gives a result in per cent"),
+        ("y = rho / (100% - m)", "%", "100 - h for h in %"),
+        ("y = rho / 100%", "%", "may be that number or a hundredth"),
+        ("y = rho * 5 %", "%", "may be that number or a hundredth"),
+        ("y = rho × V / m × 10-4", "%", "write 10^-4"),
+        ("y = rho × V × 10 −6 / m", "%", "write 10^-6"),
+        ("y = rho × 1·4007", "%", "For a decimal use a point"),
+        ("y = rho / 6.022×10²³", "%", "Add brackets"),
+    ],
+)
+def test_a_printed_formula_with_two_readings_is_refused(text, unit, advice):
+    assert advice in errors_of(nickel(printed(text, unit)))["equations[0]"]

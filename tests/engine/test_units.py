@@ -13,6 +13,11 @@ BASES |= {"temperature": "K", "current": "A"}
 IN_PINT = {"°C": "delta_degC", "degC": "delta_degC", "°": "degree", "‰": "permille", "ppb": "nm/m"}
 IN_PINT |= {"克": "g", "千克": "kg", "毫克": "mg", "微克": "ug", "纳克": "ng", "吨": "t", "升": "L"}
 IN_PINT |= {"毫升": "mL", "微升": "uL", "摩尔": "mol", "毫摩尔": "mmol", "%": "percent"}
+IN_PINT |= {"公斤": "kg", "分升": "dL", "微摩尔": "umol", "厘摩尔": "cmol", "米": "m", "分米": "dm"}
+IN_PINT |= {"厘米": "cm", "毫米": "mm", "微米": "um", "纳米": "nm", "秒": "s", "分钟": "min"}
+IN_PINT |= {"小时": "h", "天": "d", "公顷": "ha", "帕": "Pa", "千帕": "kPa", "千焦": "kJ"}
+IN_PINT |= {"千卡": "kcal", "贝可": "Bq", "mcg": "ug", "dpm": "1/min"}
+IN_PINT |= {"Da": "g/mol", "kDa": "kg/mol", "Torr": "torr", "mTorr": "mtorr"}
 
 
 def factor(source, target):
@@ -61,7 +66,6 @@ def test_units_are_read_as_chemists_type_them(typed, target, expected):
     ("typed", "advice"),
     [
         ("ppt", "ng/kg"),
-        ("pH", "pure number"),
         ("N", "eq/L"),
         ("Mg/L", "did you mean mg"),
         ("ML", "Letter case"),
@@ -71,10 +75,11 @@ def test_units_are_read_as_chemists_type_them(typed, target, expected):
             (text, "cannot be read")
             for text in (
                 *("mg/L·min", "mg/", "(mg", "mg/0 g", "m 2", "°C/100"),
-                *("°K", "deg K", "mg%", "% V", "% (g/g)", "ppm(m/m)"),
+                *("°K", "deg K", "mg%", "% V", "% (g/g)", "ppm(g/g)"),
             )
         ),
         ("((g99)99)99", "too high a power"),
+        ("fg^20/g^20", "too high a power"),
         ("(fg^40)^0.5", "too high a power"),
     ],
 )

@@ -30,6 +30,13 @@ DOCUMENTS["made-up/operators"] = {
         for s, v in (("a", 1.5), ("b", 3))
     ],
 }
+DOCUMENTS["made-up/printed"] = DOCUMENTS["made-up/operators"] | {
+    "unit": "mg/kg",
+    "equations": [
+        "z = lg(a) + log10(b) + asin(1 / a) - acos(1 / b) * atan(b) + |a - b| * 5 %",
+        {"as_printed": "y = [z + √(a)]² × 10⁻³ / (b × 1 000) × 100%", "unit": "%"},
+    ],
+}
 RECALCULATED = [
     "papers/nickel",
     "papers/lead-same-glassware",
@@ -40,6 +47,7 @@ RECALCULATED = [
     "edges/celsius-difference",
     "edges/correlated-few-dof",
     "made-up/operators",
+    "made-up/printed",
 ]
 
 
@@ -97,6 +105,15 @@ def test_libreoffice_recalculates_our_kragten_figure(tmp_path):
         for path in (tmp_path / "out").iterdir()
     }
     assert found == pytest.approx(expected, rel=1e-8)
+
+
+def test_a_printed_equation_stands_in_the_workbook_with_its_own_factors():
+    document = load_document("papers/nickel") | {
+        "equations": [{"as_printed": "w = rho * V × 10⁻⁶ / m × 100%", "unit": "%"}]
+    }
+    book = openpyxl.load_workbook(workbook_of(document)[1])
+    rho, volume, mass = (cell_of(book, symbol).coordinate for symbol in ("rho", "V", "m"))
+    assert cell_of(book, "w").value == f"=(((({rho}*{volume})*(10.0^(-6.0)))/{mass})*100.0)"
 
 
 def test_users_text_never_becomes_a_formula(web, nickel):
