@@ -381,7 +381,7 @@ def test_the_samples_sheet(web, revision, language):
         a, b, c = report.rows(*heads, _("Probability of conformity"), _("Inputs"))
         assert a == ["A", "80.0 ± 2.2", "2.00", _("pass"), "97.5 %", "y(ρ) = 8, 8.2; V = 50 mL"]
         assert b == ["B", "60.0 ± 1.9", "2.00", _("fail"), "50.0 %", "y(ρ) = 6, 6.2; V = 50 mL"]
-        assert c[:5] == ["C", "> 100", "", "–", "–"]
+        assert c[:5] == ["C", "> 100", "", _("fail"), "–"]
         assert [_("Specification"), "≥ 60 mg/kg, ≤ 82.576 mg/kg"] in report.tables[0]
         assert [_("Taken from the budget"), "m1 = 12.5 g; m0 = 10 g"] in report.tables[0]
 
