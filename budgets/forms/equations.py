@@ -18,6 +18,7 @@ from budgets.models import Budget
 from budgets.models.quantity import validate_symbol
 from budgets.services.evaluating.equations import Entry
 
+_PLAIN_NUMBERS = (*range(10), 0.5, math.pi)
 # The settings that hold figures in the unit of the result.
 _IN_THE_RESULTS_UNIT = {
     "range": ("lower", "upper"),
@@ -166,14 +167,9 @@ def _read_line(line: str) -> tuple[Equation, Entry]:
 
 
 def _may_hold_conversions(equation: Equation) -> bool:
-    """Whether it holds a power of ten, 60 or 3600."""
+    """Whether it holds a number such as 100 or 1.4007, and not only ones such as 2 or π."""
     numbers = [node.value for node in walk(equation.expression) if isinstance(node, Constant)]
-    for number in numbers:
-        if number in (60, 3600):
-            return True
-        if number not in (0, 1) and round(math.log10(number), 9).is_integer():
-            return True
-    return False
+    return any(number not in _PLAIN_NUMBERS for number in numbers)
 
 
 def _converted(settings: dict[str, Any], scale: float) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from pydantic import TypeAdapter
 
-from budgets.engine.document import Curve, Document
+from budgets.engine.document import Curve, Document, PrintedEquation
 from budgets.engine.result import (
     CurveResult,
     IntermediateResult,
@@ -122,6 +122,10 @@ class Presentation:
     @cached_property
     def document(self) -> Document:
         return Document.model_validate(self.raw_document)
+
+    @property
+    def has_printed_equations(self) -> bool:
+        return any(isinstance(entry, PrintedEquation) for entry in self.document.equations)
 
     @property
     def sources_of_the_only_input(self) -> list[SourceResult]:

@@ -27,7 +27,7 @@ from budgets.views.workbench import editor, evaluated
 
 
 def _edit_budget(
-    request: HttpRequest, pk: int, form_class: type[RowForm[Budget]], title: str, intro: str = ""
+    request: HttpRequest, pk: int, form_class: type[RowForm[Budget]], title: str, **context: Any
 ) -> HttpResponse:
     form = form_class(posted(request), instance=get_object_or_404(Budget, pk=pk))
 
@@ -35,7 +35,7 @@ def _edit_budget(
         drafts.save_budget(budget=form.row(), user=user_of(request))
         return "#top"
 
-    return editor(request, form.instance, title, [form], save, intro=intro)
+    return editor(request, form.instance, title, [form], save, **context)
 
 
 def description(request: HttpRequest, pk: int) -> HttpResponse:
@@ -43,7 +43,7 @@ def description(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def model(request: HttpRequest, pk: int) -> HttpResponse:
-    return _edit_budget(request, pk, EquationsForm, _("Measurement model"))
+    return _edit_budget(request, pk, EquationsForm, _("Measurement model"), shows_model=True)
 
 
 def reporting(request: HttpRequest, pk: int) -> HttpResponse:
@@ -55,7 +55,7 @@ def claim(request: HttpRequest, pk: int) -> HttpResponse:
         "Type in what an old spreadsheet or a paper states, in the unit of the result. "
         "To find where they part, do the same on the form of each quantity."
     )
-    return _edit_budget(request, pk, ClaimForm, _("Check an old budget"), intro)
+    return _edit_budget(request, pk, ClaimForm, _("Check an old budget"), intro=intro)
 
 
 def _edit_part(

@@ -9,6 +9,7 @@ from django.utils.translation import trans_real
 from budgets.engine import statistics
 from budgets.models import (
     Budget,
+    Certificate,
     CertifiedValue,
     Glassware,
     Instrument,
@@ -16,12 +17,14 @@ from budgets.models import (
     Revision,
     Run,
     Signature,
+    Submission,
 )
 from budgets.services.evaluating import record_sources
 from budgets.services.evaluating.evaluation import evaluate_budget
 from budgets.services.recording import records
 from budgets.services.refusals import Forbidden, NotAllowed
 from budgets.services.signing import approval
+from budgets.services.signing.content import without_our_wording
 from budgets.services.signing.staleness import stale_revisions
 from tests.conftest import PASSWORD
 from tests.drafts import editor_of, start, url
@@ -126,6 +129,72 @@ class TestWhatIsSigned:
         Budget.objects.update(title="Another")
         with pytest.raises(NotAllowed, match="Voided"):
             sign(approval.approve, submission, user_with("approver"))
+
+
+class TestEachStepChecksAgain:
+    def test_the_review_date_lies_ahead(self, selenium):
+        with pytest.raises(NotAllowed, match="in the future"):
+            submit(selenium, selenium.author, review_by=timezone.localdate())
+
+    def test_a_budget_is_submitted_once(self, selenium):
+        submit(selenium, selenium.author)
+        with pytest.raises(NotAllowed, match="Only a draft"):
+            submit(selenium, selenium.author)
+
+    def test_a_certificate_that_ends_meanwhile_stops_it(self, selenium, user_with, monkeypatch):
+        today = timezone.localdate()
+        Certificate.objects.create(glassware=flask(), number="C-1", valid_until=today)
+        submission = reviewed(selenium, user_with)
+        monkeypatch.setattr(timezone, "localdate", lambda: today + timedelta(1))
+        with pytest.raises(NotAllowed, match="ended on"):
+            sign(approval.approve, submission, user_with("approver"))
+
+    def test_so_does_a_change_just_before_the_report_is_made(
+        self, selenium, user_with, monkeypatch
+    ):
+        submission, prepare = reviewed(selenium, user_with), approval.issuing.prepare
+
+        def prepare_late(*arguments):
+            Glassware.objects.update(tolerance_ml=0.001)
+            return prepare(*arguments)
+
+        monkeypatch.setattr(approval.issuing, "prepare", prepare_late)
+        with pytest.raises(NotAllowed, match="changed after you opened"):
+            sign(approval.approve, submission, user_with("approver"))
+
+    @pytest.mark.parametrize("name", ["review_by", "reason", "content"])
+    def test_the_submission_itself_cannot_be_altered(self, selenium, user_with, name):
+        submission = reviewed(selenium, user_with)
+        altered = {
+            "review_by": submission.review_by + timedelta(999),
+            "reason": "Another",
+            "content": submission.content + " ",
+        }
+        Submission.objects.update(**{name: altered[name]})
+        with pytest.raises(NotAllowed, match="Voided"):
+            sign(approval.approve, submission, user_with("approver"))
+
+    def test_which_sources_share_an_error_is_signed(self):
+        def sharing(*names):
+            sources = [{"kind": "standard", "u": 1, "shared": name} for name in names]
+            return without_our_wording({"quantities": [{"symbol": "x", "sources": sources}]})
+
+        assert sharing("a", "a", "b") == sharing("z", "z", "y") != sharing("a", "b", "b")
+
+    def test_the_simulation_is_issued_with_it(self, nickel, user_with):
+        result = issue(nickel, user_with).edition("en").parsed("result")
+        assert result["monte_carlo"]["trials"] == 1_000_000
+
+    def test_what_is_issued_cannot_be_returned_nor_withdrawn_once_replaced(
+        self, selenium, user_with
+    ):
+        first, approver = issue(selenium, user_with), user_with("approver")
+        with pytest.raises(NotAllowed, match="does not await"):
+            approval.send_back(submission=first.submission, comment="No", user=approver)
+        approval.start_revision(budget=selenium, user=selenium.author)
+        issue(selenium, user_with, "Review")
+        with pytest.raises(NotAllowed, match="Only a revision that stands"):
+            approval.withdraw(revision=first, comment="No", password=PASSWORD, user=approver)
 
 
 class TestAuthors:

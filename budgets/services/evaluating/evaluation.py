@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 
 from budgets import engine
 from budgets.engine.document import FORMAT, Answer
+from budgets.engine.factor_check import FactorCheck, check_printed_equations
 from budgets.engine.findings.answers import with_answers
 from budgets.engine.problems import Invalid
 from budgets.engine.result import Finding
@@ -148,6 +149,12 @@ class Evaluation:
                 )
         answers = [Answer(**fields) for fields in self.document["answers"]]
         self.result = replace(self.result, findings=with_answers(self.result.findings, answers))
+
+    @property
+    def model_lines(self) -> list[tuple[equations.Entry, FactorCheck | None]]:
+        """The draft's own equations. One as printed comes with the check of its numbers."""
+        checks = check_printed_equations(self.document)
+        return [(entry, checks.get(index)) for index, entry in enumerate(self.budget.equations)]
 
     @property
     def unready_quantities(self) -> set[int]:

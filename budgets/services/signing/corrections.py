@@ -12,6 +12,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from budgets import engine
+from budgets.engine.corrected_rules import corrections_touching
 from budgets.engine.findings.answers import has_grown
 from budgets.engine.result import Finding
 from budgets.migrations._phrases import PHRASES
@@ -43,6 +44,7 @@ def corrections_of(revision: Revision) -> list[str]:
 def _faults(revision: Revision, language: str) -> Iterator[str]:
     edition = revision.edition(language)
     document = edition.parsed("document")
+    yield from corrections_touching(document, edition.parsed("result"))
     yield from _errors_shared_by_name(document)
     yield from _warnings_of_today(revision, edition)
     yield from _translated_texts(revision)
