@@ -163,12 +163,11 @@ class Sectioned(forms.BaseForm):
 
     def faults_in_what_is_typed(self) -> list[str]:
         """Not those of fields that are simply still empty, unless they are questions."""
-        beside = [
-            f"{field.label}: {fault}"
-            for field in self
-            if field.data or isinstance(field.field, Question)
-            for fault in field.errors
-        ]
+        beside = []
+        for field in self:
+            if field.data or isinstance(field.field, Question):
+                colon = "" if str(field.label).endswith(("?", "？")) else ":"
+                beside += [f"{field.label}{colon} {fault}" for fault in field.errors]
         return [*map(str, self.non_field_errors()), *beside]
 
     def differences(self) -> Iterator[tuple[str, str]]:

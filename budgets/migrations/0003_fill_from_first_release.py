@@ -21,7 +21,7 @@ def mark_phrases(apps: Any, schema_editor: Any) -> None:
     """It kept no note of which texts were its own, so they are known by their wording."""
     of_an_example = {"notes": EXAMPLE_NOTE}
     places = {
-        "Budget": (["title", "notes"], {}),
+        "Budget": (["title", "notes"], {"example__gt": ""}),
         "Quantity": (["label"], {}),
         "ChecklistItem": (["label"], {}),
         "Answer": (["text"], {}),
