@@ -4,6 +4,10 @@ A case holds a `document` and what to `expect` of it. `data_from` credits the so
 and `published` holds what that source printed, often from rounded inputs. The unrounded
 first-order figures were computed with GTC 1.5.2. The guides' examples were taken from public
 transcriptions (the test suites of GTC, Suncal and chemCal among them), not from the guides.
+
+Beside figures by their path, `expect` may list codes under `findings` and `no_findings`, and places
+under `refused`. `no_warnings` allows notes alone. With `or_warned`, a warning will do in place of
+the right figures: the budget is one that can be read in two ways.
 """
 
 import json
@@ -96,7 +100,7 @@ class Validation:
 
 
 def validate(folder: Path = CASES) -> Validation:
-    """Published examples come first, then our own cases of rounding, units and refusal."""
+    """Published examples come first, then our own cases of rules, units and refusal."""
     outcomes = [_run(path) for path in sorted(folder.rglob("*.json"))]
     versions = {
         "labunc": __version__,
@@ -129,7 +133,19 @@ def _path_of(published_name: str, document: dict[str, Any]) -> str:
 def _checks(result: dict[str, Any], expect: dict[str, Any]) -> Iterator[Check]:
     places = [error["where"] for error in result.get("errors", [])]
     codes = [finding["code"] for finding in result.get("findings", [])]
+    warnings = ", ".join(
+        finding["code"]
+        for finding in result.get("findings", [])
+        if finding["severity"] == "warning"
+    )
+    if warnings and expect.get("or_warned"):
+        yield Check("warnings", True, None, warnings, True)
+        return
+    if expect.get("no_warnings"):
+        yield Check("warnings", False, None, warnings or False, not places and not warnings)
     for path, expected in expect.items():
+        if path in ("no_warnings", "or_warned"):
+            continue
         if path == "refused":
             agrees = any(place.startswith(tuple(expected)) for place in places)
             yield Check("errors.where", " | ".join(expected), None, ", ".join(places), agrees)

@@ -46,6 +46,11 @@ def assert_as_expected(result, expect):
         assert any(where.startswith(tuple(places)) for where in found), (found, places)
         return
     assert "errors" not in result, result
+    warnings = [found["code"] for found in result["findings"] if found["severity"] == "warning"]
+    if figures.pop("or_warned", False) and warnings:
+        return
+    if figures.pop("no_warnings", False):
+        assert warnings == []
     codes = {finding["code"] for finding in result["findings"]}
     assert codes >= set(figures.pop("findings", [])), codes
     assert codes.isdisjoint(figures.pop("no_findings", [])), codes

@@ -1,13 +1,16 @@
 import json
 import shutil
+from contextlib import nullcontext
 
 import pytest
 from django.core.management import CommandError, call_command
 
-from budgets.engine import sources
+from budgets.engine import evaluate, sources
 from budgets.validation import CASES, validate
 from labunc import __version__
 from tests.drafts import url
+from tests.engine.documents import single, standard
+from tests.engine.published import assert_as_expected
 from tests.pages import page_text, pdf_text
 
 pytestmark = pytest.mark.one_database
@@ -45,3 +48,22 @@ def test_a_fault_in_the_engine_is_found(monkeypatch):
 
 def test_no_cases_are_no_pass(tmp_path):
     assert not validate(tmp_path).passes
+
+
+@pytest.mark.parametrize(
+    ("document", "expect", "agrees"),
+    [
+        (single(1, standard(0.1)), {"no_warnings": True}, True),
+        (single(1, standard(0)), {"no_warnings": True}, False),
+        (single(1, standard(-1)), {"no_warnings": True}, False),
+        (single(1, standard(0.1)), {"value": 1, "or_warned": True}, True),
+        (single(1, standard(0.1)), {"value": 2, "or_warned": True}, False),
+        (single(1, standard(0)), {"value": 2, "or_warned": True}, True),
+        (single(1, standard(-1)), {"value": 1, "or_warned": True}, False),
+    ],
+)
+def test_a_case_may_forbid_warnings_or_take_one_for_its_figures(tmp_path, document, expect, agrees):
+    (tmp_path / "case.json").write_text(json.dumps({"document": document, "expect": expect}))
+    assert validate(tmp_path).passes == agrees
+    with nullcontext() if agrees else pytest.raises(AssertionError):
+        assert_as_expected(evaluate(document).to_dict(), expect)
