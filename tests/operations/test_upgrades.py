@@ -29,11 +29,11 @@ pytestmark = pytest.mark.django_db(transaction=True)
 
 REASONS = {
     "Placeholder": "x counts as 1",
-    "Recovery": "the whole bias of the spikes on R is counted in U too",
+    "Recovery": "dividing by R, but U counts the bias",
     "One code": "both have the code “1”",
     "Grown": "This warning grew after it was answered: c is read at 9.31",
     "Translated": "prints “波兰语” where “Polish” was typed",
-    "Shared gain": "sign",
+    "Shared gain": "u of d was 0.02 mV and is 1.18 mV",
     "Bare number": "issued without this warning",
 }
 

@@ -139,7 +139,7 @@ class TestRecovery:
         assert "recovery-twice" not in warnings(budget)
 
     def test_the_bias_on_another_factor_of_a_corrected_result_is_questioned(self, web, water):
-        save(web, editor_of(water, "R"), value="90")
+        save(web, editor_of(water, "R"), value="92")
         factor = add(web, water, "factor", "f_bias", value="1")
         save(web, url("source-new", factor, "recovery"), **SPIKES, correction="no")
         assert "recovery-twice" in warnings(water)

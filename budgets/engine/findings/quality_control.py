@@ -15,6 +15,7 @@ from budgets.engine.translation import gettext as _
 
 # Nordtest TR 537 and Eurachem's sampling guide; the figures for levels are a choice.
 _ROUNDS, _TARGETS, _LEVELS, _AT_EACH_LEVEL = 6, 8, 3, 6
+_RECOVERY_SYMBOLS = ("R", "Rec", "rec")
 
 
 def _components(review: Review) -> Iterator[tuple[Input, Component]]:
@@ -144,12 +145,12 @@ def recovery_twice(review: Review) -> Iterator[Finding]:
         if divisor and detail.corrected:
             message = _(
                 "The result is divided by the mean recovery, and the equation divides by %s, which "
-                "has the same value. If that is the recovery too, remove it from the equation."
+                "has much the same value. If that is the recovery too, remove it from the equation."
             )
         elif divisor and detail.significant:
             message = _(
                 "The equation corrects for recovery by dividing by %s, but U counts the bias as if "
-                "it did not. Put the recoveries on a factor of 1 that corrects the result instead."
+                "it did not. Let the spikes make the correction, in place of a typed value."
             )
         else:
             continue
@@ -168,7 +169,8 @@ def _divides_by_recovery(review: Review, owner: Input, detail: RecoveryDetail) -
             continue
         fraction = item.value * float(item.unit.scale)
         # A fraction beside the source, such as dry matter, is a recovery only if it equals it.
-        tolerance = 0.1 if item is owner else 0.005
+        is_likely = item is owner or item.symbol in _RECOVERY_SYMBOLS
+        tolerance = 0.1 if is_likely else 0.005
         if abs(fraction - detail.mean) <= tolerance and abs(fraction - 1) > 0.02:
             return item
     return None

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Set
 from django.utils.translation import gettext as _
 
 from budgets.engine import Result, statistics
-from budgets.engine.details import RecoveryDetail
 from budgets.engine.problems import Invalid
 from budgets.engine.result import Finding, IntermediateResult, QuantityResult, SourceResult
 from budgets.engine.rounding import figure, percent, with_unit
@@ -17,7 +16,6 @@ from budgets.services.evaluating.record_sources import Fields
 # As fractions, by the symbols that the templates give to recovery, dry matter and purity.
 _USUAL = {"R": (0.2, 2.0), "w_dry": (0.02, 1.0), "P": (0.5, 1.02)}
 _USUAL_FACTOR = (0.5, 2.0)
-_RECOVERY_SYMBOLS = ("R", "Rec", "rec", "R_m")
 
 
 def looks_like_a_factor(symbol: str) -> bool:
@@ -40,7 +38,6 @@ def doubts_about(
         for position, source in enumerate(given.get("sources", [])):
             where = f"quantities[{index}].sources[{position}]"
             yield from _replicates_elsewhere(row, source, where)
-            yield from _recovery_twice(document, result, row, row.sources[position], where)
     for intermediate in result.intermediates:
         yield from _unusual_value(intermediate, "equations")
     yield from _cancelling_errors(document, result)
@@ -93,46 +90,6 @@ def _placeholder(row: QuantityResult, sources: list[Fields], where: str) -> Iter
         shown = with_unit(figure(mean, 5), source.get("unit", ""))
         message %= {"symbol": row.symbol, "mean": shown}
         yield Finding("placeholder-value", "warning", where, message, row.symbol)
-
-
-def _recovery_twice(
-    document: Fields, result: Result, row: QuantityResult, source: SourceResult, where: str
-) -> Iterator[Finding]:
-    spikes = source.detail
-    if not isinstance(spikes, RecoveryDetail):
-        return
-    if spikes.corrected:
-        named = [q for q in result.quantities if q.symbol in _RECOVERY_SYMBOLS]
-        if not any(_divisor_of(result, quantity) != 1 for quantity in named):
-            return
-        message = _(
-            "The result is divided by the mean recovery of the spikes on %s, and by a recovery in "
-            "the model too. Put the spikes on the model's recovery instead."
-        )
-    else:
-        is_corrected_here = abs(_divisor_of(result, row) - spikes.mean) < abs(1 - spikes.mean)
-        is_said_corrected = document.get("corrected_for_recovery") and spikes.significant
-        if not (is_corrected_here or is_said_corrected):
-            return
-        message = _(
-            "The result is corrected for recovery, but the whole bias of the spikes on %s is "
-            "counted in U too. Put the spikes on the recovery that the result is divided by, and "
-            "let them give it its value."
-        )
-    yield Finding("recovery-twice", "warning", where, message % row.symbol, row.symbol)
-
-
-def _divisor_of(result: Result, row: QuantityResult) -> float:
-    """What this quantity divides the whole result by: 1 unless it is such a pure number."""
-    if not (result.value and row.sensitivity) or row.unit not in ("", "%"):
-        return 1.0
-    power = row.sensitivity * row.value / result.value
-    fraction = convert(row.value, parse_unit(row.unit), PURE)
-    if math.isclose(power, -1):
-        return fraction
-    if math.isclose(power, 1) and not row.unit:
-        return 1 / fraction
-    return 1.0
 
 
 def _unusual_value(row: QuantityResult | IntermediateResult, where: str) -> Iterator[Finding]:
