@@ -26,6 +26,7 @@ from budgets.engine.terms import (
     decades_of,
     is_the_whole,
     symbol_term,
+    weight_between,
 )
 from budgets.engine.translation import gettext as _
 from budgets.engine.unit_names import COUNTED
@@ -127,7 +128,8 @@ def _faults(analysis: Analysis, left: Unit) -> Iterator[_Fault]:
         return  # a number alone is simply given the unit
     if not term.doubt:
         yield from _wrong_product(term, left)
-    if _likeness(term.unit, left) != "alike" or (term.doubt and not _comes_out(term, left)):
+    is_checked = _can_be_scaled(term.unit, left) and not term.doubt
+    if not is_checked and not _comes_out(term, left):
         yield from _lost_power(term, left)
         yield from _percentage_left_in(term, left)
 
@@ -139,16 +141,23 @@ def _likeness(one: Unit, other: Unit) -> Literal["alike", "unlike", "unknown"]:
         return "unknown"  # only the method says what an equivalent or an enzyme unit is
     if differing & _PHYSICAL:
         return "unlike"
-    # mg/kg is not mL/L.
     are_ratios = not ours and one.kinds and other.kinds
     if are_ratios and one.kinds.isdisjoint(other.kinds):
-        return "unlike"
+        # mg/kg is not mL/L. But within a product, mL/mL may be a dilution of anything.
+        if one.text and other.text:
+            return "unlike"
+        return "unknown"
     return "alike"
+
+
+def _can_be_scaled(one: Unit, other: Unit) -> bool:
+    """Whether it is known what factor lies between them."""
+    return one.dimensions == other.dimensions or _likeness(one, other) == "alike"
 
 
 def _comes_out(term: Term, left: Unit) -> bool:
     """Whether its numbers, of whatever sort, are just what the units need."""
-    if term.obstacle or _likeness(term.unit, left) != "alike":
+    if term.obstacle or not _can_be_scaled(term.unit, left):
         return False
     return abs(term.excess_decades(left)) < TOLERANCE
 
@@ -161,8 +170,11 @@ def _wrong_product(term: Term, left: Unit) -> Iterator[_Fault]:
             "The symbols give %(right)s, which no factor turns into %(left)s: "
             "a quantity, or the unit of one, is missing or wrong."
         )
-        yield _Fault(message % names)
-    elif likeness == "alike" and abs(excess) > TOLERANCE:
+        message %= names
+        if left.text == "%" and dict(term.unit.dimensions).keys() == {"mass", "length"}:
+            message += " " + _("For g/100 mL write % (m/V), and for mL/100 g write % (V/m).")
+        yield _Fault(message)
+    elif _can_be_scaled(term.unit, left) and abs(excess) > TOLERANCE:
         if excess > 0:
             message = _(
                 "The numbers come to %(given)s, but the units need %(needed)s to give %(left)s, "
@@ -216,7 +228,7 @@ def _unlike_terms(terms: list[Term]) -> Iterator[_Fault]:
                 "but are not of one kind."
             )
             yield _Fault(message % names)
-        elif likeness == "alike" and abs(gap) > TOLERANCE:
+        elif likeness == "alike" and abs(gap) > TOLERANCE and not weight_between(first, term):
             message = _(
                 "%(one)s (%(unit)s) and %(other)s (%(other_unit)s) are added or subtracted as "
                 "bare numbers, but their scales differ by a factor of %(factor)s."
@@ -321,6 +333,7 @@ def _percentage_left_in(term: Term, left: Unit) -> Iterator[_Fault]:
         # In N * 6.25, the first symbol is the content itself.
         if shares and shares[0] == term.symbols[0] and shares[0].power > 0 and not left.is_plain:
             shares = shares[1:]
+        shares = [share for share in shares if not share.paired]
         power = sum(share.power for share in shares)
         alone = [share for share in shares if not share.in_sum and share.power * power > 0]
         if alone and not _has_its_hundreds(term, left, alone[-1], power):
@@ -334,21 +347,22 @@ def _percentage_left_in(term: Term, left: Unit) -> Iterator[_Fault]:
 
 
 def _has_its_hundreds(term: Term, left: Unit, share: Factor, power: float) -> bool:
-    """`power` is the net power of the shares, and `share` the last of them."""
+    """Whether the formula has a 100 for each share. `power` is the shares' net power."""
     whole = -decades_of(share.unit)
-    ups = [n for n in term.numbers if abs(n.decades - whole) < TOLERANCE]
-    downs = [n for n in term.numbers if abs(n.decades + whole) < TOLERANCE]
+    hundreds = [round(n.decades / whole, 9) for n in term.numbers if not n.paired]
+    ups = sum(count for count in hundreds if count in (1, 2))  # 10⁴ is two of them
+    downs = -sum(count for count in hundreds if count in (-1, -2))
+    # A result in % or mg/100 g may need one for itself.
     has_own_hundred = left.scale == share.unit.scale and not left.dimensions
     has_own_hundred |= share.unit.scale == _PER_CENT and "100" in left.text
     if power > 0:
         # In an assay by a ratio of responses, the purity in % is what makes the result one in %.
-        gives_the_unit = has_own_hundred and not ups and _likeness(term.unit, left) == "alike"
-        return len(downs) + gives_the_unit >= power
-    if len(ups) >= has_own_hundred - power:
-        return True
-    # One 100 is left for both the share and a result in %. It is the share's if it follows it.
-    last = max(index for index, factor in enumerate(term.factors) if factor == share)
-    return len(ups) >= -power and any(factor in ups for factor in term.factors[last:])
+        if has_own_hundred and not ups and _likeness(term.unit, left) == "alike":
+            downs += 1
+        return downs >= power
+    if has_own_hundred:
+        ups -= 1
+    return ups >= -power
 
 
 def _why_unchecked(analysis: Analysis, left: Unit) -> str:

@@ -33,6 +33,7 @@ class Factor(NamedTuple):
     number: float | None = None  # its size, if it is a number
     unit: Unit = PURE
     in_sum: bool = False
+    paired: bool = False  # a share and the whole that it is divided by, as in R / 100
     equation: str = ""  # the symbol that its equation defines
 
     @property
@@ -175,10 +176,21 @@ def _product(first: Term, others: list[tuple[str, Term]]) -> Term:
             term = _raised(term, -1)
         unit *= term.unit
         factors += term.factors
+        if operator == "/" and len(term.factors) == 1 and _is_share_over_whole(factors[-2:]):
+            factors[-2:] = [factor._replace(paired=True) for factor in factors[-2:]]
         obstacle = obstacle or term.obstacle
         if len(factors) > _MOST_FACTORS:
             return Term(obstacle="…")
     return Term(unit, tuple(factors), obstacle, _value(first, others))
+
+
+def _is_share_over_whole(factors: list[Factor]) -> bool:
+    if len(factors) < 2:
+        return False
+    share, whole = factors
+    if share.power != 1 or not share.unit.is_scaled_ratio:
+        return False
+    return abs(whole.decades - decades_of(share.unit)) < TOLERANCE
 
 
 def _sum(first: Term, others: list[tuple[str, Term]], analysis: Analysis) -> Term:
@@ -195,12 +207,33 @@ def _sum(first: Term, others: list[tuple[str, Term]], analysis: Analysis) -> Ter
     analysis.sums.append(terms)
     leader, *followers = (term for term in terms if term.value is None)
     obstacles = [leader.obstacle, *(term.doubt for term in followers)]
+    obstacles += [weight_between(leader, term) for term in followers]
     factors = tuple(factor._replace(in_sum=True) for factor in leader.factors)
     for term in terms:
         if term.value and not is_the_whole(term.value, leader):
             obstacles.append(f"{abs(term.value):g}")
             factors = ()
-    return Term(leader.unit, factors, next(filter(None, obstacles), ""))
+    obstacle = next(filter(None, obstacles), "")
+    if first.value and not obstacle and not leader.doubt:
+        # 1 - h is a fraction and 100 - h a percentage, even where the unit of h does not suit.
+        scale = 1 / Fraction(abs(first.value))
+        symbols = tuple(factor for factor in factors if factor.number is None)
+        return Term(replace(leader.unit, scale=scale, text=""), symbols)
+    return Term(leader.unit, factors, obstacle)
+
+
+def weight_between(one: Term, other: Term) -> str:
+    """The 0.1 of a + 0.1 * b, for a and b in one unit. Empty if there is none.
+
+    Plate counts and toxic equivalents have such weights, which are no conversions.
+    """
+    if one.unit.scale != other.unit.scale or one.unit.dimensions != other.unit.dimensions:
+        return ""
+    numbers = one.numbers + other.numbers
+    differ = abs(one.given_decades - other.given_decades) > TOLERANCE
+    if differ and all((number.number or 0) <= 10 for number in numbers):
+        return numbers[-1].text
+    return ""
 
 
 def is_the_whole(number: float, beside: Term) -> bool:

@@ -81,6 +81,9 @@ def test_a_sound_printed_formula_raises_nothing(expression, units, unit):
         ("x * 100 / (100 - h)", "x: mg/kg, h:", "mg/kg", "whose whole is 1,"),
         ("(V - V0) * c / m * 100", TITRATION, "%", "no factor turns"),
         ("rho * V / m", "rho: ppm, V: mL, m: g", "mg/kg", "no factor turns"),
+        ("m / V * 100", "m: g, V: mL", "%", "write % (m/V)"),
+        ("m1 - m0 / 1000", "m1: g, m0: g", "g", "factor of 1000"),
+        ("x * V1 / V2", "x: %, V1: mL, V2: mL", "g/kg", "10 times too small"),
         ("x * 1", "x: mg/kg", "µL/L", "no factor turns"),
         ("m + V", "m: g, V: mL", "g", "not of one kind"),
         ("a + b", "a: mg N/L, b: mg NO3/L", "mg/L", "not of one kind"),
@@ -97,6 +100,7 @@ def test_a_sound_printed_formula_raises_nothing(expression, units, unit):
         ("(V - V0) * c * 1.4007 / m * P", TITRATION + ", P: %", "%", "(P / 100)"),
         ("(V - V0) * c * 8000 / m / R", TITRATION + ", R: %", "mg/kg", "(R / 100)"),
         ("V * c * 88.06 / m * 100 / R", TITRATION + ", R: %", "mg/100 g", "(R / 100)"),
+        ("V * c * 0.1802 / (m * w) * 100", TITRATION + ", w: %", "%", "(w / 100)"),
         ("N * 6.25 / R", "N: %, R: %", "%", "(R / 100)"),
         ("x * (21 - a) / (21 - b) / R", "x: mg/m3, a: %, b: %, R: %", "mg/m3", "(R / 100)"),
     ],
@@ -117,6 +121,11 @@ def test_a_slip_in_a_printed_formula_is_a_warning_with_its_factor(expression, un
         ("V * c * 1.4007 / (m * (100 - h)) * 100", TITRATION + ", h: %", "%", "1.4007"),
         ("V * c * 8000 / m * 100 / R", TITRATION + ", R: %", "mg/kg", "8000"),
         ("A / As * P * 0.95", "A:, As:, P: %", "%", "0.95"),
+        ("V * c * 0.1802 / (m * w) * 10⁴", TITRATION + ", w: %", "%", "0.1802"),
+        ("V * c * 18.02 / (m * w / 100)", TITRATION + ", w: %", "%", "18.02"),
+        ("C / ((n1 + 0.1 * n2) * d * V)", "C:, n1:, n2:, d:, V: mL", "CFU/mL", "because of 0.1"),
+        ("a + 0.1 * b + 0.001 * c", "a: pg/g, b: pg/g, c: pg/g", "pg TEQ/g", "because of 0.1"),
+        ("x * V1 / V2", "x: %, V1: mL, V2: mL", "g/100 g", "only the method links"),
         ("N * 6.25 * f", "N: %, f:", "%", "6.25"),
         ("C * 17.24", "C: %", "g/kg", "come to 17.24, where the units alone need 10"),
         ("17 * P + 37 * F", "P: g/100 g, F: g/100 g", "kJ/100 g", "37"),
@@ -136,6 +145,13 @@ def test_a_formula_that_cannot_be_checked_gets_only_a_note(expression, units, un
     [finding] = found(printed(expression, units, unit))
     assert (finding.code, finding.severity) == ("units-not-checked", "note")
     assert words in finding.message
+
+
+def test_a_wrong_whole_is_not_told_again_as_a_wrong_result():
+    """Dividing by 1 - 0.8 in place of 1 - 0.008 is not a factor of 100."""
+    [finding] = found(printed("x / (1 - h)", "x: mg/kg, h: %", "mg/kg"))
+    assert "whose whole is 100" in finding.message
+    assert "times too" not in finding.message
 
 
 def test_a_left_side_without_a_unit_is_not_turned_into_per_cent_unseen():

@@ -40,6 +40,10 @@ def _converted(budget: Budget) -> list[CompiledEquation]:
     return [e for e in model.equations if e.symbol in model.used and not e.as_printed]
 
 
+def _numbers_in(equation: CompiledEquation) -> set[float]:
+    return {node.value for node in walk(equation.expression) if isinstance(node, Constant)}
+
+
 def conversion_factor(review: Review) -> Iterator[Finding]:
     """A standard's formula has its 100 or 10⁻⁶ built in. Here that would convert twice."""
     budget = review.budget
@@ -80,7 +84,11 @@ def _small_conversions(budget: Budget) -> dict[str, Factor]:
     """The 10, 60 or 3600 that the units need, by the symbol of the equation that holds it."""
     terms = {name: symbol_term(name, unit) for name, unit in as_printed.units_of(budget).items()}
     found = {}
-    for equation in _converted(budget):
+    equations = _converted(budget)
+    # Most models hold none, and are spared the analysis.
+    if all(_numbers_in(equation).isdisjoint(_SMALL_CONVERSIONS) for equation in equations):
+        return {}
+    for equation in equations:
         analysis = analyse(equation.expression, terms, equation.symbol)
         for number in _needed_numbers(analysis, [equation.unit, budget.model.unit]):
             found[number.equation] = number
@@ -122,6 +130,8 @@ def bare_number(review: Review) -> Iterator[Finding]:
     budget = review.budget
     terms = {name: symbol_term(name, unit) for name, unit in as_printed.units_of(budget).items()}
     for equation in _converted(budget):
+        if not _numbers_in(equation):
+            continue
         sums = analyse(equation.expression, terms).sums
         for number, symbol, unit in filter(None, map(_number_beside_ratio, sums)):
             message = _(
