@@ -186,7 +186,8 @@ _TOKEN = re.compile(
 )
 # Not the products they look like: °K, mg%, % V, % (g/g).
 _FALSE_PRODUCT = re.compile(
-    r"°(?!C|(?:Bx|Bé|dH|T|Z)\b)[^\W\d_]|(°|deg)\s+K|[^\W\d_]\s*[%‰]|([%‰]|pp[mb]\b)\s*(\(|[^\W\d_]+(?:$|/))"
+    r"°(?!C|(?:Bx|Bé|dH|T|Z)\b)[^\W\d_]|(°|deg)\s+K|[^\W\d_]\s*[%‰]"
+    r"|([%‰]|pp[mb]\b)\s*(\(|[^\W\d_]+(?:$|/))"
 )
 
 
