@@ -103,6 +103,8 @@ def test_a_usual_source_is_included_or_left_out_with_a_reason(web):
     [
         ("y = a * f / b", "f", "y = a / b"),
         ("y = a / f", "f", "y = a"),
+        ("y = a / (f / 100) * b", "f", "y = a * b"),
+        ("y = a * (f / 100)^2", "f", "y = a * (f / 100)^2"),
         ("y = a * f^2", "f", "y = a * f^2"),
         ("y = a * f2 + f", "f", "y = a * f2 + f"),
         ("y = a * exp(b) * exp", "exp", "y = a * exp(b)"),

@@ -79,3 +79,12 @@ def test_limits_are_not_carried_into_another_unit_unasked(web, printed, choice, 
         "rule": "simple",
         "inclusive": False,
     }
+
+
+def test_a_percentage_enters_a_printed_formula_as_a_fraction(web, printed):
+    address = url("quantity-new", printed) + "?role=other"
+    save(web, address, symbol="R", value="80", unit="%", operator="/")
+    assert result_of(printed).value == approx(0.06)
+    assert "factor-disagrees" not in {finding.code for finding in result_of(printed).findings}
+    save(web, url("quantity-remove", printed.quantities.get(symbol="R")))
+    assert result_of(printed).value == approx(0.048)

@@ -121,7 +121,7 @@ def save_quantity(
         if before.symbol != quantity.symbol:
             _rename(budget, before.symbol, quantity.symbol, user)
     elif operator:
-        _enter_model(budget, operator, quantity.symbol, user)
+        _enter_model(quantity, operator, user)
     return quantity
 
 
@@ -262,11 +262,12 @@ def _drop_if_unused(curve: Curve | None, user: User | None) -> None:
         remove(curve, user=user)
 
 
-def _enter_model(budget: Budget, operator: str, symbol: str, user: User | None) -> None:
+def _enter_model(quantity: Quantity, operator: str, user: User | None) -> None:
+    budget, symbol, unit = quantity.budget, quantity.symbol, quantity.unit
     budget.refresh_from_db()
     if symbol in equations.used_symbols(budget.equations) or symbol == budget.measurand:
         return
-    extended = equations.with_factor(budget.equations, budget.measurand, operator, symbol)
+    extended = equations.with_factor(budget.equations, budget.measurand, operator, symbol, unit)
     if extended is None or budget.quantities.filter(symbol=budget.measurand).exists():
         message = _("There is no equation for %s to put this into. Write one in the model first.")
         raise NotAllowed(message % budget.measurand)

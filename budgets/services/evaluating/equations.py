@@ -1,5 +1,6 @@
 """Reading a model's equations, and the edits that follow from a change to a quantity."""
 
+import math
 from collections.abc import Iterator
 
 from budgets.engine.document import equation_text
@@ -14,6 +15,7 @@ from budgets.engine.expressions import (
     tokenize,
 )
 from budgets.engine.problems import Invalid
+from budgets.engine.units import PURE, conversion, parse_unit
 
 # As in the document: plain text, or the text and the unit of an equation as printed.
 Entry = str | dict[str, str]
@@ -83,7 +85,7 @@ def with_symbol_renamed(equations: list[Entry], old: str, new: str) -> list[Entr
 
 
 def with_factor(
-    equations: list[Entry], measurand: str, operator: str, symbol: str
+    equations: list[Entry], measurand: str, operator: str, symbol: str, unit: str
 ) -> list[Entry] | None:
     """The result multiplied or divided by `symbol`. None if it has no sound equation to extend."""
     if not equations:
@@ -94,20 +96,33 @@ def with_factor(
             right = text[tokenize(text)[1].end :].strip()
             if isinstance(equation.expression, Chain) and equation.expression.is_sum:
                 right = f"({right})"
-            extended = _with_text(equations[index], f"{measurand} = {right} {operator} {symbol}")
+            # Nothing is converted in a printed formula, where 90 % enters as 90.
+            is_printed = not isinstance(equations[index], str)
+            factor = f"({symbol} / 100)" if is_printed and _is_percentage(unit) else symbol
+            extended = _with_text(equations[index], f"{measurand} = {right} {operator} {factor}")
             return [*equations[:index], extended, *equations[index + 1 :]]
     return None
 
 
+def _is_percentage(unit: str) -> bool:
+    try:
+        return math.isclose(conversion(parse_unit(unit), PURE), 0.01)
+    except Invalid:
+        return False
+
+
 def without_factor(equations: list[Entry], symbol: str) -> list[Entry]:
-    """Takes out `* symbol` and `/ symbol`. Any other use stays, for the analyst to rewrite."""
+    """Takes out what `with_factor` puts in. Any other use stays, for the analyst to rewrite."""
     edited = []
     for entry in equations:
         text = equation_text(entry)
         tokens = tokenize(text)
+        words = [token.text for token in tokens] + [""]
         for index in reversed(_occurrences(tokens, symbol)):
-            after = tokens[index + 1].text if index + 1 < len(tokens) else ""
-            if index > 2 and tokens[index - 1].text in ("*", "/") and after not in ("^", "**"):
-                text = text[: tokens[index - 2].end] + text[tokens[index].end :]
+            first = last = index
+            if words[index - 1 : index + 4] == ["(", symbol, "/", "100", ")"]:
+                first, last = index - 1, index + 3
+            if first > 2 and words[first - 1] in ("*", "/") and words[last + 1] not in ("^", "**"):
+                text = text[: tokens[first - 2].end] + text[tokens[last].end :]
         edited.append(_with_text(entry, text))
     return edited
