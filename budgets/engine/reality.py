@@ -23,7 +23,7 @@ from budgets.engine.result import (
 from budgets.engine.result_rows import finite, relative
 from budgets.engine.source_base import Source
 from budgets.engine.top_down import Sampling
-from budgets.engine.units import PURE, conversion, convert, parse_unit
+from budgets.engine.units import PURE, Unit, conversion, convert, parse_unit
 
 _CONTROLS_LEVEL = 0.01  # shared among the control samples
 _ROUNDS_LEVEL = 0.005  # for each of two tests
@@ -49,7 +49,7 @@ def check_reality(evaluation: FirstOrder) -> Reality | None:
     performance, horwitz = evaluation.budget.document.performance, _horwitz(evaluation)
     if performance is None:
         return Reality([], [], None, [], horwitz, False) if horwitz else None
-    scales = _scales(performance, evaluation.budget.document.unit)
+    scales = _scales(performance, evaluation.budget.model.unit)
     batch = Batch(_without_sampling(evaluation))
     controls = _controls(batch, performance, scales)
     rounds, summary = _rounds(batch, performance, scales)
@@ -83,15 +83,15 @@ def _without_sampling(evaluation: FirstOrder) -> FirstOrder:
     return first_order(build_budget(document.model_copy(update=parts), for_samples=True))
 
 
-def _scales(performance: Performance, target: str) -> dict[str, float]:
+def _scales(performance: Performance, target: Unit) -> dict[str, float]:
     """From each unit that occurs into the measurand's."""
     problems, scales = Problems(), {"": 1.0}
     for name in ("controls", "rounds", "top_down"):
         for index, entry in enumerate(getattr(performance, name)):
             with problems.at(f"performance.{name}[{index}].unit"):
                 if entry.unit not in scales:
-                    unit = parse_unit(entry.unit.strip() or target)
-                    scales[entry.unit] = convert(1.0, unit, parse_unit(target))
+                    unit = parse_unit(entry.unit) if entry.unit.strip() else target
+                    scales[entry.unit] = convert(1.0, unit, target)
     problems.refuse_if_any()
     return scales
 

@@ -147,7 +147,7 @@ def _unit_factor(unit: str, budget: Budget) -> float:
     if not unit.strip():
         return 1.0
     try:
-        return convert(1.0, parse_unit(unit), parse_unit(budget.document.unit))
+        return convert(1.0, parse_unit(unit), budget.model.unit)
     except Invalid as fault:
         raise Invalid(fault.message, "unit") from None
 

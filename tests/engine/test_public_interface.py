@@ -55,7 +55,7 @@ ATTRIBUTES = {
     "Result.decision": _DECISION,
     "Result.decision.acceptance": "lower upper",
     "Result.claims": "where symbol figure unit claimed computed differs",
-    "Result.findings": "code severity where message subject answer",
+    "Result.findings": "code severity where message subject answer size",
     "Result.advice": "code where message U reduction",
     "Result.across_range": "symbol unit levels",
     "Result.across_range.levels": "x value u U relative_U",

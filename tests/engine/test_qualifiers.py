@@ -122,3 +122,13 @@ def test_a_sample_with_another_qualifier_is_invalid():
     samples = [{"id": unit, "result": 2, "unit": unit} for unit in ("µg/L as N", "mg NO3/L")]
     alike, other = result_of(single(5, standard(0.1), unit="mg N/L", samples=samples)).samples
     assert (alike.value, other.status) == (pytest.approx(0.002), "invalid")
+
+
+def test_samples_and_controls_meet_a_qualifier_that_the_results_unit_leaves_out():
+    measured = quantity("x", 5, standard(0.1), unit="mg N/L")
+    document = budget(["y = x"], measured, unit="mg/L")
+    samples = [{"id": "A", "result": 2, "unit": "mg NO3/L"}]
+    assert result_of(document | {"samples": samples}).samples[0].status == "invalid"
+    controls = [{"observations": [22, 23, 21], "unit": "mg NO3/L"}]
+    errors = errors_of(document | {"performance": {"controls": controls}})
+    assert list(errors) == ["performance.controls[0].unit"]
