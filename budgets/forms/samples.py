@@ -9,9 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from budgets.engine import document
-from budgets.forms.base import Condition, Form, Section, filled
+from budgets.forms.base import Condition, Form, Section
 from budgets.forms.fields import NumberField, RecordField
-from budgets.forms.settings import RULES
+from budgets.forms.settings import RULES, specification_in, strict_field
 from budgets.forms.tables import decimal_field, decimal_of, table_field
 from budgets.imports.files import open_file
 from budgets.imports.headings import read_heading
@@ -64,6 +64,7 @@ class SamplesForm(Form):
     upper = NumberField(label=_("Upper limit"), required=False)
     rule = forms.ChoiceField(label=_("Decision rule"), initial="simple", choices=RULES)
     guard = NumberField(label=_("Guard band, as a multiple of U"), initial=1)
+    strict = strict_field()
     # The choices for the columns hold only as long as the table has these headings.
     headings = forms.CharField(widget=forms.HiddenInput, required=False, strip=False)
     conditions = {"guard": Condition("rule", ("guarded", "non_binary"))}
@@ -75,6 +76,7 @@ class SamplesForm(Form):
     def prepare(self) -> None:
         approved = self.basis.document
         self.initial |= approved.get("specification", {}) | {"title": str(timezone.localdate())}
+        self.initial["strict"] = self.initial.get("inclusive") is False
         if len(approved.get("curves", [])) == 1:
             self.fields["curve"].empty_label = _("The budget's own")  # type: ignore[attr-defined]
         else:
@@ -82,7 +84,7 @@ class SamplesForm(Form):
         legend = titled(str(_("Specification")), approved.get("unit", ""))
         self.sections = [
             Section("", ["text", "file imported", "title decimal", "curve"]),
-            Section(legend, ["lower upper rule guard"]),
+            Section(legend, ["lower upper rule guard", "strict"]),
         ]
         self.fields["text"].widget.attrs["placeholder"] = "\t".join(self._usual_headings())
         if self.is_bound:
@@ -217,9 +219,8 @@ class SamplesForm(Form):
         data = self.cleaned_data
         roles = {c: role for c in self.table.columns if (role := data[f"column_{c}"]) != "skip"}
         self._check_roles(roles)
-        limits = filled(lower=data["lower"], upper=data["upper"])
-        self.specification = limits and limits | filled(rule=data["rule"], guard=data["guard"])
-        if limits:
+        self.specification = specification_in(data)
+        if self.specification:
             self.check_as_document(document.Specification, self.specification)
         try:
             self.samples = self.table.samples(roles, self.units, decimal_of(data["decimal"]))

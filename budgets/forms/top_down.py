@@ -11,7 +11,7 @@ from budgets.forms.base import Section, filled
 from budgets.forms.fields import NumberField, UnitField
 from budgets.forms.series import COLUMN_NAMES
 from budgets.forms.sources import ANY_SOURCE, SourceForm, TypedSourceForm, averaged_field
-from budgets.forms.tables import table_field
+from budgets.forms.tables import decimal_field, decimal_of, table_field
 from budgets.imports.numbers import Unreadable, shift_decimal
 from budgets.imports.series import (
     COLUMNS,
@@ -129,6 +129,7 @@ class TableSourceForm(SourceForm):
     label = forms.CharField(label=_("Name of the source"), max_length=500, required=False)
     layout = forms.ChoiceField(label=_("Figures in each row"))
     table = table_field(_("Entries"), _("Paste from a spreadsheet. A name may stand first."))
+    decimal = decimal_field()
     unit = UnitField(label=_("Unit"), help_text=_("Empty: the quantity's."))
 
     def as_entry(self, part: Any) -> Entry:
@@ -151,7 +152,8 @@ class TableSourceForm(SourceForm):
         if self.instance.pk:
             self.initial["applies"] = "relative" if stored.get("relative") else "absolute"
             self._show(list(map(self.as_entry, stored[self.list_field])))
-        lines = ["label", "layout unit", "table", "applies", *self.choices, "u_spike", "correction"]
+        lines = ["label", "layout unit", "table", "decimal", "applies", *self.choices]
+        lines += ["u_spike", "correction"]
         self.sections = [Section("", lines)]
 
     def _show(self, entries: list[Entry]) -> None:
@@ -171,7 +173,8 @@ class TableSourceForm(SourceForm):
         if stored.get("excluded"):
             raise Unreadable(_("Some of these entries are excluded by position. Add a new source."))
         sheet, columns = sheet_of_text(data["table"]), self.layouts[data["layout"]]
-        entries = read_series(sheet, columns, unit=data.get("unit") or self.quantity.unit)
+        unit = data.get("unit") or self.quantity.unit
+        entries = read_series(sheet, columns, unit=unit, decimal=decimal_of(data["decimal"]))
         return {self.list_field: list(map(self.from_entry, entries))}
 
     def more_figures(self) -> dict[str, Any]:

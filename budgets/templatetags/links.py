@@ -49,6 +49,8 @@ _FIELD_OF_FINDING = {
     "recovery-not-corrected": "correction_0",
     "nothing-acceptable": "rule",
     "unusual-value": "value",
+    "unsuited-weights": "weights",
+    "unusual-k": "k",
     "placeholder-value": "origin-applies_0",
 }
 

@@ -9,9 +9,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from budgets.forms.pasting import PasteForm
 from budgets.forms.register import read_register
 from budgets.imports.choices import Choices
-from budgets.models import Run
-from tests.drafts import url
-from tests.pages import fill, page_text, parse, save, text_of
+from budgets.models import Run, Source
+from tests.drafts import start, url
+from tests.pages import fault_beside, fill, page_text, parse, save, text_of
 from tests.signing import issue
 
 pytestmark = pytest.mark.one_database
@@ -79,3 +79,13 @@ def test_the_register_takes_no_doubtful_volume(db, cell):
 
     assert register("100,5").entries
     assert not register(cell).entries
+
+
+def test_a_typed_table_of_a_source_takes_the_answer_about_its_decimal_mark(web):
+    budget = start(web, "top_down", level="2.5", unit="mg/kg")
+    address = url("source-new", budget.quantities.first(), "proficiency")
+    typed = {"layout": "u_assigned", "table": "2,512\t2,480\t1,015"}
+    assert fault_beside(fill(web, address, **typed), "table")
+    save(web, address, **typed, decimal=",")
+    [entry] = Source.objects.get(kind="proficiency").figures["rounds"]
+    assert sorted(entry.values()) == [1.015, 2.48, 2.512]

@@ -42,3 +42,8 @@ def test_a_bound_does_not_hide_a_result_far_below_zero():
 def test_the_sheet_shows_whether_limits_are_strict(inclusive, text):
     document = single(1, specification={"lower": 1, "upper": 2, "inclusive": inclusive}, samples=[])
     assert dict(ResultsSheet(document, [], "Draft", []).facts)["Specification"] == text
+
+
+def test_a_name_that_a_pdf_cannot_draw_is_named():
+    samples = {"น้ำ": {"result": 5}, "井水": {"result": 5}, "Río": {"result": 5}}
+    assert named_in("unprintable-name", single(5, standard(0.1)), **samples) == ["น้ำ"]

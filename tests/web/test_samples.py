@@ -243,3 +243,9 @@ def test_a_mass_that_cannot_be_read_is_never_replaced_by_the_budgets(web, page, 
 def test_a_title_a_row_of_units_and_the_name_last_are_understood(web, page):
     text = "Monday's run\nAbs\tAbs\tm\tSample\n-\t-\tmg\n0.0702\t0.0711\t251.2\tA"
     assert results_of(stored(web, page, text=text))["A"]["U"] == pytest.approx(U_OF_A)
+
+
+def test_a_batch_keeps_the_budgets_strict_limit(web, nickel):
+    save(web, url("budget-reporting", nickel), upper="0.05", strict="on")
+    address, text = url("budget-samples", nickel) + "?draft=1", "Sample\tResult\nA\t0.05"
+    assert results_of(stored(web, address, text=text))["A"]["decision"]["verdict"] == "fail"

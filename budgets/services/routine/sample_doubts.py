@@ -10,6 +10,7 @@ from budgets.engine.budget import Budget, build_budget
 from budgets.engine.document import Document
 from budgets.engine.propagation import first_order
 from budgets.engine.responses import allowed_spread
+from budgets.reports.fonts import missing_characters
 from budgets.services.evaluating.record_sources import Fields
 
 _MOST_NAMED = 10
@@ -21,6 +22,11 @@ def doubts_about_samples(document: Fields, result: Fields) -> Iterator[Fields]:
     if negative and result["value"] > 0:
         message = _("Below zero by more than U: %s. Check the blank and the order of the columns.")
         yield _warning("negative-result", message, negative)
+
+    unprintable = [found["id"] for found in result["samples"] if missing_characters(found["id"])]
+    if unprintable:
+        message = _("A PDF has no font for some characters, and prints their codes, in: %s.")
+        yield _warning("unprintable-name", message, unprintable)
 
     # Only a sample that was given by its inputs, and was not invalid, can have the other slips.
     samples = [
