@@ -1,10 +1,9 @@
 FROM python:3.11-slim-bookworm
 
-# Pango sets the reports' text. Their own fonts, Chinese too, come as Python packages; DejaVu is
-# for any other character that a user types.
+# Pango sets the reports' text. Their fonts, Chinese too, come as Python packages.
 RUN apt-get update \
     && apt-get install -y --no-install-recommends \
-        libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core \
+        libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 \
     && rm -rf /var/lib/apt/lists/*
 
 WORKDIR /src
