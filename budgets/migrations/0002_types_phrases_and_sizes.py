@@ -2,6 +2,7 @@ import django.db.models.deletion
 from django.db import migrations, models
 
 import budgets.models.fields
+from budgets.migrations._counters import REMEMBER_COUNTERS, RESTORE_COUNTERS
 
 
 class Migration(migrations.Migration):
@@ -10,6 +11,7 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        REMEMBER_COUNTERS,
         migrations.AddField(
             model_name="answer",
             name="phrases",
@@ -109,4 +111,5 @@ class Migration(migrations.Migration):
             name="phrases",
             field=budgets.models.fields.JsonText(blank=True, default=list, editable=False),
         ),
+        RESTORE_COUNTERS,
     ]

@@ -27,6 +27,7 @@ from budgets.models import (
 )
 from budgets.services import uploads
 from budgets.services.backups import backing_up
+from budgets.services.backups.sequences import last_id
 from budgets.services.recording import records
 from budgets.services.signing import approval
 from tests.api.lims import U_A, Lims
@@ -79,6 +80,7 @@ def test_a_released_backup_opens_whole(released, client, settings):
     tables = {m._meta.db_table: m for m in apps.get_models(include_auto_created=True)}
     for name, table in json.loads(members["manifest.json"])["tables"].items():
         assert tables[name]._base_manager.count() == table["rows"], name
+        assert (last_id(tables[name]) or 0) >= (table["last_id"] or 0), name
 
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.PBKDF2PasswordHasher"]
     assert client.login(username="viewer", password=PASSWORD)
