@@ -19,6 +19,7 @@ FONTS = {
 _LINE_BREAKS = "\v\f\x85\u2028\u2029"
 # Signs that keyboards and word processors give for one that the fonts have.
 _SAME_SIGN = {"⩽": "≤", "⩾": "≥", "⌀": "∅", "∗": "*", "∼": "~", "⋅": "·", "✔": "✓"}
+_SAME_SIGN |= {"✕": "×", "⨯": "×"}
 
 
 class Drawing(NamedTuple):

@@ -67,9 +67,9 @@ def with_dof(dof):
 # The code, the budget as a function of one figure, and that figure: as answered, after a small
 # edit, and after edits that must reopen the warning.
 EDITS = [
-    ("outside-curve", read_at, 5.25, 5.3, [7.75, 0.95]),
+    ("outside-curve", read_at, 5.25, 5.3, [5.5, 7.75, 0.95]),
     ("outside-curve", read_at, 5.001, 5.02, [6]),
-    ("outside-curve", read_at, 0.95, 0.93, [0.45, 5.05]),
+    ("outside-curve", read_at, 0.95, 0.94, [0.45, 5.05]),
     ("below-quantification-limit", lambda x: read_at(x, FROM_ZERO), 0.06, 0.059, [0.02]),
     ("value-differs-from-reading", read_as, 3.1, 3.101, [3.5, 2.9]),
     ("lack-of-fit", bent_by, 0.01, 0.0102, [0.02]),
@@ -83,7 +83,13 @@ EDITS = [
     ("nonlinear", square_at, 2.1, 2.05, [0.5, 0]),
     ("between-groups", lambda d: in_groups([10 - d, 10, 10 + d]), 0.3, 0.31, [1]),
     ("unlike-responses", lambda y: read_from(line(), [5, y]), 7, 7.1, [9]),
-    ("outside-range", lambda y: single(y, range={"lower": 1, "upper": 2}), 2.1, 2.12, [3.1, 0.9]),
+    (
+        "outside-range",
+        lambda y: single(y, range={"lower": 1, "upper": 2}),
+        2.1,
+        2.12,
+        [2.3, 3.1, 0.9],
+    ),
     ("few-degrees-of-freedom", with_dof, 6, 5.8, [2]),
 ]
 

@@ -406,7 +406,7 @@ EXAMPLES = {
     "a recovery that is corrected for twice": (
         "recovery-twice warning quantities[1].sources[0]",
         with_recovery("y = x * f / R", 90, on="f", corrected=True),
-        with_recovery("y = x * f / R", 88, on="f", corrected=True),
+        with_recovery("y = x * f / R", 78, on="f", corrected=True),
     ),
     "guard bands that overlap": (
         "nothing-acceptable warning specification",

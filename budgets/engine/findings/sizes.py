@@ -25,6 +25,6 @@ def factor_between(found: float, expected: float) -> float:
 
 
 def beyond(value: float, end: float, scale: float) -> float:
-    """1 just above `end`, and 2 a whole `scale` above it. Below `end`, the same but negative."""
+    """1 just above `end`, and 2 a tenth of `scale` above it. Below `end`, the same but negative."""
     distance = ratio(value - end, scale)
-    return math.copysign(1 + abs(distance), distance)
+    return math.copysign(1 + 10 * abs(distance), distance)
