@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from budgets.engine import document
+from budgets.engine.units import parse_unit
 from budgets.forms.base import Condition, Form, Section
 from budgets.forms.fields import NumberField, RecordField
 from budgets.forms.settings import RULES, specification_in, strict_field
@@ -127,7 +128,7 @@ class SamplesForm(Form):
             ("id", _("Sample name")),
             ("result", titled(str(result), self.units["result"])),
             ("unit", _("Unit of the final result")),
-            ("dilution", _("Further dilution, included in the result")),
+            ("dilution", _("Dilution on top of the budget's own")),
         ]
         for quantity in self.inputs:
             name = f"{quantity['symbol']} {quantity.get('label', '')}".strip()
@@ -191,8 +192,10 @@ class SamplesForm(Form):
                 name == quantity["symbol"] or fold(name) == fold(quantity.get("label", ""))
             ):
                 return f"values:{quantity['symbol']}" if unit or "reading" not in quantity else ""
-        if is_result or meaning == "dilution":
-            return "result" if is_result else "dilution"
+        if is_result:
+            return "result"
+        if meaning == "dilution":  # it may be the whole dilution, with the budget's own in it
+            return "" if self._may_dilute() else "dilution"
         if meaning == "response" and self.sample_reading:
             return f"responses:{self.sample_reading['symbol']}"
         if meaning == "sample" or (column == table.columns[0] and not table.has_numbers(column)):
@@ -200,6 +203,17 @@ class SamplesForm(Form):
         if table.has_units(column):
             return "unit"
         return "" if table.has_numbers(column) else "skip"
+
+    def _may_dilute(self) -> bool:
+        """Whether the budget has two volumes, or a pure number that could be a dilution factor."""
+        litre = parse_unit("L")
+        volumes = 0
+        for quantity in self.inputs:
+            unit = parse_unit(quantity.get("unit", ""))
+            if unit.is_plain and quantity.get("value", 0) >= 2:
+                return True
+            volumes += unit.dimensions == litre.dimensions
+        return volumes > 1
 
     @property
     def columns(self) -> list[Column]:

@@ -11,6 +11,7 @@ from budgets.imports.dates import is_date, read_date, settle_date_order
 from budgets.imports.figures import is_figure, read_figure, same_unit, settle_decimal
 from budgets.imports.heading_units import known_unit, name_and_unit
 from budgets.imports.numbers import (
+    are_alike,
     is_slip,
     readings_of,
     shift_decimal,
@@ -63,6 +64,8 @@ def read_series(
     if first is None:
         raise Fault(_("There are no numbers here."))
     body = sheet.lines[first:]
+    if len(columns) == 1 and _is_a_row_of_results(body):
+        body = [Line(sheet.name, body[0].number, (cell.value,)) for cell in body[0] if cell.text]
     heading = sheet.lines[first - 1] if first else Line(sheet.name, 0, ())
     if len(body) * len(columns) > limits.OBSERVATIONS:
         raise Fault(_("The limit is %s numbers.") % limits.OBSERVATIONS)
@@ -92,6 +95,12 @@ def read_series(
             entry[name] = _number(line[column], decimal, "%" if name in _IN_PERCENT else unit)
         entries.append(entry)
     return entries
+
+
+def _is_a_row_of_results(body: list[Line]) -> bool:
+    """As in "88, 90, 92, 89". A row's number or an s beside a result is of another size."""
+    texts = [cell.text.rstrip("%％ ") for cell in body[0] if cell.text]
+    return len(body) == 1 and len(texts) > 3 and are_alike(texts, within=2)
 
 
 def _is_data(cell: Cell) -> bool:

@@ -144,6 +144,9 @@ def test_a_table_that_cannot_be_read_is_refused_and_kept(web, page, text, words)
 
 def test_a_dilution_beside_responses_is_not_passed_over(web, page):
     asked = fill(web, page, text="Sample\tAbs\tDilution\nA\t0.07\t10\n")
+    # The budget has volumes of its own, so the column may be the whole dilution or a further one.
+    assert "Say what this column is" in page_text(asked)
+    asked = send(web, page, form_values(asked), column_3="dilution")
     assert "goes with a final result" in fault_beside(asked, "column_3")
     unused = send(web, page, form_values(asked), column_3="skip")
     assert "the budget's own dilution is assumed" in page_text(unused)

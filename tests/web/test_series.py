@@ -80,6 +80,7 @@ def test_a_pasted_series_is_stored_shown_and_saved_again_unchanged(web, kind, la
         ("proficiency", "Our result\tAssigned\ts\tLabs\n83\t81\t8\t31", "not where this layout"),
         ("proficiency", "Assigned\tResult\tsR %\tLabs\n81\t83\t10\t31", "looks like a percentage"),
         ("proficiency", "81\t83\t8\t0", "Entry 1, Laboratories: This must be above 0"),
+        ("recovery", "1\t88\t90\t92", "Columns of numbers: 4"),
         ("recovery", "0.95\n0.98", "in per cent"),
         ("recovery", "95\n0.92\n97", "Entry 2"),
         ("control", "Date\tResult (µg/L)\n2025-01-06\t10.1", "not in the unit"),
@@ -148,3 +149,9 @@ def test_entries_from_a_program_are_checked_too(readings, where):
 def test_a_heading_that_contradicts_the_layout_is_refused(web, kind, layout, text):
     response = fill(web, new(kind), title="T", paste__text=text, paste__layout=layout)
     assert "column C" in fault_beside(response, "paste-text")
+
+
+@pytest.mark.parametrize("text", ["88, 90, 92, 89", "88%，90%，92%，89%", "88\t90\t92\t89"])
+def test_spikes_may_stand_on_one_line(web, text):
+    run = record(web, "recovery", text)
+    assert [entry["percent"] for entry in run.readings] == [88, 90, 92, 89]
