@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.engine import limits
 from budgets.engine.document import equation_text
-from budgets.engine.expressions import Constant, Equation, parse_equation, walk
+from budgets.engine.expressions import Constant, Equation, parse_equation, symbols_in, walk
 from budgets.engine.problems import Invalid
 from budgets.engine.units import convert, parse_unit
 from budgets.forms.base import Condition, Question, RowForm, Section
@@ -128,14 +128,36 @@ class EquationsForm(RowForm[Budget]):
         if self.errors:
             return
         data = self.cleaned_data
-        symbols = [equation.symbol for equation, _entry in self.lines]
-        # The usual start: a formula for w is pasted where the result is still called y.
-        is_known = self.instance.quantities.filter(symbol=data["measurand"]).exists()
-        if len(symbols) == 1 and "measurand" not in self.changed_data and not is_known:
-            data["measurand"] = symbols[0]
+        if "measurand" not in self.changed_data:
+            data["measurand"] = self._evident_result(data["measurand"])
+        if data["written"] == "printed":
+            self._ask_about_further_lines()
         self.instance.equations = [self._entry(*line) for line in self.lines]
         if data.get("old_figures") == "convert":
             self.instance.settings = _converted(self.instance.settings, self.scale)
+
+    def _evident_result(self, measurand: str) -> str:
+        """The usual start: a formula for w is pasted where the result is still called y."""
+        defined = [equation.symbol for equation, _entry in self.lines]
+        if measurand in defined or self.instance.quantities.filter(symbol=measurand).exists():
+            return measurand
+        used = {name for equation, _entry in self.lines for name in symbols_in(equation.expression)}
+        last = [symbol for symbol in defined if symbol not in used]
+        return last[0] if len(last) == 1 else measurand
+
+    def _ask_about_further_lines(self) -> None:
+        """Whoever copies one formula from a standard has probably copied the others too."""
+        was_printed = self.initial.get("written") == "printed"
+        for equation, entry in self.lines:
+            is_further = equation.symbol != self.cleaned_data["measurand"]
+            is_settled = was_printed and entry in self.instance.equations
+            is_unmarked = isinstance(entry, str) and _may_hold_conversions(equation)
+            if is_further and is_unmarked and not is_settled:
+                message = _(
+                    "The line for %s holds numbers too. To take it as printed, end it with a "
+                    "semicolon and the unit that it gives, such as “; mol/L”, or “; 1” for none."
+                )
+                self.add_error("text", message % equation.symbol)
 
     def _entry(self, equation: Equation, entry: Entry) -> Entry:
         data = self.cleaned_data

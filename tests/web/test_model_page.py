@@ -3,8 +3,12 @@
 import pytest
 from pytest import approx  # noqa: PT013
 
+from budgets import engine
 from budgets.models import Budget
+from budgets.services.evaluating.evaluation import evaluate_budget
+from budgets.services.evaluating.plausibility import doubts_about
 from tests.drafts import add, editor_of, result_of, start, url
+from tests.engine.documents import single, standard
 from tests.pages import fault_beside, fill, form_values, page_text, save
 from tests.web.test_exchange import exported, imported
 
@@ -79,6 +83,7 @@ def test_limits_are_not_carried_into_another_unit_unasked(web, printed, choice, 
         "rule": "simple",
         "inclusive": False,
     }
+    assert f"Limits (–, {limit})" in page_text(web.get(url("budget-results", printed)))
 
 
 def test_a_percentage_enters_a_printed_formula_as_a_fraction(web, printed):
@@ -88,3 +93,53 @@ def test_a_percentage_enters_a_printed_formula_as_a_fraction(web, printed):
     assert "factor-disagrees" not in {finding.code for finding in result_of(printed).findings}
     save(web, url("quantity-remove", printed.quantities.get(symbol="R")))
     assert result_of(printed).value == approx(0.048)
+
+
+VINEGAR = "X＝V1×c×0.060／V×100\nc＝m×1000／（V3×M）"
+
+
+def vinegar(web, text):
+    budget = start(web, "blank")
+    save(web, url("budget-model", budget), text=text, unit="g/100 mL", written="printed")
+    inputs = {"V1": "16 mL", "V": "1 mL", "m": "0.2 g", "V3": "20 mL", "M": "200 g/mol"}
+    for symbol, typed in inputs.items():
+        value, unit = typed.split()
+        add(web, budget, "other", symbol, value=value, unit=unit)
+    return budget
+
+
+def warnings_of(budget):
+    remarks = evaluate_budget(budget.pk).remarks
+    return {finding.code for finding, _row in remarks if finding.severity == "warning"}
+
+
+def test_a_second_line_from_the_standard_is_not_converted_unasked(web):
+    address = url("budget-model", start(web, "blank"))
+    asked = fill(web, address, text=VINEGAR, unit="g/100 mL", written="printed")
+    assert "The line for c" in fault_beside(asked, "text")
+    budget = vinegar(web, VINEGAR + "；mol/L")
+    assert (result_of(budget).measurand, result_of(budget).value) == ("X", approx(4.8))
+    assert "unit-assumed" not in warnings_of(budget)
+
+
+def test_a_unit_that_nobody_typed_does_not_enter_a_printed_formula_in_silence(web):
+    budget = vinegar(web, VINEGAR.replace("×1000", ""))
+    assert result_of(budget).value == approx(0.0048)
+    assert "unit-assumed" in warnings_of(budget)
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "is_impossible"),
+    [
+        (5032, "g/100 mL", True),
+        (5.032, "g/100 mL", False),
+        (4800, "%", True),
+        (190, "g/100 g", False),
+        (1000, "", False),
+        (400, "°", False),
+    ],
+)
+def test_a_content_that_no_sample_can_hold_is_warned_of(value, unit, is_impossible):
+    document = single(value, standard(0.1), unit=unit)
+    doubts = doubts_about(document, engine.evaluate(document), is_a_content=True)
+    assert [doubt.code for doubt in doubts] == ["impossible-content"] * is_impossible

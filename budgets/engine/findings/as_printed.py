@@ -44,7 +44,8 @@ def printed_factors(review: Review) -> Iterator[Finding]:
         elif check.outcome == "unchecked":
             message = _(
                 "The equation for %(symbol)s is taken as printed. %(sentence)s Check that these "
-                "are the units that the formula is written for: %(units)s."
+                "are the units that the formula is written for: %(units)s. Its numbers count as "
+                "exact, so enter an aliquot or a flask as a quantity."
             )
             yield note("units-not-checked", equation.where, message % names, equation.symbol)
 

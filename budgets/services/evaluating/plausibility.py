@@ -11,11 +11,14 @@ from budgets.engine.problems import Invalid
 from budgets.engine.result import Finding, IntermediateResult, QuantityResult, SourceResult
 from budgets.engine.rounding import figure, percent, with_unit
 from budgets.engine.units import PURE, convert, parse_unit
+from budgets.services.evaluating.equations import defined_symbols, used_symbols
 from budgets.services.evaluating.record_sources import Fields
 
 # As fractions, by the symbols that the templates give to recovery, dry matter and purity.
 _USUAL = {"R": (0.2, 2.0), "w_dry": (0.02, 1.0), "P": (0.5, 1.02)}
 _USUAL_FACTOR = (0.5, 2.0)
+# An iodine value or a moisture on the dry basis may pass 100 %, and nothing is denser than osmium.
+_MOST_CONTENT = {"g/g": 5, "g/mL": 23}
 
 
 def looks_like_a_factor(symbol: str) -> bool:
@@ -40,6 +43,7 @@ def doubts_about(
             yield from _replicates_elsewhere(row, source, where)
     for intermediate in result.intermediates:
         yield from _unusual_value(intermediate, "equations")
+    yield from _assumed_units(document, result)
     yield from _cancelling_errors(document, result)
     sources = [source for q in document["quantities"] for source in q.get("sources", [])]
     if sum(map(_estimates_the_bias, sources)) > 1:
@@ -54,6 +58,50 @@ def doubts_about(
         )
         size = -result.value / result.U if result.U else None
         yield Finding("negative-result", "warning", "equations", message, size=size)
+    if is_a_content:
+        yield from _impossible_content(result)
+
+
+def _impossible_content(result: Result) -> Iterator[Finding]:
+    for unit, most in _MOST_CONTENT.items():
+        try:
+            size = convert(result.value, parse_unit(result.unit), parse_unit(unit)) / most
+        except Invalid:
+            continue
+        is_a_share = "/" in result.unit or result.unit.startswith(("%", "％", "pp"))
+        if is_a_share and size > 1:
+            message = _(
+                "%s is more than a sample can hold. Check each quantity's unit, and the formula's "
+                "conversion factors."
+            )
+            message %= with_unit(figure(result.value, 4), result.unit)
+            yield Finding("impossible-content", "warning", "equations", message, size=size)
+
+
+def _assumed_units(document: Fields, result: Result) -> Iterator[Finding]:
+    """A converted line may come out in mol/mL, where the printed formula that uses it means mol/L.
+
+    Where the formula's units can be checked, the engine sees that.
+    """
+    equations = document.get("equations", [])
+    unchecked = {f.subject for f in result.findings if f.code == "units-not-checked"}
+    units = {row.symbol: row.unit for row in result.quantities}
+    units |= {row.symbol: row.unit for row in result.intermediates}
+    entries = dict(zip(defined_symbols(equations), equations, strict=True))
+    for symbol in used_symbols([entry for name, entry in entries.items() if name in unchecked]):
+        entry = entries.get(symbol)
+        if not isinstance(entry, str) or not units.get(symbol):
+            continue
+        if units[symbol] not in {units.get(name) for name in used_symbols([entry])}:
+            message = _(
+                "%(symbol)s comes out in %(unit)s, and enters the printed formula as that number. "
+                "If the standard means another unit, write the line for %(symbol)s as printed too: "
+                "with its conversion factors, a semicolon and its unit."
+            )
+            message %= {"symbol": symbol, "unit": units[symbol]}
+            # With the unit in the subject, an answer does not outlive it.
+            subject = f"{symbol} ({units[symbol]})"
+            yield Finding("unit-assumed", "warning", "equations", message, subject)
 
 
 def _estimates_the_bias(source: Fields) -> bool:
