@@ -33,12 +33,6 @@ _UNLIKE = 1.5  # the ratio of two columns' sizes
 _CURVE_FIELDS = {"x": "x", "y": "value", "weights": "weight", "u_x": "u_x", "u_y": "u_y"}
 
 
-def read_pasted(text: str, layout: str, decimal: str | None) -> tuple[list[Reading], list[str]]:
-    """The readings, and the headings that were passed over."""
-    block = block_of(text, layout, decimal)
-    return readings_in(block, layout), block.headings
-
-
 def block_of(text: str, layout: str, decimal: str | None) -> Block:
     if layout == "series":
         return read_block(text, decimal, of_one_thing=True)
@@ -176,7 +170,7 @@ def layout_of(readings: list[Reading]) -> str:
 
 
 def as_text(readings: list[Reading]) -> str:
-    """What `read_pasted` reads back as the same readings, in `layout_of` them."""
+    """Text that is read back as the same readings, in `layout_of` them."""
     layout = layout_of(readings)
     rows: list[list[Any]]
     if layout == "groups":

@@ -8,14 +8,10 @@ from budgets.imports.choices import Choices
 from budgets.imports.files import open_file
 from budgets.imports.names import level_in_name
 from budgets.imports.numbers import Unreadable, read_number
-from budgets.imports.readings import read_pasted
 from budgets.imports.sample_table import SampleTable
 from budgets.imports.series import read_series, sheet_of_text
 from budgets.imports.understanding import read_file
-
-
-def values(text, decimal=None):
-    return [reading["value"] for reading in read_pasted(text, "series", decimal)[0]]
+from tests.imports.pastes import read_pasted, values
 
 
 def points(text, decimal=None):

@@ -1,11 +1,8 @@
 import pytest
 
 from budgets.imports.numbers import Unreadable
-from budgets.imports.readings import as_text, layout_of, read_pasted
-
-
-def values(text, decimal=None):
-    return [reading["value"] for reading in read_pasted(text, "series", decimal)[0]]
+from budgets.imports.readings import as_text, layout_of
+from tests.imports.pastes import read_pasted, values
 
 
 def points(text, layout="columns"):
