@@ -1,7 +1,6 @@
 """The form for a budget's equations and the unit of its result."""
 
 import math
-import re
 from typing import Any
 
 from django import forms
@@ -16,7 +15,7 @@ from budgets.forms.base import Condition, Question, RowForm, Section
 from budgets.forms.fields import UnitField
 from budgets.models import Budget
 from budgets.models.quantity import validate_symbol
-from budgets.services.evaluating.equations import Entry
+from budgets.services.evaluating.equations import Entry, defined_symbols
 
 _PLAIN_NUMBERS = (*range(10), 0.5, math.pi)
 # The settings that hold figures in the unit of the result.
@@ -69,7 +68,7 @@ class EquationsForm(RowForm[Budget]):
         lines = []
         for entry in self.instance.equations:
             line = " ".join(equation_text(entry).split())
-            is_of_the_result = re.split("[=＝]", line)[0].strip() == self.instance.measurand
+            is_of_the_result = defined_symbols([entry]) == [self.instance.measurand]
             if isinstance(entry, str):
                 if is_of_the_result and self._had_conversions(line):
                     self.initial["written"] = "converted"
