@@ -63,6 +63,8 @@ def check_printed_equations(document: Document | Mapping[str, Any]) -> dict[int,
             return {}
         equations = [_entry(entry) for entry in document.get("equations", [])]
         unit_texts = {q["symbol"]: q.get("unit", "") for q in document.get("quantities", [])}
+    if not any(isinstance(entry, PrintedEquation) for entry in equations):
+        return {}
     units = {}
     for symbol, text in unit_texts.items():
         with suppress(Invalid):

@@ -63,13 +63,15 @@ def doubts_about(
 
 
 def _impossible_content(result: Result) -> Iterator[Finding]:
+    is_a_share = "/" in result.unit or result.unit.startswith(("%", "％", "pp"))
+    if not is_a_share:
+        return
     for unit, most in _MOST_CONTENT.items():
         try:
             size = convert(result.value, parse_unit(result.unit), parse_unit(unit)) / most
         except Invalid:
             continue
-        is_a_share = "/" in result.unit or result.unit.startswith(("%", "％", "pp"))
-        if is_a_share and size > 1:
+        if size > 1:
             message = _(
                 "%s is more than a sample can hold. Check each quantity's unit, and the formula's "
                 "conversion factors."
@@ -83,8 +85,10 @@ def _assumed_units(document: Fields, result: Result) -> Iterator[Finding]:
 
     Where the formula's units can be checked, the engine sees that.
     """
-    equations = document.get("equations", [])
     unchecked = {f.subject for f in result.findings if f.code == "units-not-checked"}
+    if not unchecked:
+        return
+    equations = document["equations"]
     units = {row.symbol: row.unit for row in result.quantities}
     units |= {row.symbol: row.unit for row in result.intermediates}
     entries = dict(zip(defined_symbols(equations), equations, strict=True))
