@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.db import connection
-from django.db.models import AutoField
+from django.db.models import AutoField, Max
 
 
 def last_id(model: Any) -> int | None:
@@ -16,7 +16,9 @@ def last_id(model: Any) -> int | None:
     with connection.cursor() as cursor:
         cursor.execute(query, [model._meta.db_table])
         [value] = cursor.fetchone() or [None]
-    return int(value) if value else None
+    # PostgreSQL does not count a row that was stored with its id given, as the laboratory is.
+    highest = model._base_manager.aggregate(highest=Max("pk"))["highest"]
+    return max(int(value or 0), highest or 0) or None
 
 
 def set_last_id(model: Any, value: int) -> None:
