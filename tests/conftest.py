@@ -81,7 +81,7 @@ def as_role(user_with, browser_of):
 def quick_reports(monkeypatch):
     """For tests of the workflow alone: a report's bytes are its HTML, which is quicker."""
     monkeypatch.setattr(
-        "budgets.services.reporting.render_pdf", lambda html, _document: html.encode()
+        "budgets.services.reporting.files.render_pdf", lambda html, _document: html.encode()
     )
 
 

@@ -23,9 +23,9 @@ from budgets.api.errors import Outdated
 from budgets.api.queries import Filter, Query
 from budgets.models import ApiToken, User
 from budgets.services.access.tokens import require_writing
+from budgets.services.hashing import sha256
 from budgets.services.refusals import NotAllowed
 from budgets.services.retries import Answer, Attempt
-from budgets.services.signing.content import sha256
 from budgets.services.transactions import writing
 
 PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}

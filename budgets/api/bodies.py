@@ -11,9 +11,9 @@ from rest_framework.exceptions import APIException
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 
-from budgets.engine import limits
+from budgets.engine.document import limits
+from budgets.engine.document.checks import load_json
 from budgets.engine.problems import Problem, Refused
-from budgets.engine.validation import load_json
 
 _SUSPECT = (b"\\u0000", b"NaN", b"Infinity")
 

@@ -16,9 +16,9 @@ from budgets.api.errors import blaming_the_budget
 from budgets.api.fields import ref
 from budgets.api.samples import basis_for, evaluated_from, evaluation_answer
 from budgets.services.drafting import budget_entry, drafts
-from budgets.services.reporting import budget_file, in_language
-from budgets.services.results import document_file, result_of
+from budgets.services.reporting.files import budget_file, in_language
 from budgets.services.routine import samples
+from budgets.services.routine.results import document_file, result_of
 
 _STALE = OpenApiParameter("Revision-Stale", bool, OpenApiParameter.HEADER, response=[200])
 

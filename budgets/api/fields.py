@@ -9,7 +9,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.serializers import ValidationError
 
-from budgets.engine import limits
+from budgets.engine.document import limits
 
 Row = TypeVar("Row", bound=models.Model)
 Schema = dict[str, Any]

@@ -11,8 +11,8 @@ from budgets.api import queries
 from budgets.api.base import PDF, Readable
 from budgets.api.fields import ref
 from budgets.models import AuditEntry, Revision
-from budgets.services.reporting import in_language, revision_file
-from budgets.services.results import basis_on_record, result_of
+from budgets.services.reporting.files import in_language, revision_file
+from budgets.services.routine.results import basis_on_record, result_of
 
 
 class Revisions(Readable):

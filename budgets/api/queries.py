@@ -14,7 +14,7 @@ from rest_framework.pagination import PageNumberPagination
 
 from budgets.api.fields import Strict
 from budgets.models import AuditEntry, Budget, CertifiedValue, Glassware, Instrument, Revision, Run
-from budgets.services.signing.content import LANGUAGES
+from budgets.services.submissions.content import LANGUAGES
 
 
 class Pages(PageNumberPagination):

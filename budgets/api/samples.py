@@ -20,7 +20,7 @@ from budgets.engine.problems import Refused
 from budgets.models import Batch, Budget
 from budgets.services.evaluating.evaluation import evaluate_sent_document
 from budgets.services.recording.external_ids import claim_external_id
-from budgets.services.reporting import in_language
+from budgets.services.reporting.files import in_language
 from budgets.services.routine import samples
 from budgets.services.routine.batches import batch_file, sheet_of
 

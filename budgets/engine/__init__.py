@@ -6,7 +6,7 @@ grow but never break. The modules of this package are internal.
 
 from budgets.engine.evaluation import evaluate, evaluate_json, range_table
 from budgets.engine.problems import Problem, Refusal
-from budgets.engine.range_tables import RangeTable
-from budgets.engine.result import Result
+from budgets.engine.result.parts import Result
+from budgets.engine.samples.range_tables import RangeTable
 
 __all__ = ["Problem", "RangeTable", "Refusal", "Result", "evaluate", "evaluate_json", "range_table"]

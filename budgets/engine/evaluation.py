@@ -8,27 +8,27 @@ from typing import TypeVar
 
 import numpy as np
 
-from budgets.engine import result_rows
-from budgets.engine.across_range import across_range
-from budgets.engine.advice import advise
-from budgets.engine.budget import build_budget
-from budgets.engine.claims import compare_claims
-from budgets.engine.collector import collector_paused
-from budgets.engine.correction import recovery_divisor
-from budgets.engine.decision import decide
-from budgets.engine.findings import Review, find
-from budgets.engine.guards import all_finite, checked_first_order, out_of_scale
-from budgets.engine.monte_carlo import simulate
+from budgets.engine.document.checks import load_json, read_document
 from budgets.engine.problems import Refusal, Refused
-from budgets.engine.propagation import FirstOrder, kragten_u
-from budgets.engine.range_tables import RangeTable, build_table
-from budgets.engine.reality import check_reality
-from budgets.engine.result import Kragten, Reported, Result
-from budgets.engine.rounding import figure, percent, round_result, with_unit
-from budgets.engine.samples import evaluate_samples
+from budgets.engine.propagation.budget import build_budget
+from budgets.engine.propagation.correction import recovery_divisor
+from budgets.engine.propagation.first_order import FirstOrder, kragten_u
+from budgets.engine.propagation.guards import all_finite, checked_first_order, out_of_scale
+from budgets.engine.propagation.monte_carlo import simulate
+from budgets.engine.result import rows as result_rows
+from budgets.engine.result.parts import Kragten, Reported, Result
+from budgets.engine.result.rounding import figure, percent, round_result, with_unit
+from budgets.engine.result.working import result_working
+from budgets.engine.review.across_range import across_range
+from budgets.engine.review.advice import advise
+from budgets.engine.review.claims import compare_claims
+from budgets.engine.review.decision import decide
+from budgets.engine.review.findings import Review, find
+from budgets.engine.review.reality import check_reality
+from budgets.engine.samples.collector import collector_paused
+from budgets.engine.samples.range_tables import RangeTable, build_table
+from budgets.engine.samples.results import evaluate_samples
 from budgets.engine.statistics import t_probability, truncated
-from budgets.engine.validation import load_json, read_document
-from budgets.engine.working import result_working
 
 Outcome = TypeVar("Outcome")
 logger = logging.getLogger(__name__)

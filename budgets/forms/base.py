@@ -12,7 +12,7 @@ from django.utils.translation import gettext, gettext_lazy
 from pydantic import TypeAdapter
 from pydantic import ValidationError as DocumentError
 
-from budgets.engine.validation import problems_in
+from budgets.engine.document.checks import problems_in
 from budgets.forms.fields import RecordField
 from budgets.models import CertifiedValue, Run, Versioned
 from budgets.models.base import WithPhrases

@@ -6,8 +6,8 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine import limits
-from budgets.engine.validation import load_json
+from budgets.engine.document import limits
+from budgets.engine.document.checks import load_json
 from budgets.forms.base import Condition, Form, RowForm, Section
 from budgets.forms.fields import NumberField, RecordField, UnitField, field_for
 from budgets.models import Answer, Budget, ChecklistItem, Correlation, Method

@@ -6,11 +6,11 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine import limits
-from budgets.engine.document import equation_text
-from budgets.engine.expressions import Constant, Equation, parse_equation, symbols_in, walk
+from budgets.engine.document import limits
+from budgets.engine.document.parts import equation_text
+from budgets.engine.model.expressions import Constant, Equation, parse_equation, symbols_in, walk
 from budgets.engine.problems import Invalid
-from budgets.engine.units import convert, parse_unit
+from budgets.engine.units.algebra import convert, parse_unit
 from budgets.forms.base import Condition, Question, RowForm, Section
 from budgets.forms.fields import UnitField
 from budgets.models import Budget

@@ -10,16 +10,16 @@ from django.forms.boundfield import BoundField
 from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.problems import Invalid
-from budgets.engine.rounding import figure, with_unit
-from budgets.engine.units import parse_unit
+from budgets.engine.result.rounding import figure, with_unit
+from budgets.engine.units.algebra import parse_unit
 from budgets.forms.base import Form, Section
 from budgets.forms.fields import DateField, NumberField, RecordField, UnitField
 from budgets.imports.calibrations import Calibration
 from budgets.imports.refit import Refit, refit
 from budgets.imports.rows import Row
 from budgets.models import Budget, Instrument, Run
-from budgets.services.drafting.analytes import readings_of
-from budgets.services.recording.run_import import ChosenAnalyte, solutions_of
+from budgets.services.importing.analytes import readings_of
+from budgets.services.importing.run_import import ChosenAnalyte, solutions_of
 
 # In a solution these mostly mean mass per volume, which is for the analyst to say.
 _PER_VOLUME = {"ppm": ("mg/L", "mg/kg"), "ppb": ("µg/L", "µg/kg"), "ppt": ("ng/L", "ng/kg")}

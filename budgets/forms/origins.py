@@ -36,7 +36,7 @@ class OriginForms:
         """Call once both are valid. Completes the quantity, or says why the two do not fit."""
         try:
             if self.detail:
-                self.detail.suit(self.quantity.instance)
+                self.detail.complete(self.quantity.instance)
         except Invalid as fault:
             self.quantity.add_error(
                 fault.field if fault.field in self.quantity.fields else None, fault.message

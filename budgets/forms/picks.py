@@ -8,8 +8,8 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.problems import Invalid
-from budgets.engine.rounding import as_given
-from budgets.engine.units import convert, parse_unit
+from budgets.engine.result.rounding import as_given
+from budgets.engine.units.algebra import convert, parse_unit
 from budgets.forms.base import Condition, Question, Section, Sectioned, filled
 from budgets.forms.fields import NumberField, RecordField
 from budgets.forms.same_item import items_in_use, same_item_question
@@ -108,7 +108,7 @@ class PickForm(SourceForm):
         if self.record_field in ("glassware", "instrument", "run"):
             setattr(self.instance, self.record_field, self.record)
 
-    def suit(self, quantity: Quantity) -> None:
+    def complete(self, quantity: Quantity) -> None:
         """Complete the quantity from the record, or raise `Invalid` naming its field."""
         if quantity.value is None:
             raise Invalid(str(_("Enter its value: 1 for a factor.")), "value")
@@ -143,7 +143,7 @@ class GlasswarePick(VolumeChoices, PickForm):
             is_separate = self.quantity.settings.get("independent", False)
         return self.volume_choices() | filled(independent=is_separate)
 
-    def suit(self, quantity: Quantity) -> None:
+    def complete(self, quantity: Quantity) -> None:
         quantity.unit = quantity.unit or "mL"
         try:
             millilitres = convert(1.0, parse_unit(quantity.unit), parse_unit("mL"))
@@ -218,7 +218,7 @@ class BalancePick(InstrumentPick):
         Section(_("More"), ["independent"], folded=True),
     ]
 
-    def suit(self, quantity: Quantity) -> None:
+    def complete(self, quantity: Quantity) -> None:
         if quantity.value is None or quantity.value <= 0:
             raise Invalid(str(_("Enter the mass, which is more than 0.")), "value")
         if parse_unit(quantity.unit).dimensions != parse_unit("g").dimensions:
@@ -289,12 +289,12 @@ class RunPick(PickForm):
             message = _("%s has a value already. Empty that, or take only the scatter.")
             self.add_error("applies", message % self.quantity.symbol)
 
-    def suit(self, quantity: Quantity) -> None:
+    def complete(self, quantity: Quantity) -> None:
         applies = self.cleaned_data["applies"]
         if applies == "mean":
             quantity.unit = quantity.unit or self.record.unit
             return
-        super().suit(quantity)
+        super().complete(quantity)
         if applies == "absolute" and self.record.unit and not quantity.unit:
             raise Invalid(
                 str(_("A scatter taken as it is needs the quantity in the run's unit.")), "unit"
@@ -319,7 +319,7 @@ class CertifiedValuePick(PickForm):
     def certified_values(self) -> list[CertifiedValue]:
         return [self.record]
 
-    def suit(self, quantity: Quantity) -> None:
+    def complete(self, quantity: Quantity) -> None:
         if quantity.value is None:
             quantity.unit = quantity.unit or self.record.unit
             try:

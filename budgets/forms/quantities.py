@@ -6,9 +6,9 @@ from django import forms
 from django.core.validators import MinValueValidator
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine.document import Reading
+from budgets.engine.document.parts import Reading
 from budgets.engine.problems import Invalid
-from budgets.engine.units import convert, parse_unit
+from budgets.engine.units.algebra import convert, parse_unit
 from budgets.forms.base import Condition, Form, RowForm, Section, filled
 from budgets.forms.fields import CountField, NumberField, RecordField, field_for
 from budgets.forms.pasting import WithPaste
@@ -197,7 +197,7 @@ class ReadingForm(WithPaste, OriginForm):
                     )
         self.check_as_document(Reading, {"curve": "curve", **self.settings})
 
-    def suit(self, quantity: Quantity) -> None:
+    def complete(self, quantity: Quantity) -> None:
         quantity.settings, run = self.settings, self.cleaned_data["run"]
         if "at" not in self.settings:
             quantity.unit = quantity.unit or run.unit
@@ -325,7 +325,7 @@ class DilutionForm(VolumeChoices, OriginForm):
         elif (volume or pipette.nominal_ml) > flask.nominal_ml:
             self.add_error(name, _("That is more than the flask holds."))
 
-    def suit(self, quantity: Quantity) -> None:
+    def complete(self, quantity: Quantity) -> None:
         quantity.settings = {"purpose": self.cleaned_data["purpose"], **self.volume_choices()}
         if separate := [use for use in _USES if self.cleaned_data[f"same_{use}"] == "separate"]:
             quantity.settings["separate"] = separate

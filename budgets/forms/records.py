@@ -7,7 +7,7 @@ from django.core import signing
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine.rounding import as_given
+from budgets.engine.result.rounding import as_given
 from budgets.forms.base import Condition, Row, RowForm, Section
 from budgets.forms.fields import field_for
 from budgets.models import (

@@ -30,7 +30,7 @@ from budgets.models import Certificate, CertifiedValue, Versioned
 from budgets.reports.sheets import Sheet as WrittenSheet
 from budgets.reports.sheets import workbook_bytes
 from budgets.services.recording.records import attach
-from budgets.services.signing.content import LANGUAGES
+from budgets.services.submissions.content import LANGUAGES
 
 FormClass = type[RowForm[Any]]
 # Each sheet of the register: the form of its record, and that of the part in the same row.

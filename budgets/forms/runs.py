@@ -5,8 +5,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine.document import Curve, CurveSummary
-from budgets.engine.sources import Replicates
+from budgets.engine.document.parts import Curve, CurveSummary
+from budgets.engine.sources.kinds import Replicates
 from budgets.forms.base import Condition, RowForm, Section
 from budgets.forms.fields import CountField, NumberField, RecordField, field_for
 from budgets.forms.pasting import WithPaste

@@ -8,8 +8,8 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine import document
-from budgets.engine.units import parse_unit
+from budgets.engine.document import parts
+from budgets.engine.units.algebra import parse_unit
 from budgets.forms.base import Condition, Form, Section
 from budgets.forms.fields import NumberField, RecordField
 from budgets.forms.settings import RULES, specification_in, strict_field
@@ -235,7 +235,7 @@ class SamplesForm(Form):
         self._check_roles(roles)
         self.specification = specification_in(data)
         if self.specification:
-            self.check_as_document(document.Specification, self.specification)
+            self.check_as_document(parts.Specification, self.specification)
         try:
             self.samples = self.table.samples(roles, self.units, decimal_of(data["decimal"]))
         except Unreadable as fault:

@@ -10,7 +10,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.problems import Invalid
-from budgets.engine.units import convert, parse_unit
+from budgets.engine.units.algebra import convert, parse_unit
 from budgets.forms.base import Form, RowForm, Section
 from budgets.forms.fields import RecordField, field_for
 from budgets.forms.tables import decimal_field, decimal_of, table_field
@@ -26,7 +26,7 @@ from budgets.imports.series import (
 )
 from budgets.imports.sheets import Sheet
 from budgets.models import CertifiedValue, Method, Run
-from budgets.services.evaluating.series import check_readings, new_entries
+from budgets.services.record_kinds.series_entries import check_readings, new_entries
 from budgets.services.refusals import NotAllowed
 from budgets.services.uploads import read_upload
 

@@ -21,7 +21,7 @@ from budgets.forms.top_down import (
     spike_field,
 )
 from budgets.models import Run
-from budgets.services.evaluating.series_sources import series_source
+from budgets.services.record_kinds.series_sources import series_source
 
 
 class SeriesPick(SourceForm):

@@ -5,10 +5,10 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine import document
-from budgets.engine.curves import fit_curve
+from budgets.engine.curves.fitting import fit_curve
+from budgets.engine.curves.regression import FIT_KINDS
+from budgets.engine.document import parts
 from budgets.engine.problems import Invalid
-from budgets.engine.regression import FIT_KINDS
 from budgets.forms.base import Condition, RowForm, Section, filled
 from budgets.forms.fields import CountField, NumberField, RecordField
 from budgets.forms.quantities import ClaimFields
@@ -197,21 +197,21 @@ class ReportingForm(SettingsForm):
             probability=fraction("simulated_probability"),
         )
         self.put(
-            "coverage", document.Coverage, filled(k=data["k"], probability=fraction("probability"))
+            "coverage", parts.Coverage, filled(k=data["k"], probability=fraction("probability"))
         )
         self.put("level", str, data["level"])
         self.put("corrected_for_recovery", None, {})
         if data["corrected"]:
             self.instance.settings["corrected_for_recovery"] = data["corrected"] == "yes"
-        self.put("rounding", document.Rounding, {"digits": digits, "mode": data["mode"]})
-        self.put("monte_carlo", document.MonteCarlo, simulation if data["simulation"] else {})
+        self.put("rounding", parts.Rounding, {"digits": digits, "mode": data["mode"]})
+        self.put("monte_carlo", parts.MonteCarlo, simulation if data["simulation"] else {})
         self.put(
             "range",
-            document.Range,
+            parts.Range,
             filled(lower=data["range_lower"], upper=data["range_upper"]),
             {"upper": "range_upper"},
         )
-        self.put("specification", document.Specification, specification_in(data))
+        self.put("specification", parts.Specification, specification_in(data))
 
 
 class ClaimForm(ClaimFields, SettingsForm):
@@ -222,7 +222,7 @@ class ClaimForm(ClaimFields, SettingsForm):
 
     def clean(self) -> None:
         super().clean()
-        self.put("claimed", document.Claimed, self.claims())
+        self.put("claimed", parts.Claimed, self.claims())
 
 
 class CurveForm(RowForm[Curve]):
@@ -272,9 +272,9 @@ class CurveForm(RowForm[Curve]):
             fit=data["fit"], weights=data["weights"], alpha=data["alpha"], evidence=evidence
         )
         fields = {"name": data["name"], **data["run"].document_fields(), **self.instance.settings}
-        self.check_as_document(document.Curve, fields)
+        self.check_as_document(parts.Curve, fields)
         try:
             if not self.errors:
-                fit_curve(document.Curve(**fields))
+                fit_curve(parts.Curve(**fields))
         except Invalid as fault:
             self.add_error("weights" if fault.field == "weights" else "fit", fault.message)

@@ -6,7 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 from pydantic import TypeAdapter
 
-from budgets.engine.sources import AnySource, Material
+from budgets.engine.sources.kinds import AnySource, Material
 from budgets.forms.base import Condition, RowForm, Section, filled
 from budgets.forms.fields import CountField, NumberField, UnitField
 from budgets.forms.pasting import WithPaste

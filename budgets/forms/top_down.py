@@ -6,7 +6,7 @@ from django import forms
 from django.core.validators import MinValueValidator
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine.rounding import as_given, with_unit
+from budgets.engine.result.rounding import as_given, with_unit
 from budgets.forms.base import Section, filled
 from budgets.forms.fields import NumberField, UnitField
 from budgets.forms.series import COLUMN_NAMES

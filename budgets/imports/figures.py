@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from budgets.engine import limits
+from budgets.engine.document import limits
 from budgets.engine.translation import gettext as _
 from budgets.imports.choices import DecimalMark
 from budgets.imports.numbers import (

@@ -7,7 +7,7 @@ are converted, whatever may be a unit is taken, to be followed or refused.
 import re
 
 from budgets.engine.problems import Invalid
-from budgets.engine.units import parse_unit
+from budgets.engine.units.algebra import parse_unit
 from budgets.imports.figures import is_figure, tidy_unit
 from budgets.imports.names import is_concentration_unit
 from budgets.imports.numbers import normalise, state_of

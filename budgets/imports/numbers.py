@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Literal
 
-from budgets.engine import limits
+from budgets.engine.document import limits
 from budgets.engine.translation import gettext as _
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "。": ".", "’": "'", "\u200b": None, "\ufeff": None})

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
-from budgets.engine import limits
+from budgets.engine.document import limits
 from budgets.engine.translation import gettext as _
 from budgets.imports.numbers import (
     Unreadable,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby, zip_longest
 from typing import Any, NotRequired, TypedDict, cast
 
-from budgets.engine import limits
+from budgets.engine.document import limits
 from budgets.engine.translation import gettext as _
 from budgets.imports.headings import read_heading
 from budgets.imports.numbers import Unreadable, write_number

@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from budgets.engine.curves import fit_curve
-from budgets.engine.document import Curve
+from budgets.engine.curves.fitting import fit_curve
+from budgets.engine.document.parts import Curve
 from budgets.engine.statistics import Array
 from budgets.engine.translation import gettext as _
 from budgets.imports.calibrations import Calibration, Point, at_zero

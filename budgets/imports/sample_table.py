@@ -8,7 +8,7 @@ from typing import Any
 
 from budgets.engine.problems import Invalid
 from budgets.engine.translation import gettext as _
-from budgets.engine.units import convert, parse_unit
+from budgets.engine.units.algebra import convert, parse_unit
 from budgets.imports.choices import DecimalMark
 from budgets.imports.figures import is_figure, read_figure, same_unit, settle_decimal, tidy_unit
 from budgets.imports.heading_units import bare_unit, is_unit_alone, may_be_units_row, name_and_unit

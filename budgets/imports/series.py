@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from budgets.engine import limits
+from budgets.engine.document import limits
 from budgets.engine.translation import gettext as _
 from budgets.imports.choices import DateOrder, DecimalMark
 from budgets.imports.dates import is_date, read_date, settle_date_order

@@ -1,11 +1,11 @@
 from budgets.models.api import ApiToken, KeptAnswer, TokenUse
 from budgets.models.approval import (
-    Checkup,
+    Dependency,
     Edition,
-    Reliance,
     Revision,
     Seal,
     Signature,
+    StalenessCheck,
     Submission,
 )
 from budgets.models.audit import AuditEntry, AuditLabel
@@ -31,9 +31,9 @@ __all__ = [
     "Certificate",
     "CertifiedValue",
     "ChecklistItem",
-    "Checkup",
     "Correlation",
     "Curve",
+    "Dependency",
     "DilutionStep",
     "Edition",
     "Equipment",
@@ -47,7 +47,6 @@ __all__ = [
     "Quantity",
     "Record",
     "ReferenceMaterial",
-    "Reliance",
     "Revision",
     "Role",
     "Run",
@@ -56,6 +55,7 @@ __all__ = [
     "Signature",
     "Source",
     "SourceValue",
+    "StalenessCheck",
     "Submission",
     "TokenUse",
     "User",

@@ -164,10 +164,10 @@ class Edition(Frozen):
         return json.loads(getattr(self, name))
 
 
-class Reliance(Frozen):
+class Dependency(Frozen):
     """A record that a revision rests on, and the state that it was in."""
 
-    revision = models.ForeignKey(Revision, models.PROTECT, related_name="reliances")
+    revision = models.ForeignKey(Revision, models.PROTECT, related_name="dependencies")
     kind = models.CharField(max_length=40)  # the model's name
     record_id = models.BigIntegerField()
     state = models.TextField()
@@ -177,18 +177,18 @@ class Reliance(Frozen):
 
     class Meta:
         ordering = ["id"]
-        indexes = [models.Index(name="reliance_by_record", fields=["kind", "record_id"])]
+        indexes = [models.Index(name="dependency_by_record", fields=["kind", "record_id"])]
 
     def __str__(self) -> str:
         return f"{self.revision}: {self.kind} {self.record_id}"
 
 
-class Checkup(models.Model):
+class StalenessCheck(models.Model):
     """Why a revision was stale when it was last looked at, so that the home page can list
     thousands. A revision's own pages, the API and samples always look afresh."""
 
     revision = models.OneToOneField(
-        Revision, models.PROTECT, primary_key=True, related_name="checkup"
+        Revision, models.PROTECT, primary_key=True, related_name="staleness_check"
     )
     made_on = models.DateField(null=True)  # None: something has changed since
     changes_seen = models.PositiveBigIntegerField(default=0)  # tells of a change during a check

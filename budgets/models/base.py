@@ -6,7 +6,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.problems import Invalid
-from budgets.engine.units import parse_unit
+from budgets.engine.units.algebra import parse_unit
 from budgets.models.fields import JsonText
 from budgets.reference.phrases import Phrase
 

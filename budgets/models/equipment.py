@@ -11,8 +11,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.problems import Invalid
-from budgets.engine.rounding import as_given
-from budgets.engine.units import conversion, parse_unit
+from budgets.engine.result.rounding import as_given
+from budgets.engine.units.algebra import conversion, parse_unit
 from budgets.models.base import Record, WithScan, validate_positive, validate_unit
 
 if TYPE_CHECKING:

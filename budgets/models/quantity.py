@@ -4,7 +4,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine.expressions import check_symbol
+from budgets.engine.model.expressions import check_symbol
 from budgets.engine.problems import Invalid
 from budgets.models.base import Versioned, WithPhrases, validate_unit
 from budgets.models.budget import Budget

@@ -6,7 +6,7 @@ from django.core.validators import MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine.rounding import as_given, with_unit
+from budgets.engine.result.rounding import as_given, with_unit
 from budgets.imports.numbers import shift_decimal
 from budgets.models.base import (
     Record,

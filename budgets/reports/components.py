@@ -8,12 +8,12 @@ from typing import NamedTuple
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from budgets.engine import details, top_down
-from budgets.engine.document import Quantity
-from budgets.engine.result import QuantityResult, SourceResult
-from budgets.engine.rounding import as_given, figure, percent, with_unit
-from budgets.engine.schema import Part
-from budgets.engine.sources import ReferenceSet, Replicates, Source
+from budgets.engine.document.parts import Quantity
+from budgets.engine.document.schema import Part
+from budgets.engine.result.parts import QuantityResult, SourceResult
+from budgets.engine.result.rounding import as_given, figure, percent, with_unit
+from budgets.engine.sources import details, top_down
+from budgets.engine.sources.kinds import ReferenceSet, Replicates, Source
 from budgets.reports.charts import quality_control as charts
 
 # Beyond this many, a report leaves raw data to the document that is attached to it.

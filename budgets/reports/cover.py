@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from budgets.engine.result import Finding
+from budgets.engine.result.parts import Finding
 
 
 class Change(NamedTuple):

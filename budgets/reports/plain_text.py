@@ -5,7 +5,7 @@ import unicodedata
 from django.utils.translation import gettext as _
 
 from budgets.engine import Refusal, Result
-from budgets.engine.rounding import figure, percent, with_unit
+from budgets.engine.result.rounding import figure, percent, with_unit
 
 
 def as_plain_text(outcome: Result | Refusal) -> str:

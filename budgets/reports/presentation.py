@@ -9,8 +9,9 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from pydantic import TypeAdapter
 
-from budgets.engine.document import Curve, Document, PrintedEquation
-from budgets.engine.result import (
+from budgets.engine.document.parts import Curve, Document, PrintedEquation
+from budgets.engine.document.schema import Evidence
+from budgets.engine.result.parts import (
     CurveResult,
     IntermediateResult,
     Level,
@@ -18,8 +19,7 @@ from budgets.engine.result import (
     Result,
     SourceResult,
 )
-from budgets.engine.schema import Evidence
-from budgets.engine.sources import Source
+from budgets.engine.sources.kinds import Source
 from budgets.reports.charts.axes import titled
 from budgets.reports.charts.cause_and_effect import cause_and_effect
 from budgets.reports.charts.decisions import Judged, decision_plot

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from budgets.engine.document import Specification
-from budgets.engine.rounding import as_given, figure, with_unit
+from budgets.engine.document.parts import Specification
+from budgets.engine.result.rounding import as_given, figure, with_unit
 from budgets.reports.charts.axes import titled
 from budgets.reports.charts.decisions import Judged, decision_plot
 from budgets.reports.sheets import Sheet, workbook_bytes

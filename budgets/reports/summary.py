@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from budgets.engine.result import QuantityResult, Result
+from budgets.engine.result.parts import QuantityResult, Result
 from budgets.reports.sheets import Sheet, workbook_bytes
 
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from budgets.engine.document import PrintedEquation, equation_text
-from budgets.engine.expressions import (
+from budgets.engine.document.parts import PrintedEquation, equation_text
+from budgets.engine.model.expressions import (
     Call,
     Chain,
     Constant,

@@ -12,9 +12,9 @@ import numpy as np
 from django.utils.translation import gettext as _
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
-from budgets.engine.budget import build_budget
-from budgets.engine.programs import FUNCTION_OPERATIONS, OPERATIONS, Program, run
-from budgets.engine.result import QuantityResult, SourceResult
+from budgets.engine.model.programs import FUNCTION_OPERATIONS, OPERATIONS, Program, run
+from budgets.engine.propagation.budget import build_budget
+from budgets.engine.result.parts import QuantityResult, SourceResult
 from budgets.reports.presentation import Presentation
 from budgets.reports.sheets import Sheet, workbook_bytes
 from budgets.reports.terms import term

@@ -35,7 +35,7 @@ class Helpers:
     def are_all_busy(self) -> bool:
         return self._jobs >= PROCESSES
 
-    def do(
+    def run(
         self,
         work: Callable[Arguments, Outcome],
         *args: Arguments.args,

@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 
 from budgets.models import Role, User, Versioned
 from budgets.services import audit
-from budgets.services.checkup_expiry import expire_checkups
 from budgets.services.permissions import require
 from budgets.services.refusals import Conflict, NotAllowed
+from budgets.services.staleness_expiry import expire_staleness_checks
 from budgets.services.transactions import writing
 
 Row = TypeVar("Row", bound=Versioned)
@@ -28,7 +28,7 @@ def store(row: Row, *, user: User | None, role: Role = Role.ANALYST) -> Row:
     row.updated_by = user
     row.save()
     audit.record_change(before, row, user)
-    expire_checkups(before, row)
+    expire_staleness_checks(before, row)
     return row
 
 
@@ -54,7 +54,7 @@ def remove(row: Versioned, *, user: User | None, role: Role = Role.ANALYST) -> N
         for doomed in sorted(rows, key=lambda other: other.pk):
             if isinstance(doomed, Versioned):
                 audit.record_change(doomed, None, user)
-                expire_checkups(doomed, None)
+                expire_staleness_checks(doomed, None)
     collector.delete()
 
 

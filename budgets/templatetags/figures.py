@@ -7,8 +7,8 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from budgets.engine import rounding
-from budgets.engine.result import Result
+from budgets.engine.result import rounding
+from budgets.engine.result.parts import Result
 from budgets.models.base import WithPhrases
 from budgets.reports import typeset
 from budgets.reports.terms import term

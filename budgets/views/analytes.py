@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
 from budgets.models import Method
-from budgets.services.drafting.analytes import summary_file, summary_rows
+from budgets.services.reporting.summary import summary_file, summary_rows
 from budgets.views.downloads import download
 
 

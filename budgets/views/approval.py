@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 from budgets.forms.approval import ReportCheckForm, ReturnForm, SignForm, SubmitForm, WithdrawalForm
 from budgets.models import Budget, Revision, Submission
 from budgets.services.evaluating.evaluation import Evaluation
-from budgets.services.reporting import presentation_of, replacement_of, stored_replacement
+from budgets.services.reporting.files import presentation_of, replacement_of, stored_replacement
 from budgets.services.signing import approval, issuing
 from budgets.services.signing.staleness import stale_revisions
 from budgets.services.uploads import read_upload

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from budgets.engine.result import IntermediateResult, QuantityResult, SourceResult
+from budgets.engine.result.parts import IntermediateResult, QuantityResult, SourceResult
 from budgets.forms.picks import SOURCE_FORMS
 from budgets.models import Curve, Quantity, Record, Source
 from budgets.reports.presentation import PresentedCurve

@@ -12,7 +12,7 @@ from budgets.engine.problems import Refused
 from budgets.models import Budget, Revision
 from budgets.reports.files import File
 from budgets.services.refusals import NotAllowed
-from budgets.services.reporting import budget_file, in_language, revision_file
+from budgets.services.reporting.files import budget_file, in_language, revision_file
 
 
 def of_budget(request: HttpRequest, pk: int, extension: str) -> HttpResponse:

@@ -12,7 +12,7 @@ from budgets.models import Budget, Glassware, Revision, Submission
 from budgets.services.drafting.drafts import with_status
 from budgets.services.evaluating.evidence import uses_tolerance
 from budgets.services.recording.records import coming_due
-from budgets.services.signing import checkups
+from budgets.services.signing import staleness_checks
 from budgets.services.signing.approval import awaiting
 from budgets.services.signing.staleness import Stale
 from budgets.views.editing import user_of
@@ -40,9 +40,9 @@ def home(request: HttpRequest) -> HttpResponse:
             if uses_tolerance(item)
         ],
     }
-    unchecked = checkups.due().count()
+    unchecked = staleness_checks.due().count()
     if 0 < unchecked <= _CHECKED_AT_ONCE:
-        unchecked = checkups.catch_up(unchecked)
+        unchecked = staleness_checks.catch_up(unchecked)
     return render(request, "home.html", context | _stale_list(request, unchecked))
 
 
@@ -53,15 +53,15 @@ def draft_figures(request: HttpRequest, pk: int) -> HttpResponse:
 
 def stale_list(request: HttpRequest) -> HttpResponse:
     """Asked for again and again, until no revision is left to check."""
-    unchecked = checkups.catch_up(_CHECKED_AFTERWARDS)
+    unchecked = staleness_checks.catch_up(_CHECKED_AFTERWARDS)
     return render(request, "approval/stale_list.html", _stale_list(request, unchecked))
 
 
 def _stale_list(request: HttpRequest, unchecked: int) -> dict[str, Any]:
     if unchecked:
         return {"unchecked": unchecked}
-    page = Paginator(checkups.found_stale(), 10).get_page(request.GET.get("page"))
-    return {"page": page, "stale": [checkups.as_stale(checkup) for checkup in page]}
+    page = Paginator(staleness_checks.found_stale(), 10).get_page(request.GET.get("page"))
+    return {"page": page, "stale": [staleness_checks.as_stale(check) for check in page]}
 
 
 def stale_figures(request: HttpRequest, pk: int) -> HttpResponse:

@@ -23,7 +23,8 @@ from budgets.imports.understanding import Understanding, read_file
 from budgets.models import Budget, ImportedFile, Run, SavedMapping
 from budgets.reports.files import File
 from budgets.services import uploads
-from budgets.services.recording import records, run_import
+from budgets.services.importing import run_import
+from budgets.services.recording import records
 from budgets.templatetags.links import SLUGS, link
 from budgets.views.editing import act_on, id_in, posted, submit, user_of
 

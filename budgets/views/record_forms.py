@@ -19,11 +19,11 @@ from budgets.models import CertifiedValue, Glassware, Run, Versioned
 from budgets.services.recording import records
 from budgets.templatetags.links import link
 from budgets.views.editing import confirm, id_in, posted, submit, user_of
-from budgets.views.record_kinds import RecordKind, kind_of
+from budgets.views.record_pages import RecordPages, pages_of
 
 
 def record_new(request: HttpRequest, slug: str) -> HttpResponse:
-    kind = kind_of(slug)
+    kind = pages_of(slug)
     if not kind.new_title:
         raise Http404
     record = _blank_record(request, kind)
@@ -54,7 +54,7 @@ def record_new(request: HttpRequest, slug: str) -> HttpResponse:
     return render(request, "form_page.html", {"title": title, "forms": forms, "kind": kind})
 
 
-def _blank_record(request: HttpRequest, kind: RecordKind) -> Any:
+def _blank_record(request: HttpRequest, kind: RecordPages) -> Any:
     record, wanted = kind.model(), request.GET.get("kind", "")
     if wanted in dict(kind.kinds):
         record.kind = wanted
@@ -101,7 +101,7 @@ def _edit(request: HttpRequest, form: RowForm[Any], title: str, back: Versioned)
 
 
 def record_edit(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
-    kind = kind_of(slug)
+    kind = pages_of(slug)
     record = get_object_or_404(kind.model, pk=pk)
     title = _("Edit %s") % record
     form = kind.form_for(record)(posted(request), request.FILES or None, instance=record)
@@ -109,7 +109,7 @@ def record_edit(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
 
 
 def part_new(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
-    kind = kind_of(slug)
+    kind = pages_of(slug)
     if kind.part_form is None:
         raise Http404
     owner = get_object_or_404(kind.model, pk=pk)

@@ -12,7 +12,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from budgets.engine.rounding import as_given
+from budgets.engine.result.rounding import as_given
 from budgets.forms.fields import latest_runs
 from budgets.forms.import_choices import ROLES
 from budgets.forms.pasting import PasteForm
@@ -25,11 +25,11 @@ from budgets.services.recording import records
 from budgets.templatetags.links import link
 from budgets.views.editing import act_on, confirm, user_of
 from budgets.views.listing import searched, searched_page
-from budgets.views.record_kinds import kind_of
+from budgets.views.record_pages import pages_of
 
 
 def record_list(request: HttpRequest, slug: str) -> HttpResponse:
-    kind = kind_of(slug)
+    kind = pages_of(slug)
     rows = kind.model.objects.prefetch_related(*kind.prefetch)
     if request.GET.get("status") != "all":
         rows = rows.filter(retired=request.GET.get("status") == "retired")
@@ -45,7 +45,7 @@ def record_list(request: HttpRequest, slug: str) -> HttpResponse:
 def run_choices(request: HttpRequest) -> JsonResponse:
     """For a menu that lists only the latest runs."""
     runs = Run.objects.filter(kind=request.GET.get("kind", ""), retired=False)
-    found = searched(request, runs, [*kind_of("runs").search, "measured_on"])
+    found = searched(request, runs, [*pages_of("runs").search, "measured_on"])
     choices = [[run.pk, str(run)] for run in latest_runs(found)]
     return JsonResponse({"choices": choices})
 
@@ -61,7 +61,7 @@ def _shown(record: Record, value: object) -> str:
 
 
 def record_page(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
-    kind = kind_of(slug)
+    kind = pages_of(slug)
     record = get_object_or_404(kind.model, pk=pk)
     context: dict[str, Any] = {
         "kind": kind,
@@ -101,7 +101,7 @@ def _facts(record: Record) -> Iterator[tuple[str, str]]:
 
 
 def record_scan(request: HttpRequest, slug: str, pk: int) -> FileResponse:
-    record = get_object_or_404(kind_of(slug).model, pk=pk)
+    record = get_object_or_404(pages_of(slug).model, pk=pk)
     if not getattr(record, "scan", None) or not record.scan.storage.exists(record.scan.name):
         raise Http404
     # Named for what it was found to be, whatever its own name claimed.
@@ -111,7 +111,7 @@ def record_scan(request: HttpRequest, slug: str, pk: int) -> FileResponse:
 
 @require_POST
 def record_retire(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
-    record = get_object_or_404(kind_of(slug).model, pk=pk)
+    record = get_object_or_404(pages_of(slug).model, pk=pk)
     retired = not record.retired
     return act_on(
         request,
@@ -122,7 +122,7 @@ def record_retire(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
 
 
 def record_delete(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
-    record = get_object_or_404(kind_of(slug).model, pk=pk)
+    record = get_object_or_404(pages_of(slug).model, pk=pk)
     return confirm(
         request,
         record,

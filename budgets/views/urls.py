@@ -25,11 +25,11 @@ from budgets.views import (
     workbench,
 )
 from budgets.views.problems import needs
-from budgets.views.record_kinds import RECORD_KINDS
+from budgets.views.record_pages import RECORD_PAGES
 
 
 class KindConverter(StringConverter):
-    regex = "|".join(RECORD_KINDS)
+    regex = "|".join(RECORD_PAGES)
 
 
 register_converter(KindConverter, "kind")

@@ -7,8 +7,8 @@ from django.utils import timezone
 from budgets.api.openapi.examples import REQUESTS
 from budgets.models import Budget, Quantity, Run, Source
 from budgets.services.drafting import drafts
+from budgets.services.hashing import sha256
 from budgets.services.signing import approval
-from budgets.services.signing.content import sha256
 from tests.api.lims import answer, approve, places
 from tests.conftest import PASSWORD
 from tests.engine.published import load_document

@@ -18,24 +18,24 @@ from budgets.models import (
     Batch,
     Budget,
     Certificate,
-    Checkup,
+    Dependency,
     Edition,
     Glassware,
     Instrument,
     Method,
     ReferenceMaterial,
-    Reliance,
     Role,
     Run,
     Source,
+    StalenessCheck,
     User,
 )
 from budgets.services.drafting import drafts
 from budgets.services.evaluating.assembly import assemble
+from budgets.services.hashing import canonical
 from budgets.services.routine import samples
 from budgets.services.signing import chain
-from budgets.services.signing.content import canonical
-from budgets.services.signing.staleness import reliances_of
+from budgets.services.signing.staleness import dependencies_of
 from budgets.services.transactions import writing
 from tests.api.lims import SAMPLE_A
 from tests.conftest import PASSWORD
@@ -135,8 +135,8 @@ def as_if_issued(budget, original):
             assembly = assemble(budget.pk)
         editions.append(like(edition, revision=revision, document=canonical(assembly.document)))
     Edition.objects.bulk_create(editions)
-    Reliance.objects.bulk_create(like(r, revision=revision) for r in reliances_of(assembly))
-    Checkup.objects.create(revision=revision)
+    Dependency.objects.bulk_create(like(r, revision=revision) for r in dependencies_of(assembly))
+    StalenessCheck.objects.create(revision=revision)
     for row in (*submission.signatures.all(), revision):
         chain.seal(row)
 

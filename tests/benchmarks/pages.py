@@ -61,9 +61,9 @@ def while_simulating(budget, measure):
 
     def simulate():
         while not stop.is_set():
-            helpers.do(engine.evaluate, document, threads=1)
+            helpers.run(engine.evaluate, document, threads=1)
 
-    helpers.do(int)  # so that its process has started
+    helpers.run(int)  # so that its process has started
     thread = threading.Thread(target=simulate)
     thread.start()
     try:
@@ -95,7 +95,7 @@ def report(web, language):
     from budgets.reports.pdf import render_pdf, report_html
     from budgets.services.evaluating.evaluation import evaluate_budget
     from budgets.services.heavy_work import helpers
-    from budgets.services.reporting import cover_for
+    from budgets.services.reporting.files import cover_for
 
     gold = Budget.objects.get(example="gold")
     with translation.override(language):
@@ -103,7 +103,7 @@ def report(web, language):
         html = report_html(evaluation.shown, cover_for(evaluation, None, []))
     contenders = {
         "ours": lambda: web.get(f"/budgets/{gold.pk}/report.pdf?lang={language}"),
-        "alone": lambda: helpers.do(render_pdf, html),
+        "alone": lambda: helpers.run(render_pdf, html),
     }
     ours, alone = interleaved_medians(contenders, rounds=7).values()
     print(f"Report, {language}: {ours:.2f} s, WeasyPrint alone {alone:.2f} s", end=", ")

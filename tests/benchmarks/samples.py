@@ -16,11 +16,11 @@ from GTC import type_a
 from GTC.lib import append_real_ensemble
 
 from budgets.engine import evaluate_json
-from budgets.engine.batch import Batch
-from budgets.engine.budget import build_budget
-from budgets.engine.document import Document
-from budgets.engine.propagation import first_order
-from budgets.engine.sample_columns import read_samples
+from budgets.engine.document.parts import Document
+from budgets.engine.propagation.budget import build_budget
+from budgets.engine.propagation.first_order import first_order
+from budgets.engine.samples.batch import Batch
+from budgets.engine.samples.columns import read_samples
 from tests.engine.published import load_document
 
 NICKEL = load_document("papers/nickel") | {"range": {"lower": 0.02, "upper": 0.5}}

@@ -10,7 +10,7 @@ import atheris
 with atheris.instrument_imports(include=["budgets"]):
     from budgets.engine import evaluate
     from budgets.engine.problems import Invalid
-    from budgets.engine.units import conversion, parse_unit
+    from budgets.engine.units.algebra import conversion, parse_unit
 
 from tests.engine.documents import budget, quantity, standard
 from tests.engine.test_malformed_documents import assert_sendable

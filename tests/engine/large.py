@@ -3,7 +3,7 @@
 import json
 import random
 
-from budgets.engine import limits
+from budgets.engine.document import limits
 from tests.engine.documents import budget, quantity, replicates, standard
 
 

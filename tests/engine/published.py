@@ -3,7 +3,7 @@
 import json
 import math
 
-from budgets.validation import CASES as FOLDER
+from budgets.software_validation import CASES as FOLDER
 
 
 def load_cases():

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from budgets.engine.budget import build_budget
-from budgets.engine.document import Document
-from budgets.engine.propagation import coverage_factor, input_dof
+from budgets.engine.document.parts import Document
+from budgets.engine.propagation.budget import build_budget
+from budgets.engine.propagation.first_order import coverage_factor, input_dof
 from tests.engine.documents import budget, quantity
 
 STANDARDS = (0.0, 1.0, 2.0, 5.0, 10.0, 20.0)

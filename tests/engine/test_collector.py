@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from budgets.engine.collector import collector_paused
+from budgets.engine.samples.collector import collector_paused
 
 
 @pytest.fixture(autouse=True)

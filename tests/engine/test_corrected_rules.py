@@ -2,7 +2,7 @@
 
 import pytest
 
-from budgets.engine.corrected_rules import corrections_touching
+from budgets.engine.review.corrected_rules import corrections_touching
 from tests.engine.documents import budget, quantity, result_of, single, standard
 from tests.engine.published import load_cases
 from tests.engine.test_sample_ranges import (

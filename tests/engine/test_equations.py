@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from budgets.engine import limits
-from budgets.engine.expressions import tokenize
+from budgets.engine.document import limits
+from budgets.engine.model.expressions import tokenize
 from tests.engine.documents import budget, errors_of, quantity, result_of, standard
 
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from budgets.engine.document import Document
-from budgets.engine.factor_check import check_printed_equations
+from budgets.engine.document.parts import Document
+from budgets.engine.model.factor_check import check_printed_equations
 from tests.engine.documents import budget, findings_of, quantity, result_of, single, standard
 
 CODES = {"factor-disagrees", "units-not-checked", "conversion-factor", "bare-number"}

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from budgets.engine import evaluate, limits
+from budgets.engine import evaluate
+from budgets.engine.document import limits
 from tests.engine.documents import (
     budget,
     findings_of,

@@ -10,8 +10,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from budgets.engine import Result, evaluate
-from budgets.engine.budget import build_budget
-from budgets.engine.document import Document
+from budgets.engine.document.parts import Document
+from budgets.engine.propagation.budget import build_budget
 from tests.engine.documents import budget, quantity, result_of, standard
 from tests.engine.published import load_cases, load_document
 

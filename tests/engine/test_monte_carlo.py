@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from budgets.engine.draws import student_t
-from budgets.engine.trials import Trials
+from budgets.engine.propagation.draws import student_t
+from budgets.engine.propagation.trials import Trials
 from tests.engine.documents import (
     budget,
     errors_of,

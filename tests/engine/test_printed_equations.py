@@ -4,7 +4,8 @@ import math
 
 import pytest
 
-from budgets.engine import limits, range_table
+from budgets.engine import range_table
+from budgets.engine.document import limits
 from tests.engine.documents import budget, errors_of, quantity, result_of, standard
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from budgets.engine.budget import build_budget
-from budgets.engine.document import Document
-from budgets.engine.propagation import first_order
-from budgets.engine.reality import check_reality
+from budgets.engine.document.parts import Document
+from budgets.engine.propagation.budget import build_budget
+from budgets.engine.propagation.first_order import first_order
+from budgets.engine.review.reality import check_reality
 from tests.engine.documents import (
     budget,
     errors_of,

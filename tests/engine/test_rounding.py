@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from budgets.engine.rounding import as_given, figure, operand, percent, round_result
+from budgets.engine.result.rounding import as_given, figure, operand, percent, round_result
 from tests.engine.documents import result_of, single, standard
 
 

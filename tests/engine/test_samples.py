@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from pydantic import TypeAdapter
 
-from budgets.engine import Result, evaluate, evaluate_json, limits
-from budgets.engine.document import Document
-from budgets.engine.rounding import round_result
-from budgets.engine.rounding_arrays import round_results
+from budgets.engine import Result, evaluate, evaluate_json
+from budgets.engine.document import limits
+from budgets.engine.document.parts import Document
+from budgets.engine.result.rounding import round_result
+from budgets.engine.result.rounding_arrays import round_results
 from tests.engine.documents import (
     budget,
     errors_of,

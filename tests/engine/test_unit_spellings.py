@@ -3,7 +3,7 @@
 import pytest
 
 from budgets.engine.problems import Invalid
-from budgets.engine.units import conversion, parse_unit
+from budgets.engine.units.algebra import conversion, parse_unit
 from tests.engine.test_units import BASES, PINT
 
 # The same size in pint's words, and the spellings of it.

@@ -2,8 +2,8 @@ import pint
 import pytest
 
 from budgets.engine.problems import Invalid
-from budgets.engine.unit_names import NAMED_UNITS
-from budgets.engine.units import conversion, convert, parse_unit
+from budgets.engine.units.algebra import conversion, convert, parse_unit
+from budgets.engine.units.names import NAMED_UNITS
 from tests.engine.documents import budget, errors_of, quantity, result_of, single, standard
 
 PINT = pint.UnitRegistry()

@@ -28,9 +28,9 @@ def fill_laboratory():
     from budgets.examples.builder import Builder
     from budgets.services import storage
     from budgets.services.drafting import drafts
+    from budgets.services.hashing import sha256
     from budgets.services.recording import records
-    from budgets.services.signing import approval, checkups
-    from budgets.services.signing.content import sha256
+    from budgets.services.signing import approval, staleness_checks
     from tests.api.lims import SAMPLE_A, Lims, answer, token_of
     from tests.drafts import url
     from tests.pages import save
@@ -88,7 +88,7 @@ def fill_laboratory():
     )
     issue(se, users.get)
     reviewed(pb, users.get)
-    checkups.catch_up(10)
+    staleness_checks.catch_up(10)
     copy = drafts.copy_budget(original=se, title="Deleted", analyte="", matrix="", user=analyst)
     drafts.delete_budget(budget=copy, user=analyst)
     web.post("/sign-in/", {"username": "nobody", "password": "wrong"})

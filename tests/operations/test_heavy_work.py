@@ -24,12 +24,12 @@ def helpers():
 
 
 def test_work_is_done_elsewhere_in_the_users_language_and_survives_a_lost_process(helpers):
-    assert helpers.do(os.getpid) != os.getpid()
+    assert helpers.run(os.getpid) != os.getpid()
     with pytest.raises(Busy, match="was stopped"):
-        helpers.do(os._exit, 1)
+        helpers.run(os._exit, 1)
     with translation.override("zh-hans"):
         document = load_document("papers/nickel")
-        assert helpers.do(engine.evaluate, document) == engine.evaluate(document)
+        assert helpers.run(engine.evaluate, document) == engine.evaluate(document)
 
 
 def test_only_so_many_wait(helpers, monkeypatch):
@@ -39,7 +39,7 @@ def test_only_so_many_wait(helpers, monkeypatch):
             pool.submit(helpers.do, time.sleep, 0.2)
         wait_until(lambda: helpers.are_all_busy)
         with pytest.raises(Busy):
-            helpers.do(os.getpid)
+            helpers.run(os.getpid)
     assert not helpers.are_all_busy
 
 

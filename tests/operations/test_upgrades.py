@@ -16,8 +16,8 @@ from budgets.models import Budget, Glassware, Revision, Submission, User
 from budgets.services.evaluating.evaluation import evaluate_budget
 from budgets.services.recording import records
 from budgets.services.refusals import NotAllowed
-from budgets.services.signing import approval, checkups
-from budgets.services.signing.comparison import changes_between
+from budgets.services.reporting.comparison import changes_between
+from budgets.services.signing import approval, staleness_checks
 from budgets.services.signing.staleness import stale_revisions
 from tests.api.lims import Lims, token_of
 from tests.drafts import result_of
@@ -72,8 +72,8 @@ def test_a_revision_is_stale_with_its_reason_only_if_a_fault_touched_it(with_fau
     found = stale()
     assert found.keys() == REASONS.keys()
     assert {title: found[title] for title in found if REASONS[title] not in found[title]} == {}
-    checkups.catch_up(100)
-    assert {c.revision.budget.title for c in checkups.found_stale()} == REASONS.keys()
+    staleness_checks.catch_up(100)
+    assert {c.revision.budget.title for c in staleness_checks.found_stale()} == REASONS.keys()
 
     answer = Lims(token_of(User.objects.get(username="analyst"))).read(
         f"budgets/{titled('One code').pk}/result/"

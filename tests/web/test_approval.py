@@ -7,9 +7,9 @@ from django.db import connection
 from django.utils import timezone
 
 from budgets.models import Certificate, Glassware, Laboratory, Revision, Signature, Submission
+from budgets.services.hashing import sha256
 from budgets.services.refusals import Forbidden, NotAllowed
 from budgets.services.signing import approval
-from budgets.services.signing.content import sha256
 from tests.conftest import PASSWORD
 from tests.drafts import editor_of, start, url
 from tests.pages import fault_beside, fill, form_values, page_text, save, send
@@ -241,6 +241,6 @@ def test_two_people_approving_at_once_issue_one_revision(selenium, user_with, mo
 
 def test_a_new_language_voids_no_submission(selenium, user_with, monkeypatch):
     submission = reviewed(selenium, user_with)
-    monkeypatch.setattr("budgets.services.signing.content.LANGUAGES", ["en", "zh-hans", "de"])
+    monkeypatch.setattr("budgets.services.submissions.content.LANGUAGES", ["en", "zh-hans", "de"])
     revision = sign(approval.approve, submission, user_with("approver"))
     assert revision.edition("de").language == "en"

@@ -8,7 +8,7 @@ from pytest import approx  # noqa: PT013
 
 from budgets.models import Certificate, Glassware, Instrument, Run
 from budgets.services.evaluating.evaluation import evaluate_budget
-from budgets.services.signing.comparison import changes_between
+from budgets.services.reporting.comparison import changes_between
 from tests.drafts import add, editor_of, result_of, start, url, with_model
 from tests.pages import fault_beside, fill, form_values, page_text, save, send
 

@@ -5,10 +5,10 @@ from datetime import date, timedelta
 import pytest
 from django.utils import timezone
 
-from budgets.models import Checkup, Glassware, Instrument, Method, ReferenceMaterial, Run
+from budgets.models import Glassware, Instrument, Method, ReferenceMaterial, Run, StalenessCheck
 from budgets.services import audit_search
 from budgets.services.recording import records
-from budgets.services.signing import checkups
+from budgets.services.signing import staleness_checks
 from tests.drafts import editor_of, url
 from tests.pages import form_values, page_text, parse, save, text_of
 from tests.signing import issue
@@ -21,7 +21,7 @@ LISTED = "Needs a new revision"
 def issued(web, selenium, user_with):
     revision = issue(selenium, user_with)
     assert LISTED not in page_text(web.get("/"))
-    assert not checkups.due().exists()
+    assert not staleness_checks.due().exists()
     return revision
 
 
@@ -50,7 +50,7 @@ def test_the_home_page_follows_a_change_and_its_undoing(web, issued, user_with, 
 
 def test_a_change_of_the_laboratorys_settings_has_every_revision_checked(issued, as_role):
     save(as_role("administrator"), url("settings"), temperature_half_range="9")
-    assert checkups.due().exists()
+    assert staleness_checks.due().exists()
 
 
 def test_a_drafts_result_follows_the_home_page(web, nickel):
@@ -65,15 +65,15 @@ def test_the_home_page_follows_the_calendar(web, issued, monkeypatch):
 
 
 def test_a_change_during_a_check_is_not_lost(issued, analyst, monkeypatch):
-    def check_then_change(among, check=checkups.stale_revisions):
+    def check_then_change(among, check=staleness_checks.stale_revisions):
         found = check(among)
         changed(Glassware.objects.get(code="Se-P2"), analyst, retired=True)
         return found
 
-    Checkup.objects.update(made_on=None)
-    monkeypatch.setattr(checkups, "stale_revisions", check_then_change)
-    checkups.catch_up(10)
-    assert checkups.due().exists()
+    StalenessCheck.objects.update(made_on=None)
+    monkeypatch.setattr(staleness_checks, "stale_revisions", check_then_change)
+    staleness_checks.catch_up(10)
+    assert staleness_checks.due().exists()
 
 
 def test_the_home_page_says_while_it_is_still_checking(web, issued, analyst, monkeypatch):

@@ -13,7 +13,7 @@ from budgets.models import Method
 from budgets.reports.cover import Change, Cover, Replacement, Signed
 from budgets.reports.pdf import render_pdf, report_html
 from budgets.reports.presentation import Presentation
-from budgets.services.drafting.analytes import summary_file
+from budgets.services.reporting.summary import summary_file
 from budgets.services.routine.batches import batch_file
 from budgets.templatetags import figures
 from tests.drafts import url

@@ -11,11 +11,11 @@ from django.utils import translation
 from fontTools.ttLib import TTFont
 from PIL import Image, ImageChops, ImageFilter
 
-from budgets.services.drafting.analytes import summary_file
+from budgets.services.reporting.software_validation import validation_report
+from budgets.services.reporting.summary import summary_file
 from budgets.services.routine.batches import batch_file
-from budgets.services.software_validation import validation_report
 from budgets.services.uploads import keep_logo
-from budgets.validation import CASES, validate
+from budgets.software_validation import CASES, validate
 from tests.drafts import url
 from tests.pages import pdf_text, save
 from tests.signing import issue
@@ -99,7 +99,7 @@ def budget_report(web, nickel):
 @pytest.fixture
 def samples_sheet(web, nickel, user_with, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("budgets.services.reporting.render_pdf", lambda html, _document: b"")
+        patch.setattr("budgets.services.reporting.files.render_pdf", lambda html, _document: b"")
         issue(nickel, user_with)
     text = "Sample\tAbs\tm (mg)\n鎘礦石 Ni²⁺\t0.0702\t251.2\nน้ำ\t0.0711\t250"
     batch = stored(web, url("budget-samples", nickel), text=text, upper="0.055")

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from budgets.models import Edition, Glassware, ReferenceMaterial, Revision, Signature
 from budgets.models.base import FrozenError
-from budgets.services.reporting import stored_replacement
+from budgets.services.reporting.files import stored_replacement
 from budgets.services.signing.staleness import stale_revisions
 from tests.conftest import PASSWORD
 from tests.drafts import editor_of, url

@@ -21,7 +21,8 @@ from budgets.models import (
 )
 from budgets.services.access import accounts
 from budgets.services.drafting import drafts, exchange, quantities
-from budgets.services.recording import records, run_import
+from budgets.services.importing import run_import
+from budgets.services.recording import records
 from budgets.services.refusals import Forbidden
 from budgets.services.signing import approval
 from tests.conftest import PASSWORD

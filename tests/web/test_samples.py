@@ -30,7 +30,7 @@ unweighed\t0.07\t0.07\t
 @pytest.fixture
 def page(nickel, user_with, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("budgets.services.reporting.render_pdf", lambda html, _document: b"")
+        patch.setattr("budgets.services.reporting.files.render_pdf", lambda html, _document: b"")
         issue(nickel, user_with)
     return url("budget-samples", nickel)
 

@@ -6,7 +6,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from budgets.models import Run
-from budgets.services.evaluating.series import check_readings
+from budgets.services.record_kinds.series_entries import check_readings
 from tests.drafts import url
 from tests.imports import exports
 from tests.pages import fault_beside, fill, form_values, page_text, save, send

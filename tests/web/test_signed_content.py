@@ -24,8 +24,8 @@ from budgets.services.evaluating.evaluation import evaluate_budget
 from budgets.services.recording import records
 from budgets.services.refusals import Forbidden, NotAllowed
 from budgets.services.signing import approval
-from budgets.services.signing.content import without_our_wording
 from budgets.services.signing.staleness import stale_revisions
+from budgets.services.submissions.content import without_our_wording
 from tests.conftest import PASSWORD
 from tests.drafts import editor_of, start, url
 from tests.pages import fault_beside, fill, page_text, save

@@ -5,8 +5,9 @@ from contextlib import nullcontext
 import pytest
 from django.core.management import CommandError, call_command
 
-from budgets.engine import evaluate, sources
-from budgets.validation import CASES, validate
+from budgets.engine import evaluate
+from budgets.engine.sources import kinds as sources
+from budgets.software_validation import CASES, validate
 from labunc import __version__
 from tests.drafts import url
 from tests.engine.documents import single, standard

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from budgets.engine.document import PrintedEquation
+from budgets.engine.document.parts import PrintedEquation
 from budgets.reports import typeset
 
 pytestmark = pytest.mark.one_database

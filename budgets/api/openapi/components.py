@@ -10,7 +10,7 @@ from budgets import engine
 from budgets.api.fields import Schema, list_of, ref
 from budgets.api.openapi.examples import ERROR, ONE_SAMPLE
 from budgets.api.openapi.operations import ERRORS
-from budgets.engine.document import Document
+from budgets.engine.document.parts import Document
 from budgets.imports.rows import Row
 from budgets.imports.series import COLUMNS
 from budgets.services.drafting.budget_entry import Settings

@@ -8,7 +8,7 @@ from typing import Any
 from django.core.management import BaseCommand
 
 from budgets import engine
-from budgets.engine import limits
+from budgets.engine.document import limits
 from budgets.reports.plain_text import as_plain_text
 
 

@@ -5,10 +5,10 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from budgets.services.refusals import NotAllowed
-from budgets.services.reporting import in_language
-from budgets.services.signing.content import LANGUAGES
-from budgets.services.software_validation import validation_report
-from budgets.validation import CASES, validate
+from budgets.services.reporting.files import in_language
+from budgets.services.reporting.software_validation import validation_report
+from budgets.services.submissions.content import LANGUAGES
+from budgets.software_validation import CASES, validate
 
 
 class Command(BaseCommand):

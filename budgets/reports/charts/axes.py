@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from budgets.engine.rounding import figure
+from budgets.engine.result.rounding import figure
 from budgets.reports.charts.svg import GRID, MUTED, Point, Svg, text_width, wrap
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from budgets.engine.result import QuantityResult, Result
+from budgets.engine.result.parts import QuantityResult, Result
 from budgets.reports.charts.svg import ACCENT, MUTED, TINT, Svg, text_width, wrap
 from budgets.reports.typeset import symbol_parts
 

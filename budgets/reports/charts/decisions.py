@@ -6,8 +6,8 @@ from typing import NamedTuple
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from budgets.engine.document import Specification
-from budgets.engine.rounding import as_given
+from budgets.engine.document.parts import Specification
+from budgets.engine.result.rounding import as_given
 from budgets.reports.charts.axes import Frame, linear_scale
 from budgets.reports.charts.svg import ACCENT, GRID, INK, MARK, MUTED, TINT, Svg, wrap
 from budgets.reports.terms import term

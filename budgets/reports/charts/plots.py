@@ -3,8 +3,14 @@
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from budgets.engine.document import Curve
-from budgets.engine.result import AcrossRange, CurveResult, MonteCarloResult, ReadingResult, Result
+from budgets.engine.document.parts import Curve
+from budgets.engine.result.parts import (
+    AcrossRange,
+    CurveResult,
+    MonteCarloResult,
+    ReadingResult,
+    Result,
+)
 from budgets.reports.charts.axes import Frame, Scale, level_scale, linear_scale, titled
 from budgets.reports.charts.svg import ACCENT, INK, MARK, MUTED, TINT, Svg
 from budgets.reports.typeset import symbol_parts

@@ -6,15 +6,15 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from budgets.engine.details import (
+from budgets.engine.result.rounding import figure, with_unit
+from budgets.engine.sources.details import (
     BiasDetail,
     LevelsDetail,
     RecoveryDetail,
     ReplicatesDetail,
     SamplingDetail,
 )
-from budgets.engine.rounding import figure, with_unit
-from budgets.engine.sources import Replicates
+from budgets.engine.sources.kinds import Replicates
 from budgets.reports.charts.axes import Frame, Scale, linear_scale, titled
 from budgets.reports.charts.plots import WIDTH
 from budgets.reports.charts.svg import ACCENT, INK, MARK, MUTED, Svg, text_width, wrap

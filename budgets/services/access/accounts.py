@@ -8,8 +8,8 @@ from budgets.models import Laboratory, Role, User
 from budgets.services.access.passwords import confirm_password, forget_attempts
 from budgets.services.access.sessions import end_sessions_of
 from budgets.services.refusals import NotAllowed
-from budgets.services.signing.content import void_outdated_submissions
 from budgets.services.storage import store
+from budgets.services.submissions.content import void_outdated_submissions
 from budgets.services.transactions import writing
 
 

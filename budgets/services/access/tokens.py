@@ -9,9 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from budgets.models import ApiToken, Role, TokenUse, User
+from budgets.services.hashing import sha256
 from budgets.services.permissions import require
 from budgets.services.refusals import Forbidden, NotAllowed
-from budgets.services.signing.content import sha256
 from budgets.services.storage import store
 from budgets.services.transactions import queued, writing
 

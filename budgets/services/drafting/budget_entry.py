@@ -6,9 +6,9 @@ from typing import Any
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from budgets.engine import document as parts
+from budgets.engine.document import parts
+from budgets.engine.document.schema import Name, Part
 from budgets.engine.problems import Problem, Refused
-from budgets.engine.schema import Name, Part
 from budgets.models import Budget, Curve, Role, Run, Source, User, Versioned
 from budgets.reference.method_templates import METHOD_TEMPLATES, STANDARDS
 from budgets.services.drafting import drafts

@@ -28,8 +28,8 @@ from budgets.services import audit
 from budgets.services.evaluating.evaluation import evaluate_budget
 from budgets.services.permissions import require
 from budgets.services.refusals import Conflict, NotAllowed
-from budgets.services.signing.content import void
 from budgets.services.storage import remove, store
+from budgets.services.submissions.content import void
 from budgets.services.transactions import writing
 
 Part = Quantity | Source | Curve | Correlation | ChecklistItem | Answer

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from pydantic import ValidationError
 
 from budgets import engine
-from budgets.engine.document import Document
+from budgets.engine.document.parts import Document
 from budgets.engine.problems import Problem, Refused
 from budgets.imports.readings import from_document_fields
 from budgets.models import (

@@ -6,7 +6,7 @@ from itertools import count
 
 from django.utils.translation import gettext as _
 
-from budgets.engine.sources import KINDS_WITH_A_UNIT
+from budgets.engine.sources.kinds import KINDS_WITH_A_UNIT
 from budgets.models import (
     Budget,
     CertifiedValue,

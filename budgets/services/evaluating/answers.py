@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from budgets import engine
-from budgets.engine.result import Finding
+from budgets.engine.result.parts import Finding
 from budgets.imports.readings import document_fields
 from budgets.models import AuditEntry
 from budgets.services.evaluating.plausibility import doubts_about

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from budgets.engine.document import FORMAT
+from budgets.engine.document.parts import FORMAT
 from budgets.engine.problems import Invalid
-from budgets.engine.result import Finding
+from budgets.engine.result.parts import Finding
 from budgets.models import (
     Budget,
     Curve,

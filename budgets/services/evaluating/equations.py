@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from budgets.engine.document import equation_text
-from budgets.engine.expressions import (
+from budgets.engine.document.parts import equation_text
+from budgets.engine.model.expressions import (
     Chain,
     Equation,
     Node,
@@ -15,7 +15,7 @@ from budgets.engine.expressions import (
     tokenize,
 )
 from budgets.engine.problems import Invalid
-from budgets.engine.units import PURE, conversion, parse_unit
+from budgets.engine.units.algebra import PURE, conversion, parse_unit
 
 # As in the document: plain text, or the text and the unit of an equation as printed.
 Entry = str | dict[str, str]

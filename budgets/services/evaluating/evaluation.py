@@ -13,11 +13,11 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from budgets import engine
-from budgets.engine.document import FORMAT, Answer
-from budgets.engine.factor_check import FactorCheck, check_printed_equations
-from budgets.engine.findings.answers import with_answers
+from budgets.engine.document.parts import FORMAT, Answer
+from budgets.engine.model.factor_check import FactorCheck, check_printed_equations
 from budgets.engine.problems import Invalid
-from budgets.engine.result import Finding
+from budgets.engine.result.parts import Finding
+from budgets.engine.review.findings.answers import with_answers
 from budgets.imports.names import may_be_same_analyte
 from budgets.models import Budget, Quantity, Run, Source, Versioned
 from budgets.reports.components import Component
@@ -30,8 +30,8 @@ from budgets.services.evaluating.evidence import notices_about
 from budgets.services.evaluating.performance import performance_for_draft
 from budgets.services.evaluating.plausibility import doubts_about
 from budgets.services.evaluating.record_sources import Fields
-from budgets.services.evaluating.series_sources import series_source
 from budgets.services.heavy_work import helpers
+from budgets.services.record_kinds.series_sources import series_source
 
 
 class Remark(NamedTuple):
@@ -238,7 +238,7 @@ def _simulated(document: Fields) -> engine.Result | engine.Refusal:
     key = f"simulation:{get_language()}:{digest}"
     outcome: engine.Result | engine.Refusal | None = cache.get(key)
     if outcome is None:
-        outcome = helpers.do(engine.evaluate, document, threads=1)
+        outcome = helpers.run(engine.evaluate, document, threads=1)
         cache.set(key, outcome, 3600)
     return outcome
 
@@ -246,7 +246,7 @@ def _simulated(document: Fields) -> engine.Result | engine.Refusal:
 def evaluate_sent_document(text: bytes) -> engine.Result | engine.Refusal:
     """Without a simulation it is quicker in place than the result could be handed back."""
     if b"monte_carlo" in text:
-        return helpers.do(engine.evaluate_json, text)
+        return helpers.run(engine.evaluate_json, text)
     return engine.evaluate_json(text)
 
 

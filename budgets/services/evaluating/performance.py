@@ -12,12 +12,12 @@ from django.utils.translation import gettext as _
 
 from budgets import engine
 from budgets.engine.problems import Invalid
-from budgets.engine.units import convert, parse_unit
+from budgets.engine.units.algebra import convert, parse_unit
 from budgets.models import Budget, Revision, Run, Submission
 from budgets.services.evaluating.assembly import assemble
 from budgets.services.evaluating.record_sources import Fields
-from budgets.services.evaluating.series import in_period
-from budgets.services.evaluating.series_sources import rounds_of
+from budgets.services.record_kinds.series_entries import in_period
+from budgets.services.record_kinds.series_sources import rounds_of
 
 LATEST_RESULTS, LATEST_ROUNDS, _MOST_SERIES = 60, 12, 50
 _CHECKING_KINDS = (Run.Kind.CONTROL, Run.Kind.PROFICIENCY)

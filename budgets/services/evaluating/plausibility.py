@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 
 from budgets.engine import Result, statistics
 from budgets.engine.problems import Invalid
-from budgets.engine.result import Finding, IntermediateResult, QuantityResult, SourceResult
-from budgets.engine.rounding import figure, percent, with_unit
-from budgets.engine.units import PURE, convert, parse_unit
+from budgets.engine.result.parts import Finding, IntermediateResult, QuantityResult, SourceResult
+from budgets.engine.result.rounding import figure, percent, with_unit
+from budgets.engine.units.algebra import PURE, convert, parse_unit
 from budgets.services.evaluating.equations import defined_symbols, used_symbols
 from budgets.services.evaluating.record_sources import Fields
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Invalid
-from budgets.engine.units import convert, parse_unit
+from budgets.engine.units.algebra import convert, parse_unit
 from budgets.imports.numbers import shift_decimal
 from budgets.models import (
     CertifiedValue,
@@ -22,7 +22,7 @@ from budgets.models.reference_material import in_fixed_order
 from budgets.reference.liquids import expansion_of
 from budgets.services.evaluating.evidence import evidence_of, uses_tolerance
 from budgets.services.evaluating.recovery import gives_the_value, mean_recovery
-from budgets.services.evaluating.series_sources import (
+from budgets.services.record_kinds.series_sources import (
     SERIES_KINDS,
     period_in_words,
     series_source,

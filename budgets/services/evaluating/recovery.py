@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from budgets.engine import statistics
 from budgets.engine.problems import Invalid
-from budgets.engine.units import PURE, convert, parse_unit
+from budgets.engine.units.algebra import PURE, convert, parse_unit
 from budgets.imports.numbers import shift_decimal
 from budgets.models import Quantity, Source
 from budgets.services.evaluating.equations import is_divided_by

@@ -8,8 +8,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Invalid, Problem, Refused
-from budgets.engine.rounding import as_given
-from budgets.engine.units import convert, parse_unit
+from budgets.engine.result.rounding import as_given
+from budgets.engine.units.algebra import convert, parse_unit
 from budgets.models import (
     Certificate,
     CertifiedValue,

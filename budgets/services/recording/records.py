@@ -9,18 +9,18 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Invalid
-from budgets.engine.rounding import as_given, with_unit
-from budgets.engine.units import conversion, parse_unit
+from budgets.engine.result.rounding import as_given, with_unit
+from budgets.engine.units.algebra import conversion, parse_unit
 from budgets.models import (
     Budget,
     Certificate,
     CertifiedValue,
+    Dependency,
     Glassware,
     Instrument,
     Method,
     Record,
     ReferenceMaterial,
-    Reliance,
     Revision,
     Role,
     Run,
@@ -30,8 +30,8 @@ from budgets.models import (
 from budgets.services.evaluating.evidence import NOTICE_DAYS
 from budgets.services.permissions import require
 from budgets.services.refusals import NotAllowed
-from budgets.services.signing.content import void_outdated_submissions
 from budgets.services.storage import remove, store
+from budgets.services.submissions.content import void_outdated_submissions
 from budgets.services.transactions import writing
 
 _ROUTES_FROM_BUDGET: dict[type[Versioned], list[str]] = {
@@ -75,8 +75,8 @@ def revisions_resting_on(record: Versioned) -> QuerySet[Revision]:
     """Earlier work that a withdrawn item puts in doubt (ISO/IEC 17025, 6.4.9)."""
     if isinstance(record, Certificate | CertifiedValue):
         record = record.item if isinstance(record, Certificate) else record.material
-    reliances = Reliance.objects.filter(kind=record._meta.model_name, record_id=record.pk)
-    return Revision.objects.filter(pk__in=reliances.values("revision"))
+    dependencies = Dependency.objects.filter(kind=record._meta.model_name, record_id=record.pk)
+    return Revision.objects.filter(pk__in=dependencies.values("revision"))
 
 
 def is_in_use(record: Versioned) -> bool:

@@ -7,15 +7,15 @@ from typing import Any
 from django.utils.translation import gettext as _
 from pydantic import TypeAdapter, ValidationError
 
-from budgets.engine import limits
-from budgets.engine.document import Curve, CurveSummary
+from budgets.engine.document import limits
+from budgets.engine.document.checks import problems_in
+from budgets.engine.document.parts import Curve, CurveSummary
+from budgets.engine.document.schema import Count, Figure, Part, Positive, Reason, Size
 from budgets.engine.problems import Problem
-from budgets.engine.schema import Count, Figure, Part, Positive, Reason, Size
-from budgets.engine.sources import Replicates
-from budgets.engine.validation import problems_in
+from budgets.engine.sources.kinds import Replicates
 from budgets.imports.readings import document_fields
 from budgets.models import Run
-from budgets.services.evaluating import series
+from budgets.services.record_kinds import series_entries
 
 
 class Replicate(Part):
@@ -69,7 +69,7 @@ def settle_readings(run: Run) -> list[Problem]:
             return [Problem("summary", _("Only a calibration run without readings has a summary."))]
         return faults_against(CurveSummary, run.summary, "summary")
     if run.kind not in _READINGS:
-        return series.check_readings(run.kind, run.readings)
+        return series_entries.check_readings(run.kind, run.readings)
     if not run.readings:
         return [Problem("readings", _("This is required."))]
     try:

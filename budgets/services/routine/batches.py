@@ -11,7 +11,7 @@ from budgets.reports.files import File
 from budgets.reports.pdf import printable
 from budgets.reports.results_sheet import ResultsSheet, results_workbook
 from budgets.services.refusals import NotAllowed
-from budgets.services.reporting import pdf_of
+from budgets.services.reporting.files import pdf_of
 from budgets.services.routine.samples import Evaluated
 
 

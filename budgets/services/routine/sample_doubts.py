@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from django.utils.translation import gettext as _
 
-from budgets.engine.batch import Batch
-from budgets.engine.budget import Budget, build_budget
-from budgets.engine.document import Document
-from budgets.engine.propagation import first_order
-from budgets.engine.responses import allowed_spread
+from budgets.engine.curves.responses import allowed_spread
+from budgets.engine.document.parts import Document
+from budgets.engine.propagation.budget import Budget, build_budget
+from budgets.engine.propagation.first_order import first_order
+from budgets.engine.samples.batch import Batch
 from budgets.reports.fonts import missing_characters
 from budgets.services.evaluating.record_sources import Fields
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from budgets import engine
 from budgets.engine.problems import Invalid, Problem, Refused
-from budgets.engine.units import convert, parse_unit
+from budgets.engine.units.algebra import convert, parse_unit
 from budgets.imports.names import may_be_same_analyte
 from budgets.models import Batch, Budget, Revision, Run, User
 from budgets.reports.files import File
@@ -19,10 +19,10 @@ from budgets.reports.senaite import senaite_workbook
 from budgets.services.evaluating.evaluation import evaluate_budget, without_a_model
 from budgets.services.evaluating.evidence import evidence_of
 from budgets.services.evaluating.record_sources import Fields
+from budgets.services.hashing import canonical, sha256
 from budgets.services.refusals import NotAllowed
-from budgets.services.reporting import presentable
+from budgets.services.reporting.files import presentable
 from budgets.services.routine.sample_doubts import doubts_about_samples
-from budgets.services.signing.content import canonical, sha256
 from budgets.services.signing.staleness import stale_revisions
 from budgets.services.storage import store
 from budgets.services.transactions import writing

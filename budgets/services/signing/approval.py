@@ -14,28 +14,29 @@ from django.utils.translation import gettext as _
 from budgets.models import (
     AuditEntry,
     Budget,
-    Checkup,
     Laboratory,
     Revision,
     Role,
     Run,
     Signature,
+    StalenessCheck,
     Submission,
     User,
 )
 from budgets.services import audit
 from budgets.services.access.passwords import confirm_password
-from budgets.services.checkup_expiry import expire_checkups_of_peers
 from budgets.services.drafting.drafts import touch
 from budgets.services.evaluating.assembly import assemble
 from budgets.services.evaluating.evaluation import Evaluation, describe, evaluate_budget
+from budgets.services.hashing import sha256
 from budgets.services.permissions import require
 from budgets.services.refusals import Forbidden, NotAllowed
 from budgets.services.signing import chain, issuing
-from budgets.services.signing.content import content_of, is_outdated, sha256, void
-from budgets.services.signing.record_edits import editors_of_figures, parts_used
 from budgets.services.signing.unprintable import refuse_unprintable, unprintable_texts
+from budgets.services.staleness_expiry import expire_staleness_checks_of_peers
 from budgets.services.storage import store
+from budgets.services.submissions.content import content_of, is_outdated, void
+from budgets.services.submissions.record_edits import editors_of_figures, parts_used
 from budgets.services.transactions import writing
 
 State = Submission.State
@@ -104,7 +105,7 @@ def _editors(budget: Budget) -> set[int]:
 def _editors_of_runs(budget: Budget) -> Iterator[int]:
     issued_with = {}  # the runs of the last revision, which others have checked up to then
     if previous := budget.revisions.last():
-        runs = previous.reliances.filter(kind="run").values_list("record_id", flat=True)
+        runs = previous.dependencies.filter(kind="run").values_list("record_id", flat=True)
         issued_with = dict.fromkeys(runs, previous.issued_at)
     for record, parts in parts_used(assemble(budget.pk)).items():
         if isinstance(record, Run):
@@ -132,10 +133,10 @@ def approve(*, submission: Submission, seen_hash: str, password: str, user: User
         revision = issuing.save(issue)
         audit.record_change(None, revision, user)
         chain.seal(revision)
-        Checkup.objects.create(revision=revision)
+        StalenessCheck.objects.create(revision=revision)
         if revision.replaces:
-            expire_checkups_of_peers(revision.replaces)
-        expire_checkups_of_peers(revision)
+            expire_staleness_checks_of_peers(revision.replaces)
+        expire_staleness_checks_of_peers(revision)
     return revision
 
 
@@ -176,7 +177,7 @@ def withdraw(*, revision: Revision, comment: str, password: str, user: User) -> 
         signature = _signature(submission, Meaning.WITHDRAWN, user)
         signature.comment = comment
         _record(signature)
-        expire_checkups_of_peers(revision)
+        expire_staleness_checks_of_peers(revision)
         if submission.state == State.APPROVED:
             submission.state = State.WITHDRAWN
             store(submission, user=user)

@@ -13,7 +13,7 @@ from django.db.models import FileField
 from django.utils.translation import gettext as _
 
 from budgets.models import Revision, Seal, Signature
-from budgets.services.signing.content import canonical, sha256
+from budgets.services.hashing import canonical, sha256
 
 
 def seal(row: Signature | Revision) -> None:
@@ -53,7 +53,7 @@ def _parts(row: Signature | Revision) -> dict[str, str]:
             "issued_at": row.issued_at.astimezone(UTC).isoformat(),
             "review_by": row.review_by.isoformat(),
             "reason": row.submission.reason,
-            "records": [[r.kind, r.record_id, r.state] for r in row.reliances.all()],
+            "records": [[r.kind, r.record_id, r.state] for r in row.dependencies.all()],
         }
         for edition in row.editions.all():
             for name in ("document", "result", "findings", "changes", "pdf_hash"):

@@ -12,16 +12,16 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from budgets import engine
-from budgets.engine.corrected_rules import corrections_touching
-from budgets.engine.findings.answers import has_grown
-from budgets.engine.result import Finding
+from budgets.engine.result.parts import Finding
+from budgets.engine.review.corrected_rules import corrections_touching
+from budgets.engine.review.findings.answers import has_grown
 from budgets.migrations._phrases import PHRASES
 from budgets.models import AuditEntry, Edition, Revision
 from budgets.services.audit import owner_of
 from budgets.services.evaluating.answers import largest_of, size_when_answered
 from budgets.services.evaluating.plausibility import doubts_about
 from budgets.services.evaluating.record_sources import Fields
-from budgets.services.signing.content import sha256
+from budgets.services.hashing import sha256
 
 _FAULTY_RELEASE = "0.1.0"
 # The labels that it wrote itself, beside the phrases of its templates and examples.
@@ -100,7 +100,7 @@ def _had_grown(finding: Finding, revision: Revision) -> bool:
     answered = answers.order_by("at").last()
     if answered is None:
         return False
-    runs = revision.reliances.filter(kind="run").values_list("record_id", flat=True)
+    runs = revision.dependencies.filter(kind="run").values_list("record_id", flat=True)
     owners = [budget, *(f"run:{pk}" for pk in runs)]
     document = revision.edition("en").parsed("document")
     then = size_when_answered(finding, document, owners, answered.at, revision.issued_at)

@@ -7,21 +7,22 @@ from typing import NamedTuple
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from budgets.models import Edition, Reliance, Revision, Signature, Submission
+from budgets.models import Dependency, Edition, Revision, Signature, Submission
 from budgets.reports.cover import Cover
 from budgets.services.drafting.exchange import export_document
 from budgets.services.evaluating.evaluation import Evaluation, evaluate_budget
+from budgets.services.hashing import canonical, sha256
 from budgets.services.refusals import NotAllowed
-from budgets.services.reporting import cover_for, presentable, report_pdf
-from budgets.services.signing.content import canonical, is_as_signed, next_report_number, sha256
-from budgets.services.signing.staleness import reliances_of
+from budgets.services.reporting.files import cover_for, presentable, report_pdf
+from budgets.services.signing.staleness import dependencies_of
+from budgets.services.submissions.content import is_as_signed, next_report_number
 from labunc import __version__
 
 
 class Issue(NamedTuple):
     revision: Revision
     editions: list[Edition]
-    reliances: list[Reliance]
+    dependencies: list[Dependency]
 
 
 def prepare(submission: Submission, approval: Signature) -> Issue:
@@ -54,7 +55,7 @@ def prepare(submission: Submission, approval: Signature) -> Issue:
         matrix=budget.matrix or getattr(budget.method, "matrix", ""),
         has_equations=budget.has_equations,
     )
-    return Issue(revision, editions, reliances_of(evaluation.assembly))
+    return Issue(revision, editions, dependencies_of(evaluation.assembly))
 
 
 def _edition(evaluation: Evaluation, cover: Cover) -> Edition:
@@ -72,7 +73,7 @@ def _edition(evaluation: Evaluation, cover: Cover) -> Edition:
 
 def save(issue: Issue) -> Revision:
     issue.revision.save()
-    parts: list[Edition | Reliance] = [*issue.editions, *issue.reliances]
+    parts: list[Edition | Dependency] = [*issue.editions, *issue.dependencies]
     for part in parts:
         part.revision = issue.revision
         part.save()

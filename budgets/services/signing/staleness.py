@@ -19,10 +19,10 @@ from django.utils.translation import gettext as _
 from budgets import engine
 from budgets.engine import Result
 from budgets.models import (
+    Dependency,
     Equipment,
     Laboratory,
     ReferenceMaterial,
-    Reliance,
     Revision,
     Submission,
     Versioned,
@@ -35,10 +35,10 @@ from budgets.services.evaluating.performance import (
     methods_with_performance,
     performance_of,
 )
-from budgets.services.reporting import presentation_of
-from budgets.services.signing.content import canonical, sha256
+from budgets.services.hashing import canonical, sha256
+from budgets.services.reporting.files import presentation_of
 from budgets.services.signing.corrections import corrections_of
-from budgets.services.signing.record_edits import Parts, parts_used, reads_differently
+from budgets.services.submissions.record_edits import Parts, parts_used, reads_differently
 
 State = dict[str, Any]
 _PARTS = {
@@ -66,11 +66,11 @@ class Stale:
         return self.revision.submission.state != Submission.State.APPROVED
 
 
-def reliances_of(assembly: Assembly) -> list[Reliance]:
+def dependencies_of(assembly: Assembly) -> list[Dependency]:
     """Not yet saved."""
     lots = _newest_lots()
     return [
-        Reliance(
+        Dependency(
             kind=str(record._meta.model_name),
             record_id=record.pk,
             state=canonical(_state(record, lots)),
@@ -129,11 +129,11 @@ def stale_revisions(among: QuerySet[Revision]) -> list[Stale]:
         .defer("submission__content")
     )
     revisions = revisions.filter(pk__in=among.values("pk"))
-    reliances = Reliance.objects.filter(revision__in=revisions.values("pk"))
+    dependencies = Dependency.objects.filter(revision__in=revisions.values("pk"))
     events: dict[int, list[str]] = defaultdict(list)
     edited: dict[int, list[tuple[Versioned, Parts, str]]] = defaultdict(list)
-    records = _current_records(reliances)
-    for revision_id, kind, record_id, stored, parts in reliances.values_list(
+    records = _current_records(dependencies)
+    for revision_id, kind, record_id, stored, parts in dependencies.values_list(
         "revision", "kind", "record_id", "state", "parts"
     ):
         record, now, now_as_text = records[kind, record_id]
@@ -185,12 +185,12 @@ def _edited(record: Versioned) -> str:
 
 
 def _current_records(
-    reliances: QuerySet[Reliance],
+    dependencies: QuerySet[Dependency],
 ) -> dict[tuple[str, int], tuple[Versioned, State, str]]:
     lots, found = _newest_lots(), {}
-    for kind in reliances.order_by().values_list("kind", flat=True).distinct():
+    for kind in dependencies.order_by().values_list("kind", flat=True).distinct():
         rows = apps.get_model("budgets", kind).objects.filter(
-            pk__in=reliances.filter(kind=kind).values("record_id")
+            pk__in=dependencies.filter(kind=kind).values("record_id")
         )
         for record in rows.prefetch_related(*_PARTS.get(kind, [])):
             state = _state(record, lots)

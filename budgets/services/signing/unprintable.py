@@ -1,7 +1,6 @@
 """Users' text that a report would show as boxes, found before anything is signed."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -9,9 +8,8 @@ from budgets.models import Laboratory
 from budgets.reports.fonts import missing_characters
 from budgets.services.evaluating.evaluation import Evaluation, describe
 from budgets.services.refusals import NotAllowed
-from budgets.services.signing.comparison import word_for
-
-_NEVER_PRINTED = ("shared", "subject", "samples")
+from budgets.services.reporting.comparison import word_for
+from budgets.services.submissions.texts import texts_in
 
 
 def unprintable_texts(evaluation: Evaluation) -> Iterator[str]:
@@ -50,19 +48,3 @@ def _texts_of_budget(evaluation: Evaluation) -> Iterator[tuple[str, str]]:
         if row := evaluation.assembly.row_at(where):
             words[0] = describe(row)
         yield " · ".join(words), text
-
-
-def texts_in(
-    part: Any, where: str = "", names: tuple[str, ...] = ()
-) -> Iterator[tuple[str, tuple[str, ...], str]]:
-    """Each text with its place in the document, and the names of the fields that lead to it."""
-    if isinstance(part, str):
-        yield where, names, part
-    elif isinstance(part, list):
-        for index, entry in enumerate(part):
-            if not isinstance(entry, int | float):
-                yield from texts_in(entry, f"{where}[{index}]", names)
-    elif isinstance(part, dict):
-        for name, entry in part.items():
-            if name not in _NEVER_PRINTED:
-                yield from texts_in(entry, f"{where}.{name}".lstrip("."), (*names, name))

@@ -1,0 +1,1 @@
+"""Calibration curves, and the quantities that are read from them."""

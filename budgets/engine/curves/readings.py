@@ -1,0 +1,126 @@
+"""A quantity read from a curve (QUAM E.4)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from budgets.engine import statistics
+from budgets.engine.curves.fitting import Fit
+from budgets.engine.document.parts import Reading
+from budgets.engine.problems import Invalid
+from budgets.engine.propagation.errors import Error, Loadings
+from budgets.engine.statistics import Array, Numeric
+from budgets.engine.translation import gettext as _
+from budgets.engine.units.algebra import Unit, convert, parse_unit
+
+
+@dataclass(frozen=True)
+class CurveReading:
+    given: Reading
+    fit: Fit
+    x: Numeric  # the place on the curve; for standard addition, where the response is 0
+    count: int
+    scale: float  # into the quantity's unit; negative for standard addition
+    noise: Error
+    known_response_u: Numeric = None  # of samples, in place of what `given` implies
+    is_stand_in: bool = False  # for a reading that this curve cannot give
+
+    @property
+    def value(self) -> Numeric:
+        return self.fit.response(self.x) if self.given.at is not None else self.x * self.scale
+
+    @property
+    def response_u(self) -> Numeric:
+        """Of the sample's mean response."""
+        if not self.given.is_inverse:
+            return 0.0
+        if self.known_response_u is not None:
+            return self.known_response_u
+        if self.given.u_response is not None:
+            return self.given.u_response
+        if self.given.weight is not None:
+            return self.fit.s / math.sqrt(self.given.weight * self.count)
+        return self.fit.scatter(self.x) / math.sqrt(self.count)
+
+    @cached_property
+    def curve_loadings(self) -> Loadings:
+        gain = self.scale if self.given.at is not None else -self.scale / self.fit.slope(self.x)
+        heights = self.fit.response_loadings(self.x)
+        return [
+            (error, gain * height) for error, height in zip(self.fit.errors, heights, strict=True)
+        ]
+
+    @cached_property
+    def noise_loadings(self) -> Loadings:
+        if not self.given.is_inverse:
+            return []
+        return [(self.noise, self.scale * self.response_u / self.fit.slope(self.x))]
+
+    def deviations(self, draw: Callable[[Error], Array]) -> Array:
+        """Monte Carlo inverts each drawn curve, and so sees what a weak slope does."""
+        draws = [draw(error) for error in self.fit.errors]
+        beta = [
+            sum((size * drawn for size, drawn in zip(row, draws, strict=True) if size), start)
+            for start, row in zip(self.fit.beta, self.fit.factor, strict=True)
+        ]
+        response = self.fit.response(self.x)
+        if self.given.at is not None:
+            return np.asarray(self.fit.response(self.x, beta) - response)
+        if self.given.is_inverse:
+            response = response + self.response_u * draw(self.noise)
+        return np.asarray((self.fit.invert(response, beta) - self.x) * self.scale)
+
+
+def read_curve(reading: Reading, fit: Fit, unit: Unit, for_samples: bool = False) -> CurveReading:
+    """Samples bring their own readings, so for them an unreadable one moves to mid-curve."""
+    _check_scatter_is_known(reading, fit)
+    noise = Error(fit.estimate)
+    if reading.at is not None:
+        return CurveReading(reading, fit, reading.at, 0, 1.0, noise)
+    _check_invertible(fit)
+    try:
+        scale = convert(1.0, parse_unit(fit.curve.unit), unit)
+    except Invalid as fault:
+        message = _("The quantity needs a unit that matches its curve.")
+        raise Invalid(f"{message} {fault.message}") from None
+    if reading.standard_addition:
+        if fit.curve.fit != "line":
+            raise Invalid(_("Standard addition needs a straight line with a free intercept."))
+        return CurveReading(reading, fit, fit.invert(0.0), 0, -scale, noise)
+    x: Numeric = reading.value
+    if reading.responses:
+        x = fit.invert(statistics.mean(reading.responses))
+    count = reading.count or len(reading.responses or [])
+    if np.isfinite(x) and fit.slope(x) * fit.beta[1] > 0:
+        return CurveReading(reading, fit, x, count, scale, noise)
+    if for_samples:
+        return CurveReading(reading, fit, sum(fit.extent) / 2, count, scale, noise, None, True)
+    raise Invalid(_("The curve bends over before it reaches this reading. Dilute the sample."))
+
+
+def _check_scatter_is_known(reading: Reading, fit: Fit) -> None:
+    needs_weight = reading.is_inverse and isinstance(fit.curve.weights, list)
+    if needs_weight and reading.weight is None:
+        raise Invalid(_("The curve has listed weights: give this reading's weight too."), "weight")
+    if reading.weight is not None and not needs_weight:
+        raise Invalid(
+            _("A weight applies only to responses on a curve with listed weights."), "weight"
+        )
+    needs_u = reading.is_inverse and fit.curve.u_y is not None
+    if needs_u and reading.u_response is None:
+        raise Invalid(_("The curve has known u(y): give u of the mean response too."), "u_response")
+    if reading.u_response is not None and not needs_u:
+        raise Invalid(_("This applies only to responses on a curve with known u(y)."), "u_response")
+
+
+def _check_invertible(fit: Fit) -> None:
+    low, high = (fit.slope(x) for x in fit.extent)
+    if low * high < 0:
+        raise Invalid(
+            _("The curve turns back within its standards, so a response has two concentrations.")
+        )
+    if abs(fit.beta[1]) <= (1e-13 * abs(fit.beta[0]) if fit.points else 0):
+        raise Invalid(_("The curve is flat, so no concentration can be read from it."))

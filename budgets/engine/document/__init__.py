@@ -1,0 +1,1 @@
+"""The budget document: its parts, its limits, and the checks that JSON must pass."""

@@ -1,0 +1,1 @@
+"""Equations, from text to a model that can be run and differentiated."""

@@ -1,0 +1,70 @@
+"""What keeps NaN and infinity out of a result: such a budget is refused, with the cause."""
+
+import math
+
+from budgets.engine.model.equations import Linearisation
+from budgets.engine.problems import Problem, Problems, Refused
+from budgets.engine.propagation.budget import Budget
+from budgets.engine.propagation.first_order import FirstOrder, first_order
+from budgets.engine.result.parts import Result
+from budgets.engine.translation import gettext as _
+
+
+def checked_first_order(budget: Budget) -> FirstOrder:
+    for item in budget.inputs:
+        if not math.isfinite(item.value + item.u):
+            raise Refused(out_of_scale(item.where))
+    linearisation = budget.model.linearise(budget.values)
+    _check_defined(budget, linearisation)
+    evaluation = first_order(budget, linearisation)
+    contributions = map(evaluation.propagation.contribution, evaluation.propagation.sensitivities)
+    largest = max(map(abs, contributions), default=0.0)
+    if 0 < largest < 1e-140 or not math.isfinite(evaluation.value + evaluation.U):
+        raise Refused(out_of_scale("measurand"))
+    return evaluation
+
+
+def _check_defined(budget: Budget, linearisation: Linearisation) -> None:
+    """Blame the first equation of each chain that fails, not those that only use it."""
+    problems = Problems()
+    uncertain = {item.symbol for item in budget.inputs if item.u}
+    for equation in budget.model.equations:
+        partials = linearisation.partials[equation.symbol]
+        if uncertain & partials.keys():
+            uncertain.add(equation.symbol)
+        if not all(math.isfinite(linearisation.values[symbol]) for symbol in partials):
+            continue
+        steep = [s for s, slope in partials.items() if s in uncertain and not math.isfinite(slope)]
+        if not math.isfinite(linearisation.values[equation.symbol]):
+            message = _(
+                "%s cannot be calculated from these values. Look for a division by zero, "
+                "a root or logarithm of a negative number, or a huge power."
+            )
+            problems.add(equation.where, message % equation.symbol)
+        elif steep:
+            message = _(
+                "%(symbol)s has no finite sensitivity to %(input)s at these values, "
+                "as with the root of zero. Evaluate the budget at another level."
+            )
+            problems.add(equation.where, message % {"symbol": equation.symbol, "input": steep[0]})
+    problems.refuse_if_any()
+
+
+def out_of_scale(where: str) -> Problem:
+    return Problem(
+        where, _("The figures are too large or too small to calculate with. Check the units.")
+    )
+
+
+def all_finite(result: Result) -> bool:
+    """The last guard of the promise that no result holds NaN or infinity."""
+    parts: list[object] = [result]
+    for part in parts:  # which grows by what each part holds
+        if isinstance(part, float):
+            if not math.isfinite(part):
+                return False
+        elif isinstance(part, list):
+            parts += part
+        elif hasattr(part, "__dict__"):
+            parts += vars(part).values()
+    return True

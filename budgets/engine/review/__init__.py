@@ -1,0 +1,1 @@
+"""Judging an evaluated budget: findings, advice, decisions and the reality check."""

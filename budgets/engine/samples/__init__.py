@@ -1,0 +1,1 @@
+"""One budget applied to many samples, on arrays."""

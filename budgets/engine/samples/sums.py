@@ -1,0 +1,49 @@
+"""Which inputs add up to the result, as the congeners of a total do."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from budgets.engine.propagation.first_order import FirstOrder
+from budgets.engine.propagation.inputs import Input
+
+
+def in_other_terms(evaluation: FirstOrder, item: Input, others: Iterable[Input]) -> list[Input]:
+    """Those of `others` that stand in another term of a sum than `item`, which is a reading.
+
+    Moving the reading changes the sensitivity to each of its own factors, and to nothing else.
+    """
+    assert item.reading
+    budget, reading = evaluation.budget, item.reading
+    lowest, top = reading.fit.extent
+    step = abs(reading.scale) * (top - lowest or abs(top)) / 4
+    moved = budget.model.linearise(budget.values | {item.symbol: item.value + step}).sensitivities
+    before = evaluation.linearisation.sensitivities
+    found = []
+    for other in others:
+        slope = before[other.symbol]
+        if other is not item and abs(moved[other.symbol] - slope) < 1e-9 * abs(slope):
+            found.append(other)
+    return found
+
+
+def summands(evaluation: FirstOrder, level: Input | None) -> dict[str, list[str]]:
+    """For each reading in a sum, the other readings of it, and the level if that is in it too.
+
+    A blank, or anything else that is taken away from a reading, does not add to it.
+    """
+    candidates = [
+        item for item in evaluation.budget.used_inputs if item is level or item.is_sample_reading
+    ]
+    if len(candidates) < 2:
+        return {}
+    slopes = evaluation.linearisation.sensitivities
+    sums = {}
+    for item in candidates:
+        if not item.is_sample_reading:
+            continue
+        sign = np.sign(slopes[item.symbol])
+        alike = [other for other in candidates if np.sign(slopes[other.symbol]) == sign]
+        if others := in_other_terms(evaluation, item, alike):
+            sums[item.symbol] = [other.symbol for other in others]
+    return sums

@@ -1,0 +1,1 @@
+"""Units as chemists type them, and conversions between them."""

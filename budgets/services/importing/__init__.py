@@ -1,0 +1,1 @@
+"""An instrument's file into runs, and its runs into budgets."""

@@ -1,0 +1,220 @@
+"""Runs from a file that has been understood. All of an import is saved, or none of it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from budgets.imports.calibrations import Calibration, as_readings
+from budgets.imports.choices import Choices
+from budgets.imports.figures import same_unit
+from budgets.imports.problems import Place
+from budgets.imports.readings import Reading
+from budgets.imports.refit import Refit
+from budgets.imports.rows import Row
+from budgets.imports.understanding import Understanding
+from budgets.models import Budget, ImportedFile, Run, SavedMapping, User
+from budgets.services import uploads
+from budgets.services.importing import analytes
+from budgets.services.recording import records
+from budgets.services.refusals import NotAllowed
+from budgets.services.storage import remove, store
+from budgets.services.transactions import writing
+
+
+def solutions_of(calibration: Calibration) -> dict[str, Row]:
+    """All but the standards, keyed by name and occurrence, which is the same for every analyte."""
+    standards, seen, solutions = {row.line for row in calibration.standards}, Counter[str](), {}
+    for row in (row for row in calibration.rows if row.line not in standards):
+        name = row.sample or ""
+        seen[name] += 1
+        solutions[f"{seen[name]}:{name}"] = row
+    return solutions
+
+
+@dataclass
+class ChosenAnalyte:
+    name: str
+    calibration: Calibration
+    unit: str  # what the file's unit is taken to mean
+    refit: Refit | None = None  # None: no calibration run is wanted
+
+
+@dataclass
+class Plan:
+    file_name: str
+    content: bytes
+    choices: Choices
+    understood: Understanding
+    chosen: list[ChosenAnalyte]
+    details: dict[str, Any]  # of every run: analyst, instrument, date, conditions
+    replicates: Sequence[str] = ()  # keys of `solutions_of`, as are the next two
+    sample: str = ""
+    blank: str = ""
+    replicates_as_groups: bool = False
+    keep_samples: bool = False
+    into_run: Run | None = None
+    budget: Budget | None = None
+    budget_for_each: bool = False
+    mapping_name: str = ""
+
+
+@dataclass
+class Imported:
+    runs: list[Run] = field(default_factory=list)
+    budgets: list[Budget] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+
+
+@writing()
+def import_runs(*, plan: Plan, user: User) -> Imported:
+    original = ImportedFile(
+        name=plan.file_name,
+        layout=plan.understood.layout or "",
+        choices=plan.choices.model_dump(mode="json", exclude_none=True),
+    )
+    original.file = uploads.keep(plan.content, "imports", "bin")
+    store(original, user=user)
+    if plan.mapping_name and plan.understood.mapping:
+        saved = SavedMapping.objects.filter(name=plan.mapping_name).first() or SavedMapping(
+            name=plan.mapping_name
+        )
+        saved.mapping = plan.understood.mapping.model_dump(mode="json", exclude_defaults=True)
+        store(saved, user=user)
+
+    imported, data = Imported(), []
+    for analyte in plan.chosen:
+        curve = _calibration_run(plan, analyte) if analyte.refit else None
+        replicates = _replicate_run(plan, analyte) if plan.replicates else None
+        samples = _sample_run(plan, analyte) if plan.keep_samples else None
+        for run in filter(None, [curve, replicates, samples]):
+            run.source_file, run.imported_digest = original, run.digest
+            if run is samples:
+                run.calibration = curve
+            records.save_record(record=run, user=user)
+            imported.runs.append(run)
+        if plan.budget:
+            responses = [_responses(analyte, key, imported) for key in (plan.sample, plan.blank)]
+            data.append(analytes.AnalyteData(analyte.name, curve, replicates, *responses))
+    if not imported.runs:
+        raise NotAllowed(_("Nothing is chosen to import."))
+    if plan.budget and plan.budget_for_each:
+        imported.budgets = analytes.budget_for_each(original=plan.budget, data=data, user=user)
+    elif plan.budget:
+        analytes.put_into(budget=plan.budget, data=data[0], user=user)
+        imported.budgets = [plan.budget]
+    return imported
+
+
+def forget_mapping(*, mapping: SavedMapping, user: User) -> None:
+    remove(mapping, user=user)
+
+
+def _run(plan: Plan, analyte: ChosenAnalyte, kind: str, rows: Sequence[Row]) -> Run:
+    run = plan.into_run if plan.into_run and plan.into_run.kind == kind else Run(kind=kind)
+    channel = analyte.calibration.analyte or analyte.name
+    run.title = run.title or f"{channel} · {plan.file_name}"[:200]
+    run.analyte, run.unit, run.summary = analyte.name, analyte.unit, None
+    for name, detail in plan.details.items():
+        setattr(run, name, detail or getattr(run, name))
+    run.measured_on = plan.details["measured_on"] or max(
+        (row.date for row in rows if row.date), default=None
+    )
+    return run
+
+
+def _calibration_run(plan: Plan, analyte: ChosenAnalyte) -> Run:
+    refit = analyte.refit
+    assert refit
+    if not refit.trials:
+        raise NotAllowed(f"{analyte.name}: {refit}")
+    run = _run(plan, analyte, Run.Kind.CALIBRATION, analyte.calibration.standards)
+    run.readings = as_readings(refit.points, replicates=refit.weights == "1/s2")
+    run.instrument_fit = (
+        {"fit": refit.fit} | ({"weights": refit.weights} if refit.weights else {})
+        if refit.match
+        else {}
+    )
+    run.notes = "\n".join(filter(None, [run.notes, str(refit), *map(str, refit.left_out)]))[-5000:]
+    return run
+
+
+def _solution(analyte: ChosenAnalyte, key: str) -> Row:
+    row = solutions_of(analyte.calibration).get(key)
+    if row is None:
+        message = _("%(analyte)s was not measured in “%(sample)s” under this calibration.")
+        raise NotAllowed(message % {"analyte": analyte.name, "sample": key.partition(":")[2]})
+    return row
+
+
+def _unusable(analyte: ChosenAnalyte, row: Row, why: str) -> NotAllowed:
+    return NotAllowed(f"{Place(row.sheet, row.line)}, {analyte.name}: {why}")
+
+
+def _replicate_run(plan: Plan, analyte: ChosenAnalyte) -> Run:
+    """Of concentrations with the dilution included; of responses if the file has nothing else."""
+    rows = [_solution(analyte, key) for key in plan.replicates]
+    run = _run(plan, analyte, Run.Kind.REPLICATES, rows)
+    by_response = all(
+        row.concentration is None and row.corrected_concentration is None for row in rows
+    )
+    readings: list[Reading] = []
+    for number, row in enumerate(rows, 1):
+        value = row.response if by_response else row.concentration
+        if row.state != "ok" or value is None:
+            why = _("“%s” is no number, and is never counted as 0. Leave that row out.")
+            raise _unusable(analyte, row, why % (row.flag or ""))
+        if not by_response and not same_unit(row.unit, analyte.calibration.unit):
+            raise _unusable(analyte, row, _("Its unit is not that of the other rows."))
+        dilution = 1.0 if by_response else row.dilution or 1.0
+        if not plan.replicates_as_groups:
+            readings.append({"value": value * dilution})
+        elif row.replicates and (row.replicates_of == "response") == by_response:
+            group = {"group": number} if len(rows) > 1 else {}
+            readings += [Reading(value=each * dilution, **group) for each in row.replicates]  # type: ignore[typeddict-item]
+        else:
+            raise _unusable(analyte, row, _("The file lists no replicates for it."))
+    if len(readings) < 2 or (len(readings) == len(rows) and plan.replicates_as_groups):
+        raise NotAllowed(_("A standard deviation needs at least two observations."), "replicates")
+    run.readings, run.unit = readings, "" if by_response else analyte.unit
+    return run
+
+
+def _sample_run(plan: Plan, analyte: ChosenAnalyte) -> Run | None:
+    rows = list(solutions_of(analyte.calibration).values())
+    run = _run(plan, analyte, Run.Kind.SAMPLES, rows)
+    kept = (
+        "sample",
+        "role",
+        "response",
+        "concentration",
+        "unit",
+        "dilution",
+        "replicates",
+        "replicates_of",
+        "state",
+        "flag",
+        "line",
+    )
+    run.samples = [{name: getattr(row, name) for name in kept} for row in rows]
+    return run if rows else None
+
+
+def _responses(analyte: ChosenAnalyte, key: str, imported: Imported) -> list[float]:
+    """A curve through means has the scatter of a mean, so the sample's mean is then one reading."""
+    if not key or analyte.refit is None:
+        return []
+    row = _solution(analyte, key)
+    if row.response is None or row.state == "over":
+        raise _unusable(analyte, row, _("It has no usable response."))
+    if row.dilution not in (None, 1):
+        caution = _(
+            "“%(sample)s” was diluted %(factor)g times. The budget reads the measured "
+            "solution: check that its model has that dilution."
+        )
+        caution %= {"sample": row.sample, "factor": row.dilution}
+        imported.cautions += [caution] * (caution not in imported.cautions)
+    fitted_singly = analyte.refit.weights == "1/s2" and row.replicates_of == "response"
+    return row.replicates if fitted_singly and row.replicates else [row.response]

@@ -1,0 +1,1 @@
+"""What a budget can rest on: one class for each kind of record."""

@@ -1,0 +1,1 @@
+"""What a signature stands for, and voiding a submission when that changes."""
