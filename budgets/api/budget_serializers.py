@@ -99,7 +99,7 @@ class RevisionSerializer(serializers.ModelSerializer[Revision]):
 
     class Meta:
         model = Revision
-        exclude = ["submission", "method", "analyte", "matrix", "has_equations"]
+        exclude = ["submission", "method", "analyte", "matrix", "is_top_down"]
 
 
 class BasisSerializer(serializers.Serializer[Any]):

@@ -1,12 +1,24 @@
+from typing import Any
+
 from django.db import migrations, models
+
+from budgets.migrations._counters import REMEMBER_COUNTERS, RESTORE_COUNTERS
+
+
+def _negate(apps: Any, schema_editor: Any) -> None:
+    """The column said whether a revision has equations. A top-down one has none."""
+    apps.get_model("budgets", "Revision").objects.update(is_top_down=~models.F("is_top_down"))
 
 
 class Migration(migrations.Migration):
-    """Renaming copies no table, so the counters of ids are kept."""
-
     dependencies = [("budgets", "0003_fill_from_first_release")]
 
     operations = [
+        REMEMBER_COUNTERS,
+        migrations.RenameField("Revision", "has_equations", "is_top_down"),
+        migrations.AlterField("Revision", "is_top_down", models.BooleanField(default=False)),
+        RESTORE_COUNTERS,
+        # Renaming a table copies nothing, and keeps its counter.
         migrations.RenameModel("Reliance", "Dependency"),
         migrations.RenameModel("Checkup", "StalenessCheck"),
         migrations.RenameIndex(
@@ -28,4 +40,6 @@ class Migration(migrations.Migration):
                 serialize=False,
             ),
         ),
+        # Last, because PostgreSQL alters no table whose rows have changed in this transaction.
+        migrations.RunPython(_negate, _negate),
     ]

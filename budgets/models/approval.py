@@ -85,6 +85,9 @@ class RevisionQuerySet(FrozenQuerySet):
         )
         return self.filter(successor__isnull=True).exclude(submission__in=withdrawn)
 
+    def top_down(self) -> "RevisionQuerySet":
+        return self.filter(is_top_down=True)
+
 
 class Revision(Frozen):
     class Status(models.TextChoices):
@@ -104,7 +107,7 @@ class Revision(Frozen):
     method = models.ForeignKey(Method, models.PROTECT, null=True, related_name="revisions")
     analyte = models.CharField(max_length=500, blank=True)
     matrix = models.CharField(max_length=500, blank=True)
-    has_equations = models.BooleanField(default=True)
+    is_top_down = models.BooleanField(default=False)
 
     objects = RevisionQuerySet.as_manager()  # type: ignore[misc]
 

@@ -10,6 +10,12 @@ from budgets.models.method import Method
 from budgets.models.user import User
 
 
+class BudgetQuerySet(models.QuerySet["Budget"]):
+    def top_down(self) -> "BudgetQuerySet":
+        """Those for which `Budget.is_top_down` is true."""
+        return self.filter(equations=[])
+
+
 class Budget(Versioned, WithExternalId, WithPhrases):
     class Status(models.TextChoices):
         DRAFT = "draft", _("Draft")
@@ -48,6 +54,8 @@ class Budget(Versioned, WithExternalId, WithPhrases):
     )
     example = models.CharField(max_length=20, blank=True, editable=False)
 
+    objects = BudgetQuerySet.as_manager()
+
     class Meta:
         verbose_name = _("budget")
         verbose_name_plural = _("budgets")
@@ -67,13 +75,9 @@ class Budget(Versioned, WithExternalId, WithPhrases):
         return self.method.translated(getattr(self.method, name)) if self.method else ""
 
     @property
-    def has_equations(self) -> bool:
-        return bool(self.equations)
-
-    @property
     def is_top_down(self) -> bool:
-        """As its template makes it: no model, and sources on the result itself."""
-        return not self.equations and [q.role for q in self.quantities.all()] == ["factor"]
+        """Whether it has no model, so that its sources act on the result itself."""
+        return not self.equations
 
     def current_status(self) -> "Budget.Status":
         return Budget.status_after(self.submissions.values_list("state", flat=True).last())

@@ -35,7 +35,7 @@ def expire_staleness_checks(before: Versioned | None, after: Versioned | None) -
 
 def expire_staleness_checks_of_peers(revision: Revision) -> None:
     """The revisions of a method are checked against its top-down revisions."""
-    if revision.method_id and not revision.has_equations:
+    if revision.method_id and revision.is_top_down:
         _expire(Q(revision__method=revision.method_id))
 
 

@@ -21,7 +21,7 @@ def top_down_guide(evaluation: Evaluation) -> list[Step]:
     """For a budget without a model, whose sources act on the result itself."""
     budget = evaluation.budget
     level = next((q for q in budget.quantities.all() if q.symbol == budget.measurand), None)
-    if budget.equations or level is None or level.role not in ("other", "factor"):
+    if not budget.is_top_down or level is None or level.role not in ("other", "factor"):
         return []
     covered = evaluation.shown.covered if evaluation.shown else set()
 

@@ -60,7 +60,8 @@ class Evaluation:
     def omissions(self) -> list[str]:
         """What a result that exists already does not yet account for."""
         missing = [f"{describe(gap.row)}: {gap.message}" for gap in self.gaps if not gap.blocks]
-        if not missing and self.budget.is_top_down:
+        roles = [quantity.role for quantity in self.budget.quantities.all()]
+        if not missing and self.budget.is_top_down and roles == ["factor"]:
             unanswered = {r.finding.code for r in self.remarks if not r.finding.answer}
             steps = {"no-precision": _("Within-laboratory reproducibility"), "no-bias": _("Bias")}
             lacking = [name for code, name in steps.items() if code in unanswered]

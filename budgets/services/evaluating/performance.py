@@ -44,7 +44,7 @@ def methods_with_performance() -> set[int]:
 
 def _top_down_revisions() -> QuerySet[Revision]:
     """A top-down budget has no model: its sources act on the result itself."""
-    return Revision.objects.standing().filter(has_equations=False)
+    return Revision.objects.standing().top_down()
 
 
 def _is_same(name: str, text: str, budget: Budget | Revision) -> bool:
@@ -87,7 +87,7 @@ def performance_of(budget: Budget | Revision, unit: str) -> Fields:
                 {"label": run.local_title, "observations": observations, "unit": run.unit}
             )
             rounds += _as_a_round(run, observations)
-    peers = _top_down_results(budget) if budget.has_equations else []
+    peers = [] if budget.is_top_down else _top_down_results(budget)
     top_down = [peer for peer in peers if is_comparable(peer["unit"], unit)]
     parts = {"controls": controls, "rounds": rounds, "top_down": top_down}
     return {name: part for name, part in parts.items() if part}
@@ -125,7 +125,7 @@ def _top_down_peers(budget: Budget | Revision) -> Iterator[tuple[str, Fields]]:
         yield revision.report_number, revision.edition("en").parsed("result")
     if isinstance(budget, Revision):
         return
-    drafts = Budget.objects.filter(method=budget.method_id, equations=[]).order_by("id")
+    drafts = Budget.objects.top_down().filter(method=budget.method_id).order_by("id")
     for draft in filter(is_alike, drafts):
         if draft.revisions.standing().exists():
             continue

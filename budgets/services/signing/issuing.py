@@ -53,7 +53,7 @@ def prepare(submission: Submission, approval: Signature) -> Issue:
         method=budget.method,
         analyte=budget.analyte or getattr(budget.method, "analyte", ""),
         matrix=budget.matrix or getattr(budget.method, "matrix", ""),
-        has_equations=budget.has_equations,
+        is_top_down=budget.is_top_down,
     )
     return Issue(revision, editions, dependencies_of(evaluation.assembly))
 
