@@ -7,6 +7,8 @@ from collections.abc import Callable, Set
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from budgets.engine.problems import Invalid
+from budgets.engine.translation import gettext
 from budgets.reference.phrases import Phrase as _
 
 
@@ -41,6 +43,35 @@ class MethodTemplate:
     checklist: tuple[str, ...]
     build: Callable[[Set[str]], Model]
     has_standards: bool = False
+    has_level: bool = False  # it takes the typical result at which U is stated
+
+    @property
+    def offered_options(self) -> list[str]:
+        """The keys of `OPTIONS` and `STANDARDS` that go with this template."""
+        if self.has_standards:
+            return [*self.options, *STANDARDS]
+        return list(self.options)
+
+    def complete_options(self, chosen: Set[str]) -> set[str]:
+        """Return the chosen options, with the default standards if none were chosen.
+
+        Raises `Invalid` for an option that is not offered, and for two kinds of standards.
+        """
+        if not chosen <= set(self.offered_options):
+            message = gettext("This template's options are: %s.")
+            raise Invalid(message % ", ".join(self.offered_options))
+        standards = chosen & STANDARDS.keys()
+        if len(standards) > 1:
+            raise Invalid(gettext("Choose only one of %s.") % ", ".join(STANDARDS))
+        if self.has_standards and not standards:
+            return {*chosen, DEFAULT_STANDARDS}
+        return set(chosen)
+
+    def default_unit(self, options: Set[str]) -> str:
+        """Return the unit of the result for a budget that does not name its own."""
+        if "molar_mass" in options:
+            return "mg/L"
+        return self.unit
 
 
 OPTIONS = {
@@ -55,6 +86,7 @@ STANDARDS = {
     "pure": _("Made from a weighed pure substance"),
     "materials": _("A set of reference materials"),
 }
+DEFAULT_STANDARDS = "stock"
 
 
 def _factor(symbol: str, label: str, role: str = "factor") -> Placeholder:
@@ -160,17 +192,22 @@ def _standard_addition(options: Set[str]) -> Model:
 
 
 def _titration(options: Set[str]) -> Model:
-    # A burette's error at 0.05 mL says nothing of its error at 20 mL, so it must not cancel.
-    apart = (("independent", True),)
-    blank = [Placeholder("V_0", _("Titrant used by the blank"), "volume", "mL", presets=apart)]
     quantities = [
         Placeholder("c_T", _("Concentration of the titrant"), "reference", "mol/L"),
         Placeholder("V_T", _("Titrant used"), "volume", "mL"),
-        *(blank if "blank" in options else []),
+    ]
+    used = "V_T"
+    if "blank" in options:
+        # A burette's error at 0.05 mL says nothing of its error at 20 mL, so it must not cancel.
+        apart = (("independent", True),)
+        quantities.append(
+            Placeholder("V_0", _("Titrant used by the blank"), "volume", "mL", presets=apart)
+        )
+        used = "(V_T - V_0)"
+    quantities += [
         Placeholder("z", _("Moles of analyte per mole of titrant"), "other"),
         Placeholder("V_s", _("Sample taken"), "volume", "mL"),
     ]
-    used = "(V_T - V_0)" if "blank" in options else "V_T"
     if "molar_mass" in options:
         quantities.append(Placeholder("M", _("Molar mass of the analyte"), "other", "g/mol"))
         used += " * M"
@@ -245,6 +282,7 @@ METHOD_TEMPLATES = {
         (),
         (),
         lambda options: Model([], [Placeholder("x", _("Level of the result"), "factor")]),
+        has_level=True,
     ),
     "blank": MethodTemplate(
         _("Your own equation"),
