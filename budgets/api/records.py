@@ -4,6 +4,7 @@ from pathlib import PurePath
 from typing import Any
 
 from django.http import FileResponse, Http404, HttpResponse
+from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.decorators import action
@@ -14,12 +15,9 @@ from budgets import models
 from budgets.api import queries
 from budgets.api import record_serializers as shapes
 from budgets.api.base import Writable
-from budgets.services.recording.record_entry import (
-    attach_scan,
-    enter_record,
-    refuse_imported_samples,
-)
+from budgets.services.recording.record_entry import attach_scan, enter_record
 from budgets.services.recording.records import delete_record
+from budgets.services.refusals import NotAllowed
 
 _SCAN_TYPES = ("application/pdf", "image/png", "image/jpeg", "image/tiff")
 
@@ -44,16 +42,23 @@ class Records(Writable):
     def destroy(self, request: Request, pk: int) -> Response:
         """Delete one that is not in use. One in use can be retired."""
         with self.changing() as record:
-            refuse_imported_samples(record)
+            self.refuse_if_read_only(record)
             delete_record(record=record, user=self.user)
         return Response(status=204)
 
+    def refuse_if_read_only(self, record: Any) -> None:
+        """Raise `NotAllowed` for a record that only the pages may write."""
+
+    def take_parts(self, fields: dict[str, Any]) -> dict[str, models.Versioned]:
+        """Remove from `fields` the rows that come with a new record, and return them by place."""
+        return {}
+
     def _enter(self, record: models.Versioned, fields: dict[str, Any]) -> Response:
-        checked = fields.pop("checked", False)
-        values = [models.CertifiedValue(**value) for value in fields.pop("values", [])]
+        parts = self.take_parts(fields)
         for name, value in fields.items():
             setattr(record, name, value)
-        enter_record(record=record, values=values, checked=checked, user=self.user)
+        self.refuse_if_read_only(record)
+        enter_record(record=record, parts=parts, user=self.user)
         return self.as_stored(record)
 
 
@@ -113,6 +118,12 @@ class ReferenceMaterials(RecordsWithScan):
     def state_of(self, row: Any) -> Any:
         return super().state_of(row), [(value.pk, value.version) for value in row.values.all()]
 
+    def take_parts(self, fields: dict[str, Any]) -> dict[str, models.Versioned]:
+        return {
+            f"values[{index}]": models.CertifiedValue(**value)
+            for index, value in enumerate(fields.pop("values", []))
+        }
+
 
 class CertifiedValues(Records):
     queryset = models.CertifiedValue.objects.all()
@@ -124,3 +135,7 @@ class Runs(Records):
     queryset = models.Run.objects.all()
     serializer_class = shapes.RunSerializer
     queries = {"list": queries.RunFilter}
+
+    def refuse_if_read_only(self, record: models.Run) -> None:
+        if record.kind == models.Run.Kind.SAMPLES:
+            raise NotAllowed(_("Runs of samples come from imported files, and are read-only here."))

@@ -7,7 +7,6 @@ from django.core import signing
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine.result.rounding import as_given
 from budgets.forms.base import Condition, Row, RowForm, Section
 from budgets.forms.fields import field_for
 from budgets.models import (
@@ -18,8 +17,7 @@ from budgets.models import (
     Method,
     ReferenceMaterial,
 )
-from budgets.reference.tables import Tolerance, glassware_standards, tabulated_tolerance
-from budgets.services.recording.records import surprises_in_renewal
+from budgets.reference.tables import Tolerance, glassware_standards
 from budgets.services.refusals import NotAllowed
 from budgets.services.uploads import keep_scan
 
@@ -96,44 +94,8 @@ class GlasswareForm(RowForm[Glassware]):
         self.fields["tolerance_ml"].widget.attrs["data-look-up"] = reverse("tolerance")
 
     def tabulated(self) -> Tolerance | None:
-        given = {
-            name: self.cleaned_data.get(name)
-            for name in ("standard", "kind", "accuracy_class", "nominal_ml")
-        }
-        return tabulated_tolerance(**given)  # type: ignore[arg-type]
-
-    def _question_a_kept_tolerance(self) -> None:
-        changed = set(self.changed_data)
-        is_another_item = self.instance.pk and changed & {
-            "standard",
-            "kind",
-            "accuracy_class",
-            "nominal_ml",
-        }
-        if (
-            is_another_item
-            and "tolerance_ml" not in changed
-            and not self.cleaned_data["tolerance_confirmed"]
-        ):
-            tabulated = self.tabulated()
-            if tabulated and tabulated.limit_ml != self.cleaned_data.get("tolerance_ml"):
-                message = _(
-                    "The table now gives ± %s mL. Enter that, or tick that "
-                    "you have checked this one."
-                )
-                self.add_error("tolerance_ml", message % as_given(tabulated.limit_ml))
-
-    def clean(self) -> None:
-        super().clean()
-        if "tolerance_ml" in self.errors or self.cleaned_data["tolerance_ml"] is not None:
-            self._question_a_kept_tolerance()
-            return
-        if tolerance := self.tabulated():
-            self.cleaned_data |= {"tolerance_ml": tolerance.limit_ml, "tolerance_confirmed": False}
-        else:
-            self.add_error(
-                "tolerance_ml", _("The table has no such item. Give the tolerance marked on it.")
-            )
+        """Return what the table gives for the item as it is typed. Call `is_valid` first."""
+        return self.instance.tabulated()
 
 
 class ScanForm(RowForm[Row]):
@@ -205,25 +167,17 @@ class CertificateForm(ScanForm[Certificate]):
         ]
         formfield_callback = field_for
 
-    def clean(self) -> None:
-        super().clean()
-        if self.last and self.cleaned_data.get("issued_on", "") is None:
-            self.add_error(
-                "issued_on", _("Give the date: the latest certificate is the one that counts.")
-            )
-
     def prepare(self) -> None:
         super().prepare()
-        item = self.instance.instrument or self.instance.glassware
-        self.last = item.certificate if item and item.pk and not self.instance.pk else None
-        if not (self.last and self.is_bound):
+        if not (self.is_bound and self.instance.predecessor):
             del self.fields["checked"]
 
     def _post_clean(self) -> None:
+        self.instance.checked = self.cleaned_data.get("checked", False)
         super()._post_clean()
-        if self.last and not self.errors and not self.cleaned_data["checked"]:
-            for surprise in surprises_in_renewal(self.last, self.instance):
-                self.add_error("checked", surprise)
+        # A figure that could not be read would look as if it had been left out.
+        if len(self.errors) > 1:
+            self.errors.pop("checked", None)
 
 
 class ReferenceMaterialForm(ScanForm[ReferenceMaterial]):
@@ -250,10 +204,8 @@ class CertifiedValueForm(RowForm[CertifiedValue]):
         )
     ]
     conditions = {
-        "spread": Condition("stated_as", ("expanded", "deviation", "limits")),
-        "spread_is_percent": Condition("stated_as", ("expanded", "deviation", "limits")),
-        "k": Condition("stated_as", ("expanded",)),
-        "n": Condition("stated_as", ("deviation",)),
+        name: Condition("stated_as", statements)
+        for name, statements in CertifiedValue.STATEMENTS_WITH.items()
     }
 
     class Meta:

@@ -26,7 +26,7 @@ from budgets.imports.headings import is_marked
 from budgets.imports.numbers import write_number
 from budgets.imports.problems import Fault, Place, Question, Remark, Undecided
 from budgets.imports.sheets import Cell, Line, Sheet, fold, squash
-from budgets.models import Certificate, CertifiedValue, Versioned
+from budgets.models import Certificate, CertifiedValue, Equipment, Versioned
 from budgets.reports.sheets import Sheet as WrittenSheet
 from budgets.reports.sheets import workbook_bytes
 from budgets.services.recording.records import attach
@@ -53,6 +53,8 @@ class Column:
 
     @property
     def heading(self) -> str:
+        if self.name not in (self.form._meta.fields or ()):
+            return str(self.field.label)
         return str(capfirst(self.form._meta.model._meta.get_field(self.name).verbose_name))
 
     @property
@@ -61,7 +63,12 @@ class Column:
 
 
 def _columns(sheet: tuple[FormClass, FormClass]) -> list[Column]:
-    return [Column(form, name) for form in sheet for name in form._meta.fields or []]
+    columns = []
+    for form in sheet:
+        columns += [Column(form, name) for name in form._meta.fields or []]
+    if CertificateForm in sheet:
+        columns.append(Column(CertificateForm, "checked"))
+    return columns
 
 
 def _key(text: str) -> str:
@@ -87,20 +94,16 @@ def register_template() -> bytes:
             sheet.cells.freeze_panes(1, 1)
             for position, column in enumerate(columns):
                 # Text, so that a code such as 00412 keeps its zeros.
-                style = (
-                    ""
-                    if isinstance(column.field, NumberField)
-                    else "date"
-                    if isinstance(column.field, DateField)
-                    else "text"
-                )
+                style = "text"
+                if isinstance(column.field, NumberField):
+                    style = ""
+                elif isinstance(column.field, DateField):
+                    style = "date"
                 sheet.cells.set_column(position, position, 20, sheet.styles[style])
-                is_flag = isinstance(column.field, forms.BooleanField)
-                if (
-                    words := [_("yes"), _("no")]
-                    if is_flag
-                    else [str(label) for _value, label in column.options]
-                ):
+                words = [str(label) for _value, label in column.options]
+                if isinstance(column.field, forms.BooleanField):
+                    words = [_("yes"), _("no")]
+                if words:
                     sheet.offer_list(position, words, _MOST_ROWS)
     return output.getvalue()
 
@@ -163,14 +166,7 @@ class _SheetReader:
     def _read_line(self, line: Line) -> None:
         for position in line.texts().keys() - self.columns.keys():
             raise Fault(_("This column has no heading."), line[position].place)
-        record_data, part_data = (
-            {
-                c.name: self._typed(line[n], c)
-                for n, c in self.columns.items()
-                if c.form is form and line.text(n)
-            }
-            for form in self.kind
-        )
+        record_data, part_data = (self._typed_for(form, line) for form in self.kind)
         identity = record_data.get("code", ""), record_data.get("lot", "")
         if identity in self.seen:  # the next analyte of a material, or the next certificate
             first, index = self.seen[identity]
@@ -190,19 +186,34 @@ class _SheetReader:
             self.register.entries.append((form.row(), []))
         record, parts = self.register.entries[index]
         if part_data or self.kind[1] is CertifiedValueForm:
-            part = self.kind[1]._meta.model()
-            attach(part, record)
-            defaults = {"stated_as": "expanded"} if self.kind[1] is CertifiedValueForm else {}
-            part_form = self.kind[1](defaults | part_data, instance=part)
-            for name in (
-                name for name in part_data if not part_form.is_shown(name) and part_data[name]
-            ):
-                raise Fault(
-                    _("This does not go with what the certificate is said to print."),
-                    self._place(line, part_form, name),
-                )
-            if self._is_sound(part_form, line):
-                parts.append(part_form.row())
+            self._read_part(line, part_data, record, parts)
+
+    def _read_part(
+        self,
+        line: Line,
+        typed: dict[str, str],
+        record: Versioned,
+        parts: list[Certificate | CertifiedValue],
+    ) -> None:
+        """Add the line's certificate or certified value to the record's `parts`, if it is sound."""
+        part = self.kind[1]._meta.model()
+        attach(part, record)
+        if isinstance(part, Certificate):
+            # The item's other certificates are not stored yet. Of one date, the last row counts.
+            earlier = [other for other in reversed(parts) if isinstance(other, Certificate)]
+            part.predecessor = Equipment.current_among(earlier)
+        else:
+            typed = {"stated_as": "expanded"} | typed
+        form = self.kind[1](typed, instance=part)
+        if self._is_sound(form, line):
+            parts.append(form.row())
+
+    def _typed_for(self, form: FormClass, line: Line) -> dict[str, str]:
+        return {
+            column.name: self._typed(line[position], column)
+            for position, column in self.columns.items()
+            if column.form is form and line.text(position)
+        }
 
     def _typed(self, cell: Cell, column: Column) -> str:
         """What a person would have typed into the form."""
@@ -234,6 +245,8 @@ class _SheetReader:
         return line[position].place if position else line.place
 
     def _is_sound(self, form: RowForm[Any], line: Line) -> bool:
+        # A page drops what it hides. A sheet hides nothing, so the model judges every cell.
+        form.conditions = {}
         for name, faults in form.errors.items():
             about = f"{form.fields[name].label}: " if name in form.fields else ""
             self.register.errors += [

@@ -1,5 +1,6 @@
 """Instruments, glassware and their certificates (ISO/IEC 17025, 6.4.13)."""
 
+from collections.abc import Collection
 from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,9 +12,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.problems import Invalid
-from budgets.engine.result.rounding import as_given
+from budgets.engine.result.rounding import as_given, with_unit
 from budgets.engine.units.algebra import conversion, parse_unit
 from budgets.models.base import Record, WithScan, validate_positive, validate_unit
+from budgets.models.changes import WithChangeRules, changed_fields
+from budgets.reference.tables import Tolerance, tabulated_tolerance
 
 if TYPE_CHECKING:
     from django.db.models.fields.related_descriptors import RelatedManager
@@ -69,6 +72,10 @@ class Instrument(Equipment):
 
     def __str__(self) -> str:
         return f"{self.code} · {self.translated(self.name)}"
+
+    def clean(self) -> None:
+        if self.readability_mg is not None and self.kind != self.Kind.BALANCE:
+            raise ValidationError({"readability_mg": _("Only a balance has this.")})
 
 
 class Glassware(Equipment):
@@ -132,7 +139,25 @@ class Glassware(Equipment):
             return str(_("%s (a type)") % description)
         return description
 
+    def tabulated(self) -> Tolerance | None:
+        """Return what the item's standard gives for its kind, class and size, if anything."""
+        return tabulated_tolerance(
+            standard=self.standard,
+            kind=self.kind,
+            accuracy_class=self.accuracy_class,
+            nominal_ml=self.nominal_ml,
+        )
+
+    def clean_fields(self, exclude: Collection[str] | None = None) -> None:
+        if self.tolerance_ml is None:  # `clean` looks it up
+            exclude = {*(exclude or ()), "tolerance_ml"}
+        super().clean_fields(exclude)
+
     def clean(self) -> None:
+        if self.tolerance_ml is None:
+            self._look_up_tolerance()
+        else:
+            self._question_kept_tolerance()
         if self.filling_s_ml and self.filling_limit_ml:
             raise ValidationError(
                 {"filling_limit_ml": _("Give a standard deviation or a limit, not both.")}
@@ -145,6 +170,26 @@ class Glassware(Equipment):
             raise ValidationError(
                 {"tolerance_ml": _("The tolerance is as large as the item. Is it in mL?")}
             )
+
+    def _look_up_tolerance(self) -> None:
+        tabulated = self.tabulated()
+        if tabulated is None:
+            message = _("The table has no such item. Give the tolerance marked on it.")
+            raise ValidationError({"tolerance_ml": message})
+        self.tolerance_ml, self.tolerance_confirmed = tabulated.limit_ml, False
+
+    def _question_kept_tolerance(self) -> None:
+        """Refuse an unconfirmed tolerance that is left over from another size, class or kind."""
+        if self.pk is None or self.tolerance_confirmed:
+            return
+        tabulated = self.tabulated()
+        if tabulated is None or tabulated.limit_ml == self.tolerance_ml:
+            return
+        changed = changed_fields(self)
+        is_another_item = changed & {"standard", "kind", "accuracy_class", "nominal_ml"}
+        if is_another_item and "tolerance_ml" not in changed:
+            message = _("The table now gives ± %s mL. Enter that, or mark this one as checked.")
+            raise ValidationError({"tolerance_ml": message % as_given(tabulated.limit_ml)})
 
     def volume_fault(self, volume_ml: float) -> str | None:
         """Why this item cannot measure that volume, if it cannot."""
@@ -163,7 +208,7 @@ class Glassware(Equipment):
         return None
 
 
-class Certificate(Record, WithScan):
+class Certificate(WithChangeRules, Record, WithScan):
     """The figures as printed. Each one that is filled in becomes a source in budgets."""
 
     instrument = models.ForeignKey(
@@ -211,6 +256,10 @@ class Certificate(Record, WithScan):
         _("repeatability s"), null=True, blank=True, validators=[validate_positive]
     )
 
+    fixed_fields = ("instrument", "glassware")
+    # Not stored. Whoever enters a renewal sets it, to accept figures unlike the last ones.
+    checked = False
+
     class Meta:
         verbose_name = _("certificate")
         verbose_name_plural = _("certificates")
@@ -240,7 +289,26 @@ class Certificate(Record, WithScan):
     def is_relative(self) -> bool:
         return self.unit in ("%", "％")
 
+    @cached_property
+    def predecessor(self) -> "Certificate | None":
+        """The item's current certificate, if this one is new and so renews it."""
+        item = self.instrument or self.glassware
+        if self.pk or item is None or item.pk is None:
+            return None
+        return item.certificate
+
     def clean(self) -> None:
+        if (self.instrument is None) == (self.glassware is None):
+            message = _("Give either an instrument or an item of glassware.")
+            raise ValidationError({"instrument": message})
+        if self.predecessor and self.issued_on is None:
+            message = _("Give the date: the latest certificate is the one that counts.")
+            raise ValidationError({"issued_on": message})
+        self._check_figures()
+        if self.predecessor and not self.checked:
+            self._question_renewal(self.predecessor)
+
+    def _check_figures(self) -> None:
         faults: dict[str, Any] = {}
         if self.expanded_u and not self.k:
             faults["k"] = _("Give k as the certificate prints it. It is never assumed.")
@@ -258,10 +326,44 @@ class Certificate(Record, WithScan):
             raise ValidationError(faults)
 
     def _unit_fault(self) -> str | None:
-        is_balance = self.instrument and self.instrument.kind == Instrument.Kind.BALANCE
+        """Say why the unit does not suit the item. Only balances and glassware have a known one."""
+        if self.glassware:
+            expected = "mL"
+        elif self.instrument and self.instrument.kind == Instrument.Kind.BALANCE:
+            expected = "g"
+        else:
+            return None
         try:
-            if self.glassware or is_balance:
-                conversion(parse_unit(self.unit), parse_unit("g" if is_balance else "mL"))
+            conversion(parse_unit(self.unit), parse_unit(expected))
         except Invalid as fault:
             return fault.message
         return None
+
+    def _question_renewal(self, last: "Certificate") -> None:
+        """Refuse a figure that is left out or ten times off: budgets would change unnoticed."""
+        try:
+            scale = conversion(parse_unit(self.unit), parse_unit(last.unit))
+        except Invalid:
+            scale = None
+        surprises = []
+        for name in ("expanded_u", "max_error", "repeatability"):
+            before, after = getattr(last, name), getattr(self, name)
+            if not before:
+                continue
+            if not after:
+                message = _(
+                    "The last certificate gave %(figure)s: %(last)s. Budgets will lose that source."
+                )
+            elif scale and not 0.1 < after * scale / before < 10:
+                message = _(
+                    "The last certificate gave %(figure)s: %(last)s. This is "
+                    "far from it; check the unit."
+                )
+            else:
+                continue
+            figure = getattr(Certificate, name).field.verbose_name
+            surprises.append(
+                message % {"figure": figure, "last": with_unit(as_given(before), last.unit)}
+            )
+        if surprises:
+            raise ValidationError({"checked": surprises})

@@ -15,6 +15,7 @@ from budgets.models.base import (
     validate_positive,
     validate_unit,
 )
+from budgets.models.changes import WithChangeRules
 
 
 class ReferenceMaterial(Record, WithScan):
@@ -47,12 +48,20 @@ class ReferenceMaterial(Record, WithScan):
         return f"{self.code} ({self.lot})" if self.lot else self.code
 
 
-class CertifiedValue(Versioned):
+class CertifiedValue(WithChangeRules, Versioned):
     class Statement(models.TextChoices):
         EXPANDED = "expanded", _("U and k")
         DEVIATION = "deviation", _("s and n")
         LIMITS = "limits", _("± limits, with no k")
         PURITY = "purity", _("A purity alone")
+
+    # The statements that each figure goes with.
+    STATEMENTS_WITH = {
+        "spread": ("expanded", "deviation", "limits"),
+        "spread_is_percent": ("expanded", "deviation", "limits"),
+        "k": ("expanded",),
+        "n": ("deviation",),
+    }
 
     material = models.ForeignKey(
         ReferenceMaterial, models.CASCADE, editable=False, related_name="values"
@@ -79,6 +88,8 @@ class CertifiedValue(Versioned):
         _("number of results n"), null=True, blank=True, validators=[MinValueValidator(2)]
     )
 
+    fixed_fields = ("material",)
+
     class Meta:
         verbose_name = _("certified value")
         verbose_name_plural = _("certified values")
@@ -89,6 +100,19 @@ class CertifiedValue(Versioned):
         return f"{self.material.code_and_lot} · {self.analyte} {value}"
 
     def clean(self) -> None:
+        self._refuse_unused_figures()
+        self._require_stated_figures()
+
+    def _refuse_unused_figures(self) -> None:
+        """A figure of another statement would be stored and then ignored."""
+        faults = {}
+        for name, statements in self.STATEMENTS_WITH.items():
+            if getattr(self, name) and self.stated_as not in statements:
+                faults[name] = _("This does not go with “%s”.") % self.get_stated_as_display()
+        if faults:
+            raise ValidationError(faults)
+
+    def _require_stated_figures(self) -> None:
         faults = {}
         if self.stated_as == self.Statement.PURITY:
             if self.unit != "%" or (self.value and not 50 <= self.value < 100):
@@ -107,15 +131,17 @@ class CertifiedValue(Versioned):
         if self.stated_as == "purity":  # the impurity may be anything up to twice that stated
             return float(100 - Decimal(repr(self.value)))
         spread = self.spread or 0.0
-        return self.value * shift_decimal(spread, -2) if self.spread_is_percent else spread
+        if self.spread_is_percent:
+            return self.value * shift_decimal(spread, -2)
+        return spread
 
     def as_expanded(self) -> tuple[float, float]:
-        """U and k, however it is stated."""
+        """Return U and k, however the certificate states them."""
         if self.stated_as == "expanded":
             return self.absolute_spread, self.k or 1
-        return self.absolute_spread / (
-            (self.n or 1) if self.stated_as == "deviation" else 3
-        ) ** 0.5, 1
+        if self.stated_as == "deviation":
+            return self.absolute_spread / (self.n or 1) ** 0.5, 1
+        return self.absolute_spread / 3**0.5, 1  # limits of a rectangular distribution
 
 
 def in_fixed_order(values: Iterable[CertifiedValue]) -> list[CertifiedValue]:
