@@ -4,15 +4,22 @@ import difflib
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from budgets.engine.document.parts import Document, PrintedEquation, equation_text
 from budgets.engine.model.compiler import compile_as_printed, compile_expression
-from budgets.engine.model.expressions import Equation, Node, parse_equation, symbols_in, tokenize
+from budgets.engine.model.expressions import (
+    LONGEST_CACHED,
+    Equation,
+    Node,
+    first_token,
+    parse_equation,
+    symbols_in,
+)
 from budgets.engine.model.printed import read_as_printed
-from budgets.engine.model.programs import Program, differentiate, run
+from budgets.engine.model.programs import Program, Step, differentiate, run
 from budgets.engine.problems import MOST_PROBLEMS, Invalid, Problems
 from budgets.engine.statistics import Numeric
 from budgets.engine.translation import gettext as _
@@ -139,7 +146,7 @@ def compile_equations(
                 problems.add(entry.where, _undefined(operand, defined))
         if all(operand in known for operand in operands):
             with problems.at(entry.where):
-                compiled.append(_compile(entry, known))
+                compiled.append(_compile(entry, {name: known[name] for name in operands}))
                 known[symbol] = compiled[-1].unit
     return compiled
 
@@ -172,22 +179,41 @@ def _with_qualifiers_of_data(
 
 
 def _compile(entry: _Entry, units: Mapping[str, Unit]) -> CompiledEquation:
+    """Compile one equation. `units` holds the units of the symbols on its right side."""
     where, text, equation, printed_unit = entry
-    if printed_unit is None:
-        expression = equation.expression
-        program, unit = compile_expression(expression, units)
-    else:
-        expression, unit = read_as_printed(text, equation.expression, printed_unit), printed_unit
+    expression = equation.expression
+    if printed_unit is not None:
+        expression = read_as_printed(text, expression, printed_unit)
         program = compile_as_printed(expression)
+        unit = printed_unit
+    elif len(text) <= LONGEST_CACHED:
+        steps, unit = _compile_cached(text, tuple(units.items()))
+        program = list(steps)
+    else:
+        program, unit = compile_expression(expression, units)
     as_printed = printed_unit is not None
     return CompiledEquation(where, equation.symbol, text, expression, program, unit, as_printed)
 
 
+@lru_cache(maxsize=256)
+def _compile_cached(
+    text: str, units: tuple[tuple[str, Unit], ...]
+) -> tuple[tuple[Step, ...], Unit]:
+    """The algebra of units is slow, and most edits change neither an equation nor a unit."""
+    program, unit = compile_expression(parse_equation(text).expression, dict(units))
+    return tuple(program), unit
+
+
 def _defined(given: Sequence[str | PrintedEquation], quantities: set[str]) -> set[str]:
-    """A faulty equation still defines its symbol, or every use of it would be a second error."""
-    return quantities | {
-        token.text for entry in given for token in tokenize(equation_text(entry))[:1]
-    }
+    """Return the symbols of the quantities and of the equations' left sides.
+
+    A faulty equation still defines its symbol, or every use of it would be a second error.
+    """
+    defined = set(quantities)
+    for entry in given:
+        if token := first_token(equation_text(entry)):
+            defined.add(token.text)
+    return defined
 
 
 def _parse(

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from budgets.engine.document import limits
@@ -12,6 +13,8 @@ from budgets.engine.problems import Invalid
 from budgets.engine.translation import gettext as _
 
 FUNCTIONS = ("sqrt", "exp", "ln", "lg", "log10", "abs", "sin", "cos", "tan", "asin", "acos", "atan")
+# Equations up to this length are cached. Longer ones are rare, and their trees take much memory.
+LONGEST_CACHED = 1000
 _FUNCTION_SPELLINGS = {"arcsin": "asin", "arccos": "acos", "arctan": "atan", "log₁₀": "log10"}
 
 
@@ -102,14 +105,21 @@ _TOKEN = re.compile(
 
 
 def tokenize(text: str) -> list[Token]:
-    """Signs and brackets come in their plain spelling; `start` and `end` are places in `text`."""
-    tokens = []
+    """Split the text into tokens, with signs and brackets in their plain spelling."""
+    return list(_read_tokens(text))
+
+
+def first_token(text: str) -> Token | None:
+    """Return the first token, without reading the rest of the text."""
+    return next(_read_tokens(text), None)
+
+
+def _read_tokens(text: str) -> Iterator[Token]:
     for match in _TOKEN.finditer(text.translate(_PLAIN_SIGNS)):
         if match.lastgroup == "superscript":
             # A ^ of no width, so that whoever edits by tokens sees x² as a power.
-            tokens.append(Token("operator", "^", match.start(), match.start()))
-        tokens.append(Token(match.lastgroup or "", match[0], match.start(), match.end()))
-    return tokens
+            yield Token("operator", "^", match.start(), match.start())
+        yield Token(match.lastgroup or "", match[0], match.start(), match.end())
 
 
 def check_symbol(name: str) -> str:
@@ -137,6 +147,19 @@ def _is_symbol(name: str) -> bool:
 
 
 def parse_equation(text: str) -> Equation:
+    """Parse `symbol = expression`. Raises Invalid, with advice, if the text is faulty."""
+    if len(text) <= LONGEST_CACHED:
+        return _parse_cached(text)
+    return _parse(text)
+
+
+@lru_cache(maxsize=256)
+def _parse_cached(text: str) -> Equation:
+    """A live preview sends the same equations at every keystroke. Faults are not cached."""
+    return _parse(text)
+
+
+def _parse(text: str) -> Equation:
     tokens = tokenize(text)
     if len(tokens) < 2 or tokens[1].text != "=":
         message = _("Write an equation as symbol = expression, such as w = rho * V / m.")

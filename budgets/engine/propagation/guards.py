@@ -57,9 +57,12 @@ def out_of_scale(where: str) -> Problem:
 
 
 def all_finite(result: Result) -> bool:
-    """The last guard of the promise that no result holds NaN or infinity."""
+    """Return whether the result is free of NaN and infinity, which JSON cannot hold."""
     parts: list[object] = [result]
-    for part in parts:  # which grows by what each part holds
+    # The list grows as it is read, by the contents of each part.
+    for part in parts:
+        if part is None or type(part) is str:  # half of all parts, so they are passed over first
+            continue
         if isinstance(part, float):
             if not math.isfinite(part):
                 return False

@@ -39,16 +39,24 @@ class Component:
             return np.hypot(self.size, self.slope * value)
         return self.size * abs(value) if self.source.proportional else self.size
 
-    @cached_property
+    @property
     def follows_sign(self) -> bool:
-        """Whether the error is a fraction of several values: one gain moves +60 up and −58 down."""
-        is_paired = isinstance(self.source, Replicates) and self.source.paired is not None
-        return self.source.proportional and (self.source.shared is not None or is_paired)
+        """Whether the error is a fraction of several values, and so takes the sign of each.
+
+        One error of gain moves +60 up and −58 down.
+        """
+        source = self.source
+        if not source.proportional:
+            return False
+        if source.shared is not None:
+            return True
+        return isinstance(source, Replicates) and source.paired is not None
 
     def scaled(self, factor: float) -> "Component":
         return replace(self, size=self.size * factor, slope=self.slope and self.slope * factor)
 
     def loadings(self, value: Numeric) -> Loadings:
+        """Return how far the quantity, at this value, moves with each of the source's errors."""
         u = self.u(value)
         if self.follows_sign:
             u = self.size * value

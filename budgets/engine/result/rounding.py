@@ -71,9 +71,18 @@ def as_given(number: float) -> str:
 
 
 def operand(number: float, digits: int = 12) -> str:
-    """A figure within a formula. Unbracketed, 2×10⁻⁷ squared would read as 2×10⁻⁷²."""
+    """Format a number for use within a formula, in brackets if it needs them."""
+    return _operand(float(number), digits)
+
+
+# The working has hundreds of these, and an edit changes few of them.
+@lru_cache(maxsize=4096)
+def _operand(number: float, digits: int) -> str:
     text = figure(number, digits)
-    return f"({text})" if number < 0 or "×" in text else text
+    # Without brackets, 2×10⁻⁷ squared would read as 2×10⁻⁷².
+    if number < 0 or "×" in text:
+        return f"({text})"
+    return text
 
 
 def digits_to_keep(digits: int, term: float, outcome: float) -> int:

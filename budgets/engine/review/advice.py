@@ -116,12 +116,16 @@ def _more_replicates(evaluation: FirstOrder) -> Iterator[Change]:
 
 def _larger_pipette(evaluation: FirstOrder) -> Iterator[Change]:
     def is_small_volume(item: Input, component: Component) -> bool:
-        if item.unit.dimensions != _MILLILITRE.dimensions or not isinstance(
-            component.source, Limits
-        ):
+        if item.unit.dimensions != _MILLILITRE.dimensions:
+            return False
+        if not isinstance(component.source, Limits):
             return False
         least, most = _SMALL_PIPETTE_ML
-        return bool(least <= round(item.value * conversion(item.unit, _MILLILITRE), 9) <= most)
+        millilitres = item.value * conversion(item.unit, _MILLILITRE)
+        # NumPy rounds slowly, so the usual flask is ruled out first.
+        if millilitres > 2 * most:
+            return False
+        return bool(least <= round(millilitres, 9) <= most)
 
     for item, component in _largest(evaluation, is_small_volume):
         each_use = component.u(item.value) / math.sqrt(component.source.times)
