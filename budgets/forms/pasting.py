@@ -49,6 +49,26 @@ class Understood(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
+def is_untouched(box: Form) -> bool:
+    """Whether a paste box came back as it was shown, so that its stored figures still stand.
+
+    Reading the text again could refuse or alter what came from the API or a file.
+    """
+    if "text" not in box.initial or box["decimal"].data:
+        return False
+    if box["layout"].data != box.initial["layout"]:
+        return False
+    return bool((box["text"].data or "").splitlines() == box.initial["text"].splitlines())
+
+
+def without_exclusions(rows: list[Any]) -> list[Any]:
+    """Return copies of the readings or entries, none of them excluded."""
+    copies = [dict(row) for row in rows]
+    for copy in copies:
+        copy.pop("excluded", None)
+    return copies
+
+
 class PasteForm(Form):
     text = forms.CharField(
         label=_("Readings"),
@@ -101,11 +121,23 @@ class PasteForm(Form):
     def understood(self) -> Understood:
         if not self.is_bound:
             return Understood(self.stored, [])
+        if is_untouched(self):
+            understood = Understood(without_exclusions(self.stored), [])
+        else:
+            understood = self._read()
+        if self.can_exclude:
+            self._add_exclusions(understood.readings)
+        return understood
+
+    def _read(self) -> Understood:
         text, layouts = self["text"].data or "", dict(LAYOUTS[self.purpose])
         if not text.strip():
             return Understood([], [])
-        layout = self["layout"].data if self["layout"].data in layouts else next(iter(layouts))
-        decimal = self["decimal"].data if self["decimal"].data in (".", ",", SEPARATED) else None
+        layout, decimal = self["layout"].data, self["decimal"].data
+        if layout not in layouts:
+            layout = next(iter(layouts))
+        if decimal not in (".", ",", SEPARATED):
+            decimal = None
         if self.is_in_percent:
             text = _PERCENT.sub(" ", text)  # the sign ends a number, so 5%,25% is not 5.25
         try:
@@ -113,11 +145,17 @@ class PasteForm(Form):
             readings = readings_in(block, layout)
         except Unreadable as error:
             return Understood([], [], str(error))
+        return Understood(readings, block.headings, notes=tuple(block.notes))
+
+    def _add_exclusions(self, readings: list[Reading]) -> None:
         stored = {line.name: line.reading.get("excluded", "") for line in self._named(self.stored)}
         for _number, reading, name in self._named(readings):
-            if self.can_exclude and (reason := self.data.get(name, stored.get(name, "")).strip()):
-                reading["excluded"] = reason.replace("\0", "")[:500]
-        return Understood(readings, block.headings, notes=tuple(block.notes))
+            reason = self.data.get(name, stored.get(name, ""))
+            # The API takes longer reasons than the box does. One that was left alone stays whole.
+            if reason != stored.get(name):
+                reason = reason.replace("\0", "").strip()[:500]
+            if reason:
+                reading["excluded"] = reason
 
     def _named(self, readings: list[Reading]) -> Iterator[Line]:
         """By value, not position, so that a reason stays with its reading when lines move."""
@@ -147,13 +185,15 @@ class PasteForm(Form):
     def summary(self) -> dict[str, float | None]:
         kept = [r for r in self.understood.readings if "excluded" not in r]
         values = [reading["value"] for reading in kept]
-        is_series = len(kept) > 1 and layout_of(kept) == "series"
-        return {
+        summary: dict[str, float | None] = {
             "count": len(kept),
             "levels": len({reading["x"] for reading in kept if "x" in reading}),
-            "mean": statistics.mean(values) if is_series else None,
-            "s": statistics.standard_deviation(values) if is_series else None,
+            "mean": None,
+            "s": None,
         }
+        if len(kept) > 1 and layout_of(kept) == "series":
+            summary.update(mean=statistics.mean(values), s=statistics.standard_deviation(values))
+        return summary
 
     def clean(self) -> None:
         if not self.understood.readings:
@@ -177,7 +217,8 @@ class WithPaste(Sectioned):
         )
         # Stands for the box in sections and conditions, and carries its failure.
         self.fields["paste"] = forms.Field(required=False)
-        self.conditions = self.conditions | ({"paste": shown} if shown else {})
+        if shown:
+            self.conditions = self.conditions | {"paste": shown}
 
     @property
     def paste_condition(self) -> Condition:

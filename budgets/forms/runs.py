@@ -1,16 +1,14 @@
 """Forms for replicate runs and calibration runs."""
 
-from typing import Any
+import re
 
 from django import forms
+from django.core.exceptions import NON_FIELD_ERRORS
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine.document.parts import Curve, CurveSummary
-from budgets.engine.sources.kinds import Replicates
 from budgets.forms.base import Condition, RowForm, Section
 from budgets.forms.fields import CountField, NumberField, RecordField, field_for
 from budgets.forms.pasting import WithPaste
-from budgets.imports.readings import document_fields
 from budgets.models import Instrument, Run
 
 _SUMMARY = ("slope", "intercept", "s", "n", "x_mean", "sxx")
@@ -84,13 +82,22 @@ class RunForm(WithPaste, RowForm[Run]):
         run = self.instance
         if self.cleaned_data.get("printed"):
             run.readings, run.summary = [], {name: self.cleaned_data.get(name) for name in _SUMMARY}
-            self.check_as_document(CurveSummary, run.summary)
-        elif self.paste_form and (
-            readings := self.pasted(takes_percent=self.cleaned_data.get("unit") == "%")
-        ):
-            run.readings, run.summary = readings, None
-            fields: dict[str, Any] = document_fields(readings)
-            if run.kind == Run.Kind.CALIBRATION:
-                self.check_as_document(Curve, fields | {"name": "run"})
-            else:
-                self.check_as_document(Replicates, fields | {"kind": "replicates", "averaged": 1})
+        elif self.paste_form:
+            takes_percent = self.cleaned_data.get("unit") == "%"
+            if readings := self.pasted(takes_percent=takes_percent):
+                run.readings, run.summary = readings, None
+
+    def _update_errors(self, errors: forms.ValidationError) -> None:
+        """Put what `Run.clean` says of the figures beside the box or field that holds them."""
+        faults: dict[str, list[str]] = {}
+        for where, messages in errors.message_dict.items():
+            name = where.removeprefix("summary.")
+            if where.startswith("readings"):
+                name = "paste"
+            if place := re.match(r"readings\[(\d+)\]", where):
+                start = _("Reading %s:") % (int(place[1]) + 1)
+                messages = [f"{start} {message}" for message in messages]
+            if name not in self.fields:
+                name = NON_FIELD_ERRORS
+            faults.setdefault(name, []).extend(messages)
+        super()._update_errors(forms.ValidationError(faults))

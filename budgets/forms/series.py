@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine.problems import Invalid
-from budgets.engine.units.algebra import convert, parse_unit
+from budgets.engine.problems import Problem
 from budgets.forms.base import Form, RowForm, Section
 from budgets.forms.fields import RecordField, field_for
+from budgets.forms.pasting import is_untouched, without_exclusions
 from budgets.forms.tables import decimal_field, decimal_of, table_field
 from budgets.imports.files import open_file
 from budgets.imports.numbers import Unreadable
@@ -26,7 +26,8 @@ from budgets.imports.series import (
 )
 from budgets.imports.sheets import Sheet
 from budgets.models import CertifiedValue, Method, Run
-from budgets.services.record_kinds.series_entries import check_readings, new_entries
+from budgets.models.series_rules import LONGEST_TEXTS, faults_of_entries
+from budgets.services.record_kinds.series_entries import new_entries
 from budgets.services.refusals import NotAllowed
 from budgets.services.uploads import read_upload
 
@@ -65,6 +66,16 @@ class Line(NamedTuple):
     cells: list[str | float]
     excluded: str
     name: str  # of the input that holds the reason for excluding it
+
+
+def _in_words(problem: Problem) -> str:
+    """Return the message, after the number and the column of the entry that it is about."""
+    place = re.fullmatch(r"readings\[(\d+)\]\.(\w+)", problem.where)
+    if place is None:
+        return problem.message
+    names = {"number": int(place[1]) + 1, "column": COLUMN_NAMES.get(place[2], "")}
+    start = _("Entry %(number)s, %(column)s:") % names
+    return f"{start} {problem.message}"
 
 
 class SeriesPaste(Form):
@@ -108,28 +119,38 @@ class SeriesPaste(Form):
             date_order=order if order in ("dmy", "mdy", "ymd") else None,
         )
 
+    def _entries_in(self, text: str) -> list[Entry]:
+        if not text.strip():
+            return []
+        if is_untouched(self) and not self["date_order"].data:
+            return without_exclusions(self.stored)
+        return self.read(sheet_of_text(text))
+
     @cached_property
     def entries(self) -> list[Entry]:
         if not self.is_bound:
             return self.stored
         text = self["text"].data or ""
         try:
-            entries = self.read(sheet_of_text(text)) if text.strip() else []
+            entries = self._entries_in(text)
         except Unreadable as error:
             self.fault = str(error)
             return []
-        reasons = {name: entry.get("excluded", "") for entry, name in self._named(self.stored)}
-        for entry, name in self._named(entries if self.kind == Run.Kind.CONTROL else []):
-            if reason := " ".join(self.data.get(name, reasons.get(name, "")).split()):
-                entry["excluded"] = reason[:500]
-        for problem in check_readings(self.kind, entries)[:1] if entries else []:
-            place = re.fullmatch(r"readings\[(\d+)\]\.(\w+)", problem.where)
-            where = place and _("Entry %(number)s, %(column)s:") % {
-                "number": int(place[1]) + 1,
-                "column": COLUMN_NAMES.get(place[2], ""),
-            }
-            self.fault = f"{where or ''} {problem.message}".strip()
+        if self.kind == Run.Kind.CONTROL:
+            self._add_exclusions(entries)
+        # The preview has no run to clean, and shows the same faults as the entries are typed.
+        if entries and (problems := faults_of_entries(self.kind, entries)):
+            self.fault = _in_words(problems[0])
         return entries
+
+    def _add_exclusions(self, entries: list[Entry]) -> None:
+        stored = {name: entry.get("excluded", "") for entry, name in self._named(self.stored)}
+        for entry, name in self._named(entries):
+            reason = self.data.get(name, stored.get(name, ""))
+            if reason != stored.get(name):
+                reason = " ".join(reason.split())[: LONGEST_TEXTS["excluded"]]
+            if reason:
+                entry["excluded"] = reason
 
     def _named(self, entries: list[Entry]) -> Iterator[tuple[Entry, str]]:
         """By content, not position, so that a reason stays with its result when rows move."""
@@ -215,8 +236,8 @@ class SeriesForm(RowForm[Run]):
     def prepare(self) -> None:
         kind = self.instance.kind
         self.fields["unit"].label = _("Unit of the results")
-        for name, only_for in (("certified_value", "control"), ("robust", "proficiency")):
-            if kind != only_for:
+        for name, kinds in Run.KINDS_WITH.items():
+            if kind not in kinds:
                 del self.fields[name]
         if kind not in (Run.Kind.CONTROL, Run.Kind.PROFICIENCY):
             self.fields["method"].help_text = ""
@@ -243,11 +264,16 @@ class SeriesForm(RowForm[Run]):
             self.add_error("series", _("Paste or type the entries."))
         else:
             self.instance.readings = entries
-        if (certified := self.cleaned_data.get("certified_value")) and "unit" in self.cleaned_data:
-            try:
-                convert(1.0, parse_unit(certified.unit), parse_unit(self.cleaned_data["unit"]))
-            except Invalid as fault:
-                self.add_error("certified_value", fault.message)
+
+    def _update_errors(self, errors: forms.ValidationError) -> None:
+        """Put what `Run.clean` says of the entries beside their box."""
+        faults: dict[str, list[str]] = {}
+        for where, messages in errors.message_dict.items():
+            if not where.startswith("readings"):
+                faults[where] = messages
+            elif not self.cleaned_data.get("file") and "file" not in self.errors:
+                faults.setdefault("series", [_in_words(Problem(where, messages[0]))])
+        super()._update_errors(forms.ValidationError(faults))
 
     def _add_from(self, upload: Any, entries: list[Entry]) -> None:
         """Nothing is saved until what was read has been seen."""

@@ -1,19 +1,26 @@
 import hashlib
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from budgets.engine.document.parts import CurveSummary
+from budgets.engine.problems import Invalid, Problem, Refused
+from budgets.engine.units.algebra import convert, parse_unit
 from budgets.imports.readings import document_fields
 from budgets.models.base import Record, validate_unit
+from budgets.models.changes import WithChangeRules, changed_fields
 from budgets.models.equipment import Instrument
 from budgets.models.fields import JsonText
 from budgets.models.imported import ImportedFile
 from budgets.models.method import Method
+from budgets.models.reading_rules import checked_readings, faults_against
 from budgets.models.reference_material import CertifiedValue
+from budgets.models.series_rules import faults_of_entries
 
 
-class Run(Record):
+class Run(Record, WithChangeRules):
     """Readings taken together: replicates, the standards of a curve, or routine samples. Or a
     quality-control series, which grows over time."""
 
@@ -28,6 +35,12 @@ class Run(Record):
         SAMPLING = "sampling", _("Duplicate sampling")
 
     SERIES = (Kind.CONTROL, Kind.DUPLICATES, Kind.PROFICIENCY, Kind.RECOVERY, Kind.SAMPLING)
+    # The fields that only some kinds have.
+    KINDS_WITH = {
+        "method": SERIES,
+        "certified_value": (Kind.CONTROL,),
+        "robust": (Kind.PROFICIENCY,),
+    }
 
     class Conditions(models.TextChoices):
         REPEATABILITY = "repeatability", _("Repeatability: one day, one analyst")
@@ -100,6 +113,9 @@ class Run(Record):
     # The `fit` and `weights` that give the instrument's own concentrations.
     instrument_fit = JsonText(_("the instrument's fit"), default=dict, blank=True, editable=False)
 
+    fixed_fields = ("kind",)
+    chosen_records = ("instrument", "method", "certified_value.material")
+
     class Meta:
         verbose_name = _("run")
         verbose_name_plural = _("runs")
@@ -107,7 +123,58 @@ class Run(Record):
         indexes = [models.Index(name="run_by_kind", fields=["kind", "retired", "measured_on"])]
 
     def __str__(self) -> str:
-        return self.local_title + (f" · {self.measured_on}" if self.measured_on else "")
+        if self.measured_on:
+            return f"{self.local_title} · {self.measured_on}"
+        return self.local_title
+
+    def clean(self) -> None:
+        """Raise the faults under their places in the API, such as `readings[3].value`."""
+        problems = self._fields_of_other_kinds() + self._faults_of_certified_unit()
+        # Figures that an earlier release let in do not stand in the way of a new title.
+        if changed_fields(self) & {"readings", "summary"}:
+            problems += self.check_figures()
+        faults: dict[str, list[str]] = {}
+        for problem in problems:
+            faults.setdefault(problem.where, []).append(problem.message)
+        if faults:
+            raise ValidationError(faults)
+
+    def _fields_of_other_kinds(self) -> list[Problem]:
+        message = _("This does not go with “%s”.") % self.get_kind_display()
+        return [
+            Problem(name, message)
+            for name, kinds in self.KINDS_WITH.items()
+            if getattr(self, name) and self.kind not in kinds
+        ]
+
+    def _faults_of_certified_unit(self) -> list[Problem]:
+        if self.certified_value is None:
+            return []
+        try:
+            unit = parse_unit(self.unit)
+        except Invalid:  # the field's own validator says so
+            return []
+        try:
+            convert(1.0, parse_unit(self.certified_value.unit), unit)
+        except Invalid as fault:
+            return [Problem("certified_value", fault.message)]
+        return []
+
+    def check_figures(self) -> list[Problem]:
+        """Return the faults of the readings or summary. Sound readings take their stored form."""
+        if self.summary is not None:
+            if self.kind != self.Kind.CALIBRATION or self.readings:
+                message = _("Only a calibration run without readings has a summary.")
+                return [Problem("summary", str(message))]
+            return faults_against(CurveSummary, self.summary, "summary")
+        if self.is_series:
+            return faults_of_entries(self.kind, self.readings)
+        if self.kind in (self.Kind.REPLICATES, self.Kind.CALIBRATION):
+            try:
+                self.readings = checked_readings(self.kind, self.readings)
+            except Refused as refusal:
+                return refusal.problems
+        return []
 
     @property
     def local_title(self) -> str:
@@ -118,11 +185,14 @@ class Run(Record):
         return self.kind in self.SERIES
 
     def document_fields(self) -> dict[str, Any]:
-        return {"summary": self.summary} if self.summary else document_fields(self.readings)
+        """Return its figures as the fields of a curve or of a `replicates` source."""
+        if self.summary:
+            return {"summary": self.summary}
+        return document_fields(self.readings)
 
     @property
     def digest(self) -> str:
-        """Of its numbers and their unit, so that an edit after the import can be told."""
+        """A hash of its numbers and their unit, which shows an edit after the import."""
         numbers = [float(r[key]) for r in self.readings for key in sorted(r) if key != "excluded"]
         return hashlib.sha256(repr((numbers, self.unit)).encode()).hexdigest()
 

@@ -6,7 +6,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from budgets.models import Run
-from budgets.services.record_kinds.series_entries import check_readings
+from budgets.models.series_rules import faults_of_entries
 from tests.drafts import url
 from tests.imports import exports
 from tests.pages import fault_beside, fill, form_values, page_text, save, send
@@ -136,7 +136,7 @@ def test_a_file_adds_its_new_entries_once_they_have_been_seen(web):
     ],
 )
 def test_entries_from_a_program_are_checked_too(readings, where):
-    assert [problem.where for problem in check_readings("control", readings)] == [where]
+    assert [problem.where for problem in faults_of_entries("control", readings)] == [where]
 
 
 @pytest.mark.parametrize(

@@ -13,8 +13,8 @@ from budgets.api.openapi.operations import ERRORS
 from budgets.engine.document.parts import Document
 from budgets.imports.rows import Row
 from budgets.imports.series import COLUMNS
+from budgets.models.reading_rules import Replicate, Standard
 from budgets.services.drafting.budget_entry import Settings
-from budgets.services.recording.run_checks import Replicate, Standard
 
 _INTRODUCTION = (
     "Measurement uncertainty for each routine result, from the laboratory's approved budgets. "
