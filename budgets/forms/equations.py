@@ -8,22 +8,18 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.document import limits
 from budgets.engine.document.parts import equation_text
+from budgets.engine.document.schema import Part
 from budgets.engine.model.expressions import Constant, Equation, parse_equation, symbols_in, walk
 from budgets.engine.problems import Invalid
 from budgets.engine.units.algebra import convert, parse_unit
-from budgets.forms.base import Condition, Question, RowForm, Section
+from budgets.forms.base import Condition, Question, RowForm, Section, filled
 from budgets.forms.fields import UnitField
 from budgets.models import Budget
+from budgets.models.choices import BudgetSettings
 from budgets.models.quantity import validate_symbol
 from budgets.services.evaluating.equations import Entry, defined_symbols
 
 _PLAIN_NUMBERS = (*range(10), 0.5, math.pi)
-# The settings that hold figures in the unit of the result.
-_IN_THE_RESULTS_UNIT = {
-    "range": ("lower", "upper"),
-    "specification": ("lower", "upper"),
-    "claimed": ("U", "u"),
-}
 
 
 class EquationsForm(RowForm[Budget]):
@@ -73,7 +69,7 @@ class EquationsForm(RowForm[Budget]):
                 if is_of_the_result and self._had_conversions(line):
                     self.initial["written"] = "converted"
             elif is_of_the_result:
-                self.initial |= {"written": "printed", "printed_unit": entry["unit"] or "1"}
+                self.initial.update(written="printed", printed_unit=entry["unit"] or "1")
             else:
                 line += f"; {entry['unit'] or 1}"
             lines.append(line)
@@ -92,14 +88,11 @@ class EquationsForm(RowForm[Budget]):
             return False
 
     def _scale_of_old_figures(self) -> float:
-        """1 unless the result's unit changes its size under figures that were typed in it."""
-        settings = self.instance.settings
-        has_figures = any(
-            name in settings.get(part, {})
-            for part, names in _IN_THE_RESULTS_UNIT.items()
-            for name in names
-        )
-        if not (self.is_bound and has_figures):
+        """Return the factor from the old unit of the result to the new one.
+
+        It is 1 if no setting holds a figure in that unit, or if the units cannot be converted.
+        """
+        if not self.is_bound or not _converted(BudgetSettings.of(self.instance), 1.0):
             return 1.0
         try:
             return convert(1.0, parse_unit(self.instance.unit), parse_unit(self["unit"].data or ""))
@@ -133,19 +126,35 @@ class EquationsForm(RowForm[Budget]):
             self._ask_about_further_lines()
         self.instance.equations = [self._entry(*line) for line in self.lines]
         if data.get("old_figures") == "convert":
-            self.instance.settings = _converted(self.instance.settings, self.scale)
+            self._convert_old_figures()
+
+    def _convert_old_figures(self) -> None:
+        changes = _converted(BudgetSettings.of(self.instance), self.scale)
+        self.check_as_document(BudgetSettings, changes)
+        if not self.errors:
+            BudgetSettings.change(self.instance, **changes)
 
     def _evident_result(self, measurand: str) -> str:
-        """The usual start: a formula for w is pasted where the result is still called y."""
+        """Return the result's symbol: `measurand` if it exists, else the one that nothing uses.
+
+        A formula for w is often pasted into a new budget whose result is still called y.
+        """
         defined = [equation.symbol for equation, _entry in self.lines]
         if measurand in defined or self.instance.quantities.filter(symbol=measurand).exists():
             return measurand
-        used = {name for equation, _entry in self.lines for name in symbols_in(equation.expression)}
-        last = [symbol for symbol in defined if symbol not in used]
-        return last[0] if len(last) == 1 else measurand
+        used: set[str] = set()
+        for equation, _entry in self.lines:
+            used.update(symbols_in(equation.expression))
+        unused = [symbol for symbol in defined if symbol not in used]
+        if len(unused) == 1:
+            return unused[0]
+        return measurand
 
     def _ask_about_further_lines(self) -> None:
-        """Whoever copies one formula from a standard has probably copied the others too."""
+        """Refuse a further line that may hold conversion factors and states no unit.
+
+        Whoever copies one formula from a standard has probably copied the others too.
+        """
         was_printed = self.initial.get("written") == "printed"
         for equation, entry in self.lines:
             is_further = equation.symbol != self.cleaned_data["measurand"]
@@ -175,7 +184,9 @@ class EquationsForm(RowForm[Budget]):
 
 
 def _printed(text: str, unit: str) -> Entry:
-    return {"as_printed": text, "unit": "" if unit == "1" else unit}
+    if unit == "1":
+        unit = ""
+    return {"as_printed": text, "unit": unit}
 
 
 def _read_line(line: str) -> tuple[Equation, Entry]:
@@ -193,11 +204,21 @@ def _may_hold_conversions(equation: Equation) -> bool:
     return any(number not in _PLAIN_NUMBERS for number in numbers)
 
 
-def _converted(settings: dict[str, Any], scale: float) -> dict[str, Any]:
-    converted = dict(settings)
-    for part, names in _IN_THE_RESULTS_UNIT.items():
-        for name in names:
-            if name in settings.get(part, {}):
-                figure = float(f"{settings[part][name] * scale:.15g}")
-                converted[part] = converted[part] | {name: figure}
-    return converted
+def _converted(settings: BudgetSettings, scale: float) -> dict[str, Any]:
+    """Return the settings that hold figures in the unit of the result, with those scaled."""
+    return filled(
+        range=_scaled(settings.range, ("lower", "upper"), scale),
+        specification=_scaled(settings.specification, ("lower", "upper"), scale),
+        claimed=_scaled(settings.claimed, ("U", "u"), scale),
+    )
+
+
+def _scaled(part: Part | None, names: tuple[str, ...], scale: float) -> dict[str, Any] | None:
+    """Return the part's fields with those named scaled, or None if it has none of those."""
+    if part is None or not part.given(*names):
+        return None
+    fields = part.model_dump(exclude_unset=True)
+    for name in part.given(*names):
+        # 15 digits, so that 0.07 × 100 is stored as 7 and not as 7.000000000000001.
+        fields[name] = float(f"{fields[name] * scale:.15g}")
+    return fields

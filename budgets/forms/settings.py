@@ -8,12 +8,14 @@ from django.utils.translation import gettext_lazy as _
 from budgets.engine.curves.fitting import fit_curve
 from budgets.engine.curves.regression import FIT_KINDS
 from budgets.engine.document import parts
+from budgets.engine.document.schema import Part
 from budgets.engine.problems import Invalid
 from budgets.forms.base import Condition, RowForm, Section, filled
 from budgets.forms.fields import CountField, NumberField, RecordField
 from budgets.forms.quantities import ClaimFields
-from budgets.imports.numbers import shift_decimal
+from budgets.forms.sources import as_fraction, as_percent
 from budgets.models import Budget, Curve, Run
+from budgets.models.choices import BudgetSettings, CurveSettings
 
 RULES = [
     ("simple", _("Simple acceptance")),
@@ -27,12 +29,12 @@ def strict_field() -> forms.BooleanField:
 
 
 def specification_in(data: dict[str, Any]) -> dict[str, Any]:
-    """From a form's limits, rule, guard band and `strict`. Empty without a limit."""
+    """Return the specification that a form's fields give, or {} if they give no limit."""
     specification = filled(lower=data["lower"], upper=data["upper"])
     if specification:
         specification |= filled(rule=data["rule"], guard=data["guard"])
         if data["strict"]:
-            specification["inclusive"] = False
+            specification.update(inclusive=False)
     return specification
 
 
@@ -48,13 +50,19 @@ class SettingsForm(RowForm[Budget]):
         model = Budget
         fields: list[str] = []
 
-    def put(self, name: str, part: Any, fields: Any, places: dict[str, str] | None = None) -> None:
-        self.instance.settings = {
-            key: kept for key, kept in self.instance.settings.items() if key != name
-        }
-        if fields:
-            self.check_as_document(part, fields, places)
-            self.instance.settings[name] = fields
+    def checked(
+        self, part: type[Part], fields: dict[str, Any], places: dict[str, str] | None = None
+    ) -> dict[str, Any] | None:
+        """Add the engine's objections to the form. Return the fields, or None if there are none."""
+        if not fields:
+            return None
+        self.check_as_document(part, fields, places)
+        return fields
+
+    def store(self, **changes: Any) -> None:
+        """Change the budget's settings, unless the form has errors. None removes a setting."""
+        if not self.errors:
+            BudgetSettings.change(self.instance, **changes)
 
 
 class ReportingForm(SettingsForm):
@@ -153,76 +161,98 @@ class ReportingForm(SettingsForm):
     }
 
     def prepare(self) -> None:
-        stored = self.instance.settings
-        coverage, simulation = stored.get("coverage", {"k": 2}), stored.get("monte_carlo")
-        self.initial |= stored.get("rounding", {}) | stored.get("specification", {})
-        self.initial |= {f"range_{end}": limit for end, limit in stored.get("range", {}).items()}
         symbols = self.instance.quantities.exclude(role="dilution").values_list("symbol", flat=True)
         self.offer("level", [("", _("As the model shows")), *((s, s) for s in symbols)])
-        self.initial["strict"] = self.initial.get("inclusive") is False
-        self.initial["level"] = stored.get("level")
-        self.initial["corrected"] = {True: "yes", False: "no"}.get(
-            stored.get("corrected_for_recovery")
-        )
-        if "k" in coverage:
-            self.initial |= {"coverage": "k", "k": coverage["k"]}
+        stored = BudgetSettings.of(self.instance)
+        self.initial.update(coverage="k", level=stored.level)
+        if stored.corrected_for_recovery:
+            self.initial["corrected"] = "yes"
+        elif stored.corrected_for_recovery is not None:
+            self.initial["corrected"] = "no"
+        if stored.coverage:
+            self._show_coverage(stored.coverage)
+        if stored.rounding:
+            self.initial.update(digits=stored.rounding.digits, mode=stored.rounding.mode)
+        if stored.monte_carlo:
+            self._show_simulation(stored.monte_carlo)
+        if stored.range:
+            self.initial.update(range_lower=stored.range.lower, range_upper=stored.range.upper)
+        if stored.specification:
+            self._show_specification(stored.specification)
+
+    def _show_coverage(self, coverage: parts.Coverage) -> None:
+        if coverage.k is None:
+            percent = as_percent(coverage.probability)
+            self.initial.update(coverage="probability", probability=percent)
         else:
-            self.initial |= {
-                "coverage": "probability",
-                "probability": shift_decimal(coverage["probability"], 2),
-            }
-        if simulation is not None:
-            adaptive = simulation.get("trials") == "adaptive"
-            self.initial |= filled(
-                simulation="adaptive" if adaptive else "fixed",
-                trials=None if adaptive else simulation.get("trials"),
-                seed=simulation.get("seed"),
-                simulated_probability="probability" in simulation
-                and shift_decimal(simulation["probability"], 2),
-            )
+            self.initial.update(k=coverage.k)
+
+    def _show_simulation(self, simulation: parts.MonteCarlo) -> None:
+        self.initial.update(
+            seed=simulation.seed, simulated_probability=as_percent(simulation.probability)
+        )
+        if simulation.trials == "adaptive":
+            self.initial.update(simulation="adaptive")
+        else:
+            self.initial.update(simulation="fixed", trials=simulation.trials)
+
+    def _show_specification(self, specification: parts.Specification) -> None:
+        self.initial.update(
+            lower=specification.lower,
+            upper=specification.upper,
+            rule=specification.rule,
+            guard=specification.guard,
+            strict=not specification.inclusive,
+        )
+
+    def clean_digits(self) -> int | str:
+        if self.cleaned_data["digits"] == "auto":
+            return "auto"
+        return int(self.cleaned_data["digits"])
 
     def clean(self) -> None:
         super().clean()
         if self.errors:
             return
         data = self.cleaned_data
+        coverage = filled(k=data["k"], probability=as_fraction(data["probability"]))
+        rounding = filled(digits=data["digits"], mode=data["mode"])
+        limits = filled(lower=data["range_lower"], upper=data["range_upper"])
+        corrected = None
+        if data["corrected"]:
+            corrected = data["corrected"] == "yes"
+        self.store(
+            coverage=self.checked(parts.Coverage, coverage),
+            level=data["level"] or None,
+            corrected_for_recovery=corrected,
+            rounding=self.checked(parts.Rounding, rounding),
+            monte_carlo=self.checked(parts.MonteCarlo, self._simulation()),
+            range=self.checked(parts.Range, limits, {"upper": "range_upper"}),
+            specification=self.checked(parts.Specification, specification_in(data)),
+        )
 
-        def fraction(name: str) -> float | None:
-            return None if data[name] is None else shift_decimal(data[name], -2)
-
-        digits = data["digits"] if data["digits"] == "auto" else int(data["digits"])
-        simulation = filled(
+    def _simulation(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if not data["simulation"]:
+            return {}
+        return filled(
             trials=data["trials"] or "adaptive",
             seed=data["seed"],
-            probability=fraction("simulated_probability"),
+            probability=as_fraction(data["simulated_probability"]),
         )
-        self.put(
-            "coverage", parts.Coverage, filled(k=data["k"], probability=fraction("probability"))
-        )
-        self.put("level", str, data["level"])
-        self.put("corrected_for_recovery", None, {})
-        if data["corrected"]:
-            self.instance.settings["corrected_for_recovery"] = data["corrected"] == "yes"
-        self.put("rounding", parts.Rounding, {"digits": digits, "mode": data["mode"]})
-        self.put("monte_carlo", parts.MonteCarlo, simulation if data["simulation"] else {})
-        self.put(
-            "range",
-            parts.Range,
-            filled(lower=data["range_lower"], upper=data["range_upper"]),
-            {"upper": "range_upper"},
-        )
-        self.put("specification", parts.Specification, specification_in(data))
 
 
 class ClaimForm(ClaimFields, SettingsForm):
     sections = [Section("", [ClaimFields.CLAIM_LINE])]
 
     def prepare(self) -> None:
-        self.prepare_claims(self.instance.settings.get("claimed", {}))
+        claimed = BudgetSettings.of(self.instance).claimed
+        if claimed:
+            self.prepare_claims(claimed.model_dump(exclude_none=True))
 
     def clean(self) -> None:
         super().clean()
-        self.put("claimed", parts.Claimed, self.claims())
+        self.store(claimed=self.checked(parts.Claimed, self.claims()))
 
 
 class CurveForm(RowForm[Curve]):
@@ -254,7 +284,8 @@ class CurveForm(RowForm[Curve]):
         fields = ["name", "run"]
 
     def prepare(self) -> None:
-        self.initial |= self.instance.settings
+        stored = CurveSettings.of(self.instance)
+        self.initial.update(filled(fit=stored.fit, weights=stored.weights, alpha=stored.alpha))
 
     def clean_name(self) -> str:
         name: str = self.cleaned_data["name"]
@@ -267,14 +298,21 @@ class CurveForm(RowForm[Curve]):
         if self.errors:
             return
         data = self.cleaned_data
-        evidence = None if "run" in self.changed_data else self.instance.settings.get("evidence")
-        self.instance.settings = filled(
+        evidence = []
+        if "run" not in self.changed_data:
+            evidence = CurveSettings.of(self.instance).evidence
+        settings = CurveSettings(
             fit=data["fit"], weights=data["weights"], alpha=data["alpha"], evidence=evidence
         )
-        fields = {"name": data["name"], **data["run"].document_fields(), **self.instance.settings}
+        settings.store_in(self.instance)
+        fields = {"name": data["name"], **data["run"].document_fields(), **settings.given()}
         self.check_as_document(parts.Curve, fields)
+        if self.errors:
+            return
         try:
-            if not self.errors:
-                fit_curve(parts.Curve(**fields))
+            fit_curve(parts.Curve(**fields))
         except Invalid as fault:
-            self.add_error("weights" if fault.field == "weights" else "fit", fault.message)
+            if fault.field == "weights":
+                self.add_error("weights", fault.message)
+            else:
+                self.add_error("fit", fault.message)

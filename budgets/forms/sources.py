@@ -1,12 +1,13 @@
 """Forms for sources that are typed in: one for each kind of the budget document."""
 
+from operator import attrgetter
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 from pydantic import TypeAdapter
 
-from budgets.engine.sources.kinds import AnySource, Material
+from budgets.engine.sources import kinds
 from budgets.forms.base import Condition, RowForm, Section, filled
 from budgets.forms.fields import CountField, NumberField, UnitField
 from budgets.forms.pasting import WithPaste
@@ -21,7 +22,7 @@ COVERS = [
     ("bias", _("Bias or recovery")),
     ("sampling", _("Sampling")),
 ]
-ANY_SOURCE: TypeAdapter[Any] = TypeAdapter(AnySource)
+ANY_SOURCE: TypeAdapter[Any] = TypeAdapter(kinds.AnySource)
 
 
 def averaged_field() -> CountField:
@@ -47,6 +48,8 @@ class SourceForm(RowForm[Source]):
     hint: Any = ""
     # The field that holds the record, if the source has one.
     record_field = ""
+    # The kind of a typed-in source in the budget document, if it is not the row's own.
+    document_kind = ""
 
     class Meta:
         model = Source
@@ -63,18 +66,55 @@ class SourceForm(RowForm[Source]):
         return []
 
     def checklist_covers(self) -> str:
-        """What the checklist entry that brought in this quantity was about."""
-        item = self.quantity.checklist.first() if self.quantity.pk else None
-        return item.covers if item else ""
+        """Return what the checklist entry that brought in this quantity covers, or ""."""
+        if not self.quantity.pk:
+            return ""
+        item = self.quantity.checklist.first()
+        if item is None:
+            return ""
+        return item.covers
+
+    def stored_source(self) -> Any:
+        """Return a typed-in source as an instance of the engine's class for its kind."""
+        return ANY_SOURCE.validate_python(self._with_kind(self.instance.figures))
+
+    def store_source(self, figures: dict[str, Any], places: dict[str, str] | None = None) -> None:
+        """Put a typed-in source's figures into the row, if the engine's class accepts them.
+
+        They are stored as given: the class would turn 2 into 2.0, and so change the hash.
+        """
+        self.check_as_document(ANY_SOURCE, self._with_kind(figures), places)
+        if not self.errors:
+            self.instance.figures = figures
+
+    def _with_kind(self, figures: dict[str, Any]) -> dict[str, Any]:
+        return {"kind": self.document_kind or self.instance.kind, **figures}
+
+
+def as_percent(fraction: float | None) -> float | None:
+    if fraction is None:
+        return None
+    return shift_decimal(fraction, 2)
+
+
+def as_fraction(percent: float | None) -> float | None:
+    if percent is None:
+        return None
+    return shift_decimal(percent, -2)
+
+
+def shown_size(size: float | None, source: kinds.Source) -> float | None:
+    """Return a source's size as it is typed: a relative one in per cent."""
+    if source.relative:
+        return as_percent(size)
+    return size
 
 
 class TypedSourceForm(SourceForm):
-    """Relative figures are typed as percentages and stored as fractions."""
+    """The fields that every kind has. A subclass adds its own, with `show` and `own_figures`."""
 
-    document_kind = ""  # if not the source's own
-    size_field = ""
-    figures: tuple[str, ...] = ()
     lines: tuple[str, ...] = ()
+    has_scale = True  # False for a kind that is always in proportion to the value
 
     label = forms.CharField(label=_("Name of the source"), max_length=500, required=False)
     scale = forms.ChoiceField(
@@ -99,56 +139,104 @@ class TypedSourceForm(SourceForm):
     )
     conditions = {"unit": Condition("scale", ("absolute",))}
 
+    def show(self, stored: Any) -> None:
+        """Fill in this kind's own fields from the stored source."""
+        raise NotImplementedError
+
+    def own_figures(self) -> dict[str, Any]:
+        """Return this kind's own fields of the budget document. Some input may be missing."""
+        raise NotImplementedError
+
+    def suggest(self) -> None:
+        """Fill in the fields of a new source."""
+        self.initial["covers"] = self.checklist_covers()
+        if self.quantity.value == 1 and not self.quantity.unit:
+            self.initial["scale"] = "percent"
+
     def prepare(self) -> None:
-        stored = self.instance.figures
-        self.initial |= stored | {"scale": "percent" if stored.get("relative") else "absolute"}
-        if stored.get("relative") and self.size_field in stored:
-            self.initial[self.size_field] = shift_decimal(stored[self.size_field], 2)
-        if "probability" in stored:
-            self.initial["probability"] = shift_decimal(stored["probability"], 2)
-        if not self.instance.pk:
-            self.initial["covers"] = self.checklist_covers()
-            if self.quantity.value == 1 and not self.quantity.unit:
-                self.initial["scale"] = "percent"
-        if not self.size_field:
+        self.initial["scale"] = "absolute"
+        self.stored: Any = None
+        if self.instance.pk:
+            self.stored = self.stored_source()
+            self._show_common(self.stored)
+            self.show(self.stored)
+        else:
+            self.suggest()
+        if not self.has_scale:
             del self.fields["scale"], self.fields["unit"]
             self.conditions = {name: c for name, c in self.conditions.items() if name != "unit"}
-        asked = {name for line in self.lines for name in line.split()}
-        more = [
-            " ".join(n for n in line if n not in asked)
-            for line in (("covers", "dof"), ("times", "shared"))
-        ]
+        self._lay_out()
+
+    def _show_common(self, stored: kinds.Source) -> None:
+        self.initial.update(
+            label=stored.label,
+            unit=stored.unit,
+            covers=stored.covers,
+            dof=stored.dof,
+            times=stored.times,
+            shared=stored.shared,
+        )
+        if stored.relative:
+            self.initial["scale"] = "percent"
+
+    def _lay_out(self) -> None:
+        """Fold away the common fields that this kind does not place itself."""
+        placed = " ".join(self.lines).split()
+        folded = []
+        for line in (("covers", "dof"), ("times", "shared"), ("paired",)):
+            folded.append(" ".join(name for name in line if name not in placed))
         self.sections = [
             Section("", ["label", *self.lines]),
-            Section(_("More"), [*more, "paired"], folded=True),
+            Section(_("More"), folded, folded=True),
         ]
 
-    def document_fields(self) -> dict[str, Any]:
-        data = self.cleaned_data
-        names = ("label", "unit", "covers", "dof", "shared", *self.figures)
-        fields = filled(
-            **{name: data.get(name) for name in names}, relative=data.get("scale") == "percent"
-        )
-        if fields.get("relative") and self.size_field in fields:
-            fields[self.size_field] = shift_decimal(fields[self.size_field], -2)
-        if "probability" in fields:
-            fields["probability"] = shift_decimal(fields["probability"], -2)
-        fields |= {"times": data["times"]} if data.get("times", 1) > 1 else {}
-        return fields | filled(evidence=self.instance.figures.get("evidence"))
+    @property
+    def is_relative(self) -> bool:
+        return self.cleaned_data.get("scale") == "percent"
+
+    def size(self, name: str) -> float | None:
+        """Return the size typed into a field as it is stored: a relative one as a fraction."""
+        if self.is_relative:
+            return as_fraction(self.cleaned_data.get(name))
+        return self.cleaned_data.get(name)
+
+    def clean_probability(self) -> float | None:
+        percent: float | None = self.cleaned_data["probability"]
+        if percent is not None and not 50 <= percent < 100:
+            raise forms.ValidationError(_("Give a percentage from 50 to below 100."))
+        return percent
+
+    def clean_times(self) -> int | None:
+        """Once is the default, and is not stored."""
+        times: int = self.cleaned_data["times"]
+        if times == 1:
+            return None
+        return times
 
     def clean(self) -> None:
         super().clean()
-        self.instance.figures = self.document_fields()
-        if not 0.5 <= self.instance.figures.get("probability", 0.5) < 1:
-            self.add_error("probability", _("Give a percentage from 50 to below 100."))
-        kind = self.document_kind or self.instance.kind
-        self.check_as_document(ANY_SOURCE, {"kind": kind, **self.instance.figures})
+        data = self.cleaned_data
+        figures = filled(
+            label=data.get("label"),
+            unit=data.get("unit"),
+            covers=data.get("covers"),
+            dof=data.get("dof"),
+            shared=data.get("shared"),
+            relative=self.is_relative,
+            times=data.get("times"),
+        )
+        figures.update(self.own_figures())
+        if self.stored:
+            # An imported source may name its evidence, for which the form has no field.
+            figures.update(self.stored.model_dump(include={"evidence"}, exclude_unset=True))
+        self.store_source(figures)
 
 
 class StandardForm(TypedSourceForm):
     title = _("Standard uncertainty")
     hint = _("A figure that is already one standard deviation.")
-    size_field, figures, lines = "u", ("u", "type"), ("u scale unit", "type dof")
+    lines = ("u scale unit", "type dof")
+
     u = NumberField(label=_("Standard uncertainty u"))
     type = forms.ChoiceField(
         label=_("Evaluated"),
@@ -158,21 +246,39 @@ class StandardForm(TypedSourceForm):
         ],
     )
 
+    def show(self, stored: kinds.Standard) -> None:
+        self.initial.update(u=shown_size(stored.u, stored), type=stored.type)
+
+    def own_figures(self) -> dict[str, Any]:
+        return filled(u=self.size("u"), type=self.cleaned_data.get("type"))
+
 
 class ExpandedForm(TypedSourceForm):
     title = _("U and k from a certificate")
     hint = _("For a certificate that is not among the records.")
-    size_field, figures, lines = "U", ("U", "k", "probability"), ("U scale unit", "k probability")
+    lines = ("U scale unit", "k probability")
+
     U = NumberField(label=_("U as the certificate prints it"))
     k = NumberField(label=_("k as the certificate prints it"), required=False)
     probability = NumberField(label=_("or its coverage probability, %"), required=False)
+
+    def show(self, stored: kinds.Expanded) -> None:
+        self.initial.update(
+            U=shown_size(stored.U, stored), k=stored.k, probability=as_percent(stored.probability)
+        )
+
+    def own_figures(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        return filled(
+            U=self.size("U"), k=data.get("k"), probability=as_fraction(data.get("probability"))
+        )
 
 
 class LimitsForm(TypedSourceForm):
     title = _("Limits")
     hint = _("A tolerance or a permissible error, given as ±.")
-    size_field, figures = "half_width", ("half_width", "distribution")
     lines = ("half_width scale unit", "distribution")
+
     half_width = NumberField(label=_("Limit, ±"))
     distribution = forms.ChoiceField(
         label=_("Distribution"),
@@ -184,21 +290,37 @@ class LimitsForm(TypedSourceForm):
         ],
     )
 
+    def show(self, stored: kinds.Limits) -> None:
+        self.initial.update(
+            half_width=shown_size(stored.half_width, stored), distribution=stored.distribution
+        )
+
+    def own_figures(self) -> dict[str, Any]:
+        return filled(
+            half_width=self.size("half_width"), distribution=self.cleaned_data.get("distribution")
+        )
+
 
 class ResolutionForm(TypedSourceForm):
     title = _("Resolution")
     hint = _("The last step of a display.")
-    size_field, figures, lines = "step", ("step",), ("step scale unit",)
+    lines = ("step scale unit",)
+
     step = NumberField(label=_("Step"))
+
+    def show(self, stored: kinds.Resolution) -> None:
+        self.initial.update(step=shown_size(stored.step, stored))
+
+    def own_figures(self) -> dict[str, Any]:
+        return filled(step=self.size("step"))
 
 
 class TemperatureForm(TypedSourceForm):
     title = _("Temperature")
     hint = _("A liquid's expansion over a range of temperature.")
-    figures, lines = (
-        ("half_range", "expansion", "probability"),
-        ("half_range expansion probability",),
-    )
+    lines = ("half_range expansion probability",)
+    has_scale = False
+
     half_range = NumberField(label=_("Temperature range, ± °C"))
     expansion = NumberField(
         label=_("Cubic expansion coefficient, 1/K"),
@@ -209,12 +331,27 @@ class TemperatureForm(TypedSourceForm):
         label=_("Probability, %"), required=False, help_text=_("Empty: a rectangular distribution.")
     )
 
+    def show(self, stored: kinds.Temperature) -> None:
+        self.initial.update(
+            half_range=stored.half_range,
+            expansion=stored.expansion,
+            probability=as_percent(stored.probability),
+        )
+
+    def own_figures(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        return filled(
+            half_range=data.get("half_range"),
+            expansion=data.get("expansion"),
+            probability=as_fraction(data.get("probability")),
+        )
+
 
 class ReplicatesForm(WithPaste, TypedSourceForm):
     title = _("Replicates, typed in")
     hint = _("Observations, or only their s and n, with no run on record.")
-    size_field, figures = "s", ("s", "n", "averaged", "paired")
     lines = ("given", "paste", "s n", "scale unit", "averaged", "covers")
+
     given = forms.ChoiceField(
         label=_("What do you have?"),
         choices=[("observations", _("The observations")), ("summary", _("Only s and n"))],
@@ -229,16 +366,15 @@ class ReplicatesForm(WithPaste, TypedSourceForm):
         required=False,
         help_text=_("Replicates given the same name here were observed together."),
     )
-    conditions = TypedSourceForm.conditions | dict.fromkeys(
-        ("s", "n"), Condition("given", ("summary",))
-    )
+    conditions = {
+        **TypedSourceForm.conditions,
+        "s": Condition("given", ("summary",)),
+        "n": Condition("given", ("summary",)),
+    }
 
     def prepare(self) -> None:
+        self.initial["given"] = "observations"
         super().prepare()
-        stored = self.instance.figures
-        self.initial["given"] = "summary" if "s" in stored else "observations"
-        if self.instance.pk:
-            self.initial["covers"] = stored.get("covers", "other")
         self.fields["scale"].label = _("Their scatter applies")
         self.offer(
             "scale",
@@ -247,26 +383,54 @@ class ReplicatesForm(WithPaste, TypedSourceForm):
                 ("percent", _("in proportion to the value (s alone: in %)")),
             ],
         )
-        self.embed_paste(
-            "replicates", from_document_fields(stored), Condition("given", ("observations",))
-        )
+        readings = []
+        if self.stored:
+            readings = from_document_fields(self.stored.model_dump())
+        self.embed_paste("replicates", readings, Condition("given", ("observations",)))
 
-    def document_fields(self) -> dict[str, Any]:
-        stored, fields = self.instance.figures, super().document_fields()
-        if fields.get("covers") == "other":
-            del fields["covers"]
-        takes_percent = "relative" in fields or fields.get("unit", self.quantity.unit) == "%"
-        if self.is_shown("paste") and (readings := self.pasted(takes_percent=takes_percent)):
-            fields |= document_fields(readings)
-            if stored.get("relative") and fields.get("relative"):
-                fields |= filled(unit=stored.get("unit"))  # of the data, which may set the value
-        return fields
+    def show(self, stored: kinds.Replicates) -> None:
+        self.initial.update(
+            s=shown_size(stored.s, stored),
+            n=stored.n,
+            averaged=stored.averaged,
+            paired=stored.paired,
+            covers=stored.covers or "other",
+        )
+        if stored.s is not None:
+            self.initial["given"] = "summary"
+
+    def clean_covers(self) -> str:
+        covers: str = self.cleaned_data["covers"]
+        if covers == "other":
+            return ""
+        return covers
+
+    def own_figures(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        figures = filled(
+            s=self.size("s"),
+            n=data.get("n"),
+            averaged=data.get("averaged"),
+            paired=data.get("paired"),
+        )
+        if not self.is_shown("paste"):
+            return figures
+        unit = data.get("unit") or self.quantity.unit
+        readings = self.pasted(takes_percent=self.is_relative or unit == "%")
+        if readings:
+            figures.update(document_fields(readings))
+        if self.is_relative and self.stored and self.stored.relative:
+            # The form hides the observations' unit, but their mean may be the quantity's value.
+            figures.update(filled(unit=self.stored.unit))
+        return figures
 
 
 class ReferenceSetForm(TypedSourceForm):
     title = _("Set of reference materials, typed in")
     hint = _("Several materials that make one curve, with none on record.")
     lines = ("stated", "table")
+    has_scale = False
+
     stated = forms.ChoiceField(
         label=_("Each row holds"),
         choices=[
@@ -279,32 +443,41 @@ class ReferenceSetForm(TypedSourceForm):
         label=_("Materials"), widget=forms.Textarea(attrs={"rows": 6, "class": "numbers"})
     )
 
-    def prepare(self) -> None:
-        super().prepare()
-        if materials := self.instance.figures.get("materials"):
-            shapes = {
-                " ".join(n for n in ("value", "U", "k", "s", "n", "u") if n in m) for m in materials
-            }
-            if len(shapes) > 1:
-                materials = [m | {"u": Material(**m).relative_u * m["value"]} for m in materials]
-            stated = shapes.pop() if len(shapes) == 1 else "value u"
-            rows = ("\t".join(write_number(m[name]) for name in stated.split()) for m in materials)
-            self.initial |= {"stated": stated, "table": "\n".join(rows)}
+    def show(self, stored: kinds.ReferenceSet) -> None:
+        layouts = {_columns_of(material) for material in stored.materials}
+        if len(layouts) == 1:
+            columns = layouts.pop()
+            rows = [attrgetter(*columns)(material) for material in stored.materials]
+        else:
+            # A table has one layout, and every material can be stated by its u.
+            columns = ("value", "u")
+            rows = [(m.value, m.relative_u * m.value) for m in stored.materials]
+        lines = ["\t".join(map(write_number, row)) for row in rows]
+        self.initial.update(stated=" ".join(columns), table="\n".join(lines))
 
-    def document_fields(self) -> dict[str, Any]:
-        fields = super().document_fields()
+    def own_figures(self) -> dict[str, Any]:
         if "stated" in self.errors or "table" in self.errors:
-            return fields
+            return {}
+        columns = tuple(self.cleaned_data["stated"].split())
         try:
             rows = read_block(self.cleaned_data["table"], least_columns=2).rows
-            materials = [
-                named_columns(row, tuple(self.cleaned_data["stated"].split())) for row in rows
-            ]
+            materials = [named_columns(row, columns) for row in rows]
         except Unreadable as error:
             self.add_error("table", str(error))
-            return fields
-        labels = {m["value"]: m.get("label") for m in self.instance.figures.get("materials", [])}
-        return fields | {"materials": [m | filled(label=labels.get(m["value"])) for m in materials]}
+            return {}
+        # The table shows no names, so a material keeps its name for as long as it keeps its value.
+        labels = {}
+        if self.stored:
+            labels = {material.value: material.label for material in self.stored.materials}
+        return filled(materials=[m | filled(label=labels.get(m["value"])) for m in materials])
+
+
+def _columns_of(material: kinds.Material) -> tuple[str, ...]:
+    if material.U is not None:
+        return ("value", "U", "k")
+    if material.s is not None:
+        return ("value", "s", "n")
+    return ("value", "u")
 
 
 TYPED_SOURCE_FORMS: dict[str, type[SourceForm]] = {

@@ -1,110 +1,33 @@
-"""Forms for top-down sources that are typed in, with no series on record."""
+"""Forms for top-down sources whose data are typed in, with no series on record."""
 
 from typing import Any
 
 from django import forms
-from django.core.validators import MinValueValidator
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine.result.rounding import as_given, with_unit
-from budgets.forms.base import Section, filled
+from budgets.engine.sources.kinds import Expanded
+from budgets.engine.sources.top_down import FromEntries, Levels, Recovery, Sampling
+from budgets.forms.base import filled
 from budgets.forms.fields import NumberField, UnitField
 from budgets.forms.series import COLUMN_NAMES
-from budgets.forms.sources import ANY_SOURCE, SourceForm, TypedSourceForm, averaged_field
+from budgets.forms.sources import SourceForm, TypedSourceForm, shown_size
 from budgets.forms.tables import decimal_field, decimal_of, table_field
+from budgets.forms.top_down_kinds import TOP_DOWN_KINDS, FromTable, TopDownKind
+from budgets.forms.top_down_questions import TopDownForm
 from budgets.imports.numbers import Unreadable, shift_decimal
-from budgets.imports.series import (
-    COLUMNS,
-    Entry,
-    read_series,
-    recovery_of,
-    round_of,
-    series_text,
-    sheet_of_text,
-)
+from budgets.imports.series import read_series, series_text, sheet_of_text
+from budgets.models.choices import SeriesChoices
 from budgets.reference.phrases import Phrase
-from budgets.services.evaluating.recovery import can_be_the_recovery, is_the_recovery
 
-
-def applies_field() -> forms.ChoiceField:
-    return forms.ChoiceField(
-        label=_("At other levels it applies"),
-        initial="relative",
-        widget=forms.RadioSelect,
-        choices=[
-            ("relative", _("in proportion to the result: usual at high levels")),
-            ("absolute", _("as it is, in its unit: usual near the quantification limit")),
-        ],
-    )
-
-
-def spike_field() -> NumberField:
-    return NumberField(
-        label=_("Relative standard uncertainty of the amount added, %"),
-        validators=[MinValueValidator(0)],
-        help_text=_("From the spiking solution's certificate and the pipette."),
-    )
-
-
-def correction_field() -> forms.ChoiceField:
-    return forms.ChoiceField(
-        label=_("Are results corrected for recovery?"),
-        widget=forms.RadioSelect,
-        choices=[
-            ("no", _("No: the bias goes into U")),
-            ("yes", _("Yes: divide the result by the mean recovery")),
-        ],
-    )
-
-
-def fit_correction_to(form: SourceForm) -> None:
-    """Spikes on a quantity that the result is divided by can give that quantity its value."""
-    quantity = form.quantity
-    if not can_be_the_recovery(quantity):
-        return
-    names = {"symbol": quantity.symbol}
-    gives_value = _("%(symbol)s is the recovery: the spikes give it its value") % names
-    if quantity.value is not None:
-        typed = with_unit(as_given(quantity.value), quantity.unit)
-        gives_value = _("%(gives_value)s, in place of %(typed)s") % {
-            "gives_value": gives_value,
-            "typed": typed,
-        }
-    if is_the_recovery(quantity):
-        del form.fields["correction"]
-        form.hint = gives_value
-    else:
-        keeps_value = _("No: %(symbol)s keeps its value, and the bias goes into U") % names
-        form.offer("correction", [("yes", _("Yes. %s") % gives_value), ("no", keeps_value)])
-
-
-def is_correcting(form: SourceForm) -> bool:
-    """The template's own recovery is not asked: to correct is what it is there for."""
-    return bool(form.cleaned_data.get("correction", "yes") == "yes")
-
-
-def anova_field() -> forms.ChoiceField:
-    return forms.ChoiceField(
-        label=_("Analysis of variance"),
-        choices=[("robust", _("Robust: outliers weigh less")), ("classical", _("Classical"))],
-    )
-
-
-def part_field() -> forms.ChoiceField:
-    return forms.ChoiceField(
-        label=_("Part that this budget takes"),
-        choices=[
-            ("sampling", _("Sampling alone: other sources cover the analysis")),
-            ("measurement", _("Sampling and analysis")),
-            ("analysis", _("Analysis alone")),
-        ],
-    )
+_COLUMN_NAMES = {"certified": _("Certified value"), "mean": _("Mean"), **COLUMN_NAMES}
 
 
 class ControlLimitForm(TypedSourceForm):
     title = _("Limits of a control chart")
     hint = _("Where only the limits are at hand, or they are set as targets.")
-    document_kind, size_field, figures, lines = "expanded", "U", ("U", "k"), ("U scale unit", "k")
+    document_kind = "expanded"
+    lines = ("U scale unit", "k")
+
     U = NumberField(label=_("Limit, ±"))
     k = forms.TypedChoiceField(
         label=_("Which limit"),
@@ -112,19 +35,23 @@ class ControlLimitForm(TypedSourceForm):
         choices=[(2, _("Warning limit: 2 s")), (3, _("Action limit: 3 s"))],
     )
 
-    def prepare(self) -> None:
-        super().prepare()
-        if not self.instance.pk:
-            self.initial |= {"covers": "precision", "scale": "percent"}
-            self.initial["label"] = Phrase("Limits of a control chart")
+    def suggest(self) -> None:
+        label = Phrase("Limits of a control chart")
+        self.initial.update(label=label, covers="precision", scale="percent")
+
+    def show(self, stored: Expanded) -> None:
+        # The choices are "2" and "3", which 2.0 would not match.
+        self.initial.update(U=shown_size(stored.U, stored), k=round(stored.k or 2))
+
+    def own_figures(self) -> dict[str, Any]:
+        return filled(U=self.size("U"), k=self.cleaned_data.get("k"))
 
 
-class TableSourceForm(SourceForm):
+class TableSourceForm(TopDownForm):
     """A table that is not retyped stays as it came, with whatever the layouts cannot show."""
 
-    list_field: str
-    layouts: dict[str, tuple[str, ...]]
-    choices: tuple[str, ...] = ()
+    from_table: FromTable
+    data_lines = ("label", "layout unit", "table", "decimal")
 
     label = forms.CharField(label=_("Name of the source"), max_length=500, required=False)
     layout = forms.ChoiceField(label=_("Figures in each row"))
@@ -132,149 +59,106 @@ class TableSourceForm(SourceForm):
     decimal = decimal_field()
     unit = UnitField(label=_("Unit"), help_text=_("Empty: the quantity's."))
 
-    def as_entry(self, part: Any) -> Entry:
-        return dict(part)
-
-    def from_entry(self, entry: Entry) -> Any:
-        return {name: part for name, part in entry.items() if name != "date"}
-
     def prepare(self) -> None:
-        stored = self.instance.figures
-        names = {"certified": _("Certified value"), "mean": _("Mean"), **COLUMN_NAMES}
-        self.offer(
-            "layout",
-            [
-                (layout, " · ".join(str(names.get(name, name)) for name in columns))
-                for layout, columns in self.layouts.items()
-            ],
-        )
-        self.initial |= stored
+        super().prepare()
+        if not self.from_table.has_unit:
+            del self.fields["unit"]
+        layouts = self.from_table.layouts
+        self.offer("layout", [(name, _headings(columns)) for name, columns in layouts.items()])
+        self.stored: FromEntries | None = None
         if self.instance.pk:
-            self.initial["applies"] = "relative" if stored.get("relative") else "absolute"
-            self._show(list(map(self.as_entry, stored[self.list_field])))
-        lines = ["label", "layout unit", "table", "decimal", "applies", *self.choices]
-        lines += ["u_spike", "correction"]
-        self.sections = [Section("", lines)]
+            stored = self.stored = self.stored_source()
+            self.initial.update(label=stored.label, unit=stored.unit)
+            self.show_answers(_answers_in(stored))
+            self._show_table(stored)
 
-    def _show(self, entries: list[Entry]) -> None:
-        for layout, columns in self.layouts.items():
+    def _show_table(self, stored: FromEntries) -> None:
+        items = getattr(stored, self.from_table.list_field)
+        entries = [self.from_table.to_entry(item) for item in items]
+        for layout, columns in self.from_table.layouts.items():
             if all(entry.keys() - {"label"} == set(columns) for entry in entries):
-                self.initial |= {"layout": layout, "table": series_text(entries, columns)}
+                self.initial.update(layout=layout, table=series_text(entries, columns))
                 return
         self.fields["table"].help_text = _("Left empty, the entries stay as they were imported.")
-
-    def _entries(self) -> dict[str, Any]:
-        stored, data = self.instance.figures, self.cleaned_data
-        is_unchanged = data["table"].split() == self.initial.get("table", "").split() and (
-            data["layout"] == self.initial.get("layout", data["layout"])
-        )
-        if self.instance.pk and is_unchanged:
-            return filled(**{name: stored.get(name) for name in (self.list_field, "excluded")})
-        if stored.get("excluded"):
-            raise Unreadable(_("Some of these entries are excluded by position. Add a new source."))
-        sheet, columns = sheet_of_text(data["table"]), self.layouts[data["layout"]]
-        unit = data.get("unit") or self.quantity.unit
-        entries = read_series(sheet, columns, unit=unit, decimal=decimal_of(data["decimal"]))
-        return {self.list_field: list(map(self.from_entry, entries))}
-
-    def more_figures(self) -> dict[str, Any]:
-        return {"relative": self.cleaned_data.get("applies") == "relative"}
 
     def clean(self) -> None:
         super().clean()
         if self.errors:
             return
-        try:
-            entries = self._entries()
-        except Unreadable as fault:
-            self.add_error("table", str(fault))
-            return
-        typed = {name: self.cleaned_data.get(name) for name in ("label", "unit", *self.choices)}
-        kept = {n: part for n, part in self.instance.figures.items() if n != "excluded"}
-        self.instance.figures = filled(**(kept | typed | self.more_figures() | entries))
-        fields = {"kind": self.instance.kind, **self.instance.figures}
-        self.check_as_document(ANY_SOURCE, fields, {self.list_field: "table"})
-
-
-class CrmBiasForm(TableSourceForm):
-    title = _("Results on reference materials, typed in")
-    hint = _("Each material's certified value, with the mean, s and n found.")
-    list_field, layouts = "materials", {"summary": ("certified", "U", "k", "mean", "s", "n")}
-    applies = applies_field()
-
-
-class ProficiencyForm(TableSourceForm):
-    title = _("Proficiency rounds, typed in")
-    hint = _("For rounds that are not among the records.")
-    list_field, layouts = "rounds", COLUMNS["proficiency"]
-    applies = applies_field()
-
-    def from_entry(self, entry: Entry) -> Any:
-        return round_of(entry)
-
-
-class RecoveryForm(TableSourceForm):
-    title = _("Spike recoveries, typed in")
-    hint = _("For recoveries that are not among the records.")
-    list_field, layouts = "recoveries", {"percent": ("percent",)}
-    u_spike = spike_field()
-    correction = correction_field()
-
-    def prepare(self) -> None:
-        super().prepare()
-        del self.fields["unit"]
-        fit_correction_to(self)
-        if stored := self.instance.figures:
-            self.initial["u_spike"] = shift_decimal(stored["u_spike"], 2)
-            self.initial["correction"] = "yes" if stored.get("corrected") else "no"
-
-    def as_entry(self, part: Any) -> Entry:
-        return {"percent": shift_decimal(part, 2)}
-
-    def from_entry(self, entry: Entry) -> Any:
-        if not 2 <= entry["percent"] <= 300:
-            raise Unreadable(_("Recoveries are given in per cent, from 2 to 300: 98.5, not 0.985."))
-        return recovery_of(entry)
-
-    def more_figures(self) -> dict[str, Any]:
         data = self.cleaned_data
-        return {
-            "u_spike": shift_decimal(data["u_spike"], -2),
-            "corrected": is_correcting(self),
-        }
+        list_field = self.from_table.list_field
+        changes = {"label": data["label"], "unit": data.get("unit")}
+        changes.update(_figures_of(self.answers()))
+        if self._is_retyped():
+            try:
+                changes[list_field] = self._read_table()
+            except Unreadable as fault:
+                self.add_error("table", str(fault))
+                return
+        figures = filled(**(self.instance.figures | changes))
+        self.store_source(figures, {list_field: "table"})
+
+    def _is_retyped(self) -> bool:
+        data = self.cleaned_data
+        if self.stored is None:
+            return True
+        if data["layout"] != self.initial.get("layout", data["layout"]):
+            return True
+        return bool(data["table"].split() != self.initial.get("table", "").split())
+
+    def _read_table(self) -> list[Any]:
+        """Return the table's rows as items of the source's list, or raise `Unreadable`."""
+        if self.stored and self.stored.excluded:
+            raise Unreadable(_("Some of these entries are excluded by position. Add a new source."))
+        data = self.cleaned_data
+        entries = read_series(
+            sheet_of_text(data["table"]),
+            self.from_table.layouts[data["layout"]],
+            unit=data.get("unit") or self.quantity.unit,
+            decimal=decimal_of(data["decimal"]),
+        )
+        return [self.from_table.from_entry(entry) for entry in entries]
 
 
-class SamplingForm(TableSourceForm):
-    title = _("Duplicate sampling, typed in")
-    hint = _("For a design that is not among the records.")
-    list_field, layouts, choices = "targets", COLUMNS["sampling"], ("anova", "part")
-    applies = applies_field()
-    anova = anova_field()
-    part = part_field()
-
-    def more_figures(self) -> dict[str, Any]:
-        covers = "precision" if self.cleaned_data["part"] == "analysis" else None
-        return super().more_figures() | {"covers": covers}
-
-    def as_entry(self, part: Any) -> Entry:
-        return dict(zip(self.layouts["four"], part, strict=True))
-
-    def from_entry(self, entry: Entry) -> Any:
-        return [entry[name] for name in self.layouts["four"]]
+def _headings(columns: tuple[str, ...]) -> str:
+    return " · ".join(str(_COLUMN_NAMES.get(name, name)) for name in columns)
 
 
-class LevelsForm(TableSourceForm):
-    title = _("Precision at several levels, typed in")
-    hint = _("Fits a constant part s₀ and a proportional part s₁.")
-    list_field, layouts, choices = "levels", {"summary": ("mean", "s", "n")}, ("averaged",)
-    averaged = averaged_field()
+def _answers_in(source: FromEntries) -> SeriesChoices:
+    """Return the answers that a source of the budget document holds."""
+    if isinstance(source, Levels):
+        return SeriesChoices(averaged=source.averaged)
+    if isinstance(source, Recovery):
+        percent = shift_decimal(source.u_spike, 2)
+        return SeriesChoices(u_spike_percent=percent, corrected=source.corrected)
+    if isinstance(source, Sampling):
+        return SeriesChoices(relative=source.relative, anova=source.anova, part=source.part)
+    return SeriesChoices(relative=source.relative)
 
 
-TOP_DOWN_FORMS: dict[str, type[SourceForm]] = {
-    "control_limit": ControlLimitForm,
-    "levels": LevelsForm,
-    "crm_bias": CrmBiasForm,
-    "proficiency": ProficiencyForm,
-    "recovery": RecoveryForm,
-    "sampling": SamplingForm,
-}
+def _figures_of(answers: SeriesChoices) -> dict[str, Any]:
+    """Return the answers as fields of a source of the budget document. None removes a field."""
+    figures = answers.model_dump(exclude_unset=True, exclude={"u_spike_percent"})
+    if "u_spike_percent" in answers.model_fields_set:
+        figures.update(u_spike=shift_decimal(answers.u_spike_percent, -2))
+    if answers.part == "analysis":
+        figures.update(covers="precision")
+    elif answers.part:
+        figures.update(covers=None)
+    return figures
+
+
+def _table_form(kind: TopDownKind, typed_in: FromTable) -> type[SourceForm]:
+    class Form(TableSourceForm):
+        title = typed_in.title
+        hint = typed_in.hint
+        questions = kind.questions
+        from_table = typed_in
+
+    return Form
+
+
+TOP_DOWN_FORMS: dict[str, type[SourceForm]] = {"control_limit": ControlLimitForm}
+for _kind in TOP_DOWN_KINDS:
+    if _kind.table:
+        TOP_DOWN_FORMS[_kind.table.source_kind] = _table_form(_kind, _kind.table)

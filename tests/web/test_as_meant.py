@@ -107,7 +107,7 @@ class TestRecovery:
         entries = [{"percent": percent} for percent in (88, 90, 92, 89, 91, 90)]
         run = Run.objects.create(kind="recovery", title="Spikes", readings=entries)
         address = url("source-new", water.quantities.get(symbol="R"), "series_recovery")
-        save(web, address, runs=run.pk, u_spike_percent="1")
+        save(web, address, runs=run.pk, u_spike="1")
         assert (result_of(water).value, result_of(water).u) == approx((0.2, 0.2 * U_OF_RECOVERY))
         assert evaluate_budget(water.pk).shown.evidence[0].record == "Spikes"
 

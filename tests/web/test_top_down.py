@@ -120,7 +120,7 @@ def test_robust_assigned_values_have_a_quarter_more_uncertainty(web, budget):
 def test_the_recovery_test_and_the_choice_are_in_the_report(web, budget):
     run = record(web, "recovery", RECOVERIES)
     address = new_source(budget, "series_recovery")
-    save(web, address, runs=run.pk, u_spike_percent="0.9712534856", correction="no")
+    save(web, address, runs=run.pk, u_spike="0.9712534856", correction="no")
     assert result_of(budget).u == pytest.approx(3.574446344)
     assert "recovery-not-corrected" in codes(budget)
     report = pdf_text(web.get(url("budget-report", budget)).content)
