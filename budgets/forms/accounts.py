@@ -171,3 +171,17 @@ class LaboratoryForm(RowForm[Laboratory]):
         super().clean()
         if self.cleaned_data.get("without_logo") and not self.cleaned_data.get("upload"):
             self.instance.logo = ""
+
+
+class SynonymsForm(RowForm[Laboratory]):
+    class Meta:
+        model = Laboratory
+        fields = ["analyte_synonyms"]
+        formfield_callback = field_for
+
+    def prepare(self) -> None:
+        self.fields["analyte_synonyms"].widget.attrs |= {"rows": 12, "spellcheck": "false"}
+
+    def clean_analyte_synonyms(self) -> str:
+        # A browser sends CRLF, which would show in the audit trail.
+        return "\n".join(self.cleaned_data["analyte_synonyms"].splitlines())

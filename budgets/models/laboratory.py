@@ -1,4 +1,4 @@
-from functools import cache
+from functools import cache, lru_cache
 from zoneinfo import available_timezones
 
 from django.core.exceptions import ValidationError
@@ -8,6 +8,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from budgets.models.base import Versioned
+from budgets.reference.analytes import Analytes, faults_in_synonyms
 from budgets.reference.liquids import DEFAULT_LIQUID, liquid_choices
 
 TOLERANCE_DISTRIBUTIONS = [
@@ -27,6 +28,16 @@ def time_zones() -> list[str]:
 def validate_time_zone(name: str) -> None:
     if name not in time_zones():
         raise ValidationError(_("Choose a time zone from the list."))
+
+
+def validate_synonyms(synonyms: str) -> None:
+    if faults := list(faults_in_synonyms(synonyms)):
+        raise ValidationError(faults)
+
+
+@lru_cache(maxsize=2)
+def _analytes_with(synonyms: str) -> Analytes:
+    return Analytes(synonyms)
 
 
 class Laboratory(Versioned):
@@ -68,6 +79,14 @@ class Laboratory(Versioned):
         default="rectangular",
         help_text=_("Offered for new volumes. Each budget keeps and prints its own choice."),
     )
+    analyte_synonyms = models.TextField(
+        _("synonyms of analytes"),
+        max_length=50_000,
+        blank=True,
+        default="",
+        validators=[validate_synonyms],
+        help_text=_("One analyte to a line, with = between its names."),
+    )
 
     class Meta:
         verbose_name = _("laboratory")
@@ -79,6 +98,11 @@ class Laboratory(Versioned):
     @property
     def local_name(self) -> str:
         return (get_language() == "zh-hans" and self.name_in_chinese) or self.name
+
+    @property
+    def analytes(self) -> Analytes:
+        """Compares names of analytes, with this laboratory's synonyms."""
+        return _analytes_with(self.analyte_synonyms)
 
     def logo_bytes(self) -> bytes | None:
         if not (self.logo and self.logo.storage.exists(self.logo.name)):

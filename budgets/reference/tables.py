@@ -1,4 +1,4 @@
-"""Glassware tolerances and expansion coefficients.
+"""Glassware tolerances, expansion coefficients and the elements.
 
 No tolerance was read from its own standard; each row's `basis` says how far it is checked.
 They are therefore offered as defaults for the laboratory to confirm.
@@ -13,6 +13,12 @@ from typing import NamedTuple
 class Tolerance(NamedTuple):
     limit_ml: float
     random_ml: float | None  # of a piston pipette
+
+
+class Element(NamedTuple):
+    number: int
+    symbol: str
+    names: tuple[str, ...]  # in English and in Chinese
 
 
 @cache
@@ -50,3 +56,15 @@ def expansion_coefficients() -> dict[tuple[str, int], float]:
         for row in _rows("expansion.csv")
         if row["kind"] == "liquid"
     }
+
+
+@cache
+def elements() -> dict[str, Element]:
+    """Return each element under its symbol and under each of its names, all in lower case."""
+    found = {}
+    for row in _rows("elements.csv"):
+        names = (*row["english"].split(), row["chinese"])
+        element = Element(int(row["number"]), row["symbol"], names)
+        for spelling in (element.symbol, *names):
+            found[spelling.casefold()] = element
+    return found

@@ -206,6 +206,7 @@ urlpatterns = [
     *_for(
         Role.ADMINISTRATOR,
         path("settings/", accounts.laboratory_settings, name="settings"),
+        path("settings/synonyms/", analytes.synonyms, name="synonyms"),
         path("users/", accounts.user_list, name="users"),
         path("users/new/", accounts.user_edit, name="user-new"),
         path("users/<int:pk>/", accounts.user_edit, name="user-edit"),

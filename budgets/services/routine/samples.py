@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 from budgets import engine
 from budgets.engine.problems import Invalid, Problem, Refused
 from budgets.engine.units.algebra import convert, parse_unit
-from budgets.imports.names import may_be_same_analyte
-from budgets.models import Batch, Budget, Revision, Run, User
+from budgets.models import Batch, Budget, Laboratory, Revision, Run, User
+from budgets.reference.analytes import Match
 from budgets.reports.files import File
 from budgets.reports.senaite import senaite_workbook
 from budgets.services.evaluating.evaluation import evaluate_budget, without_a_model
@@ -83,7 +83,8 @@ def curve_from_run(basis: Basis, run: Run) -> Fields:
             _("This needs a calibration run, and a budget with exactly one curve."), "run"
         )
     analyte = (basis.document.get("method") or {}).get("analyte", "")
-    if not may_be_same_analyte(run.analyte, analyte):
+    # Another form may do: total chromium is read from standards of Cr(VI).
+    if Laboratory.current().analytes.compare(run.analyte, analyte) is Match.DIFFERENT:
         message = _("“%(run)s” is for %(other)s, but this budget is for %(analyte)s.")
         raise NotAllowed(message % {"run": run, "other": run.analyte, "analyte": analyte}, "run")
     about = {"name": curves[0]["name"], "unit": run.unit, "evidence": [evidence_of(run)]}
