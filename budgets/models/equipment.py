@@ -208,7 +208,7 @@ class Glassware(Equipment):
         return None
 
 
-class Certificate(WithChangeRules, Record, WithScan):
+class Certificate(Record, WithScan, WithChangeRules):
     """The figures as printed. Each one that is filled in becomes a source in budgets."""
 
     instrument = models.ForeignKey(

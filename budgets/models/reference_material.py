@@ -48,7 +48,7 @@ class ReferenceMaterial(Record, WithScan):
         return f"{self.code} ({self.lot})" if self.lot else self.code
 
 
-class CertifiedValue(WithChangeRules, Versioned):
+class CertifiedValue(Versioned, WithChangeRules):
     class Statement(models.TextChoices):
         EXPANDED = "expanded", _("U and k")
         DEVIATION = "deviation", _("s and n")
