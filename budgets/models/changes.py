@@ -34,10 +34,15 @@ class WithChangeRules(models.Model):
     def full_clean(self, exclude: Iterable[str] | None = None, *args: Any, **kwargs: Any) -> None:
         # A form excludes the fields that it does not show, and so cannot have changed.
         exclude = set(exclude or ())
-        # These come first and alone: the other rules would judge a row that cannot be stored.
+        # This comes first and alone: the other rules would judge a row that cannot be stored.
         self._refuse_changes_to_fixed_fields(exclude)
-        self._refuse_retired_choices(exclude)
-        super().full_clean(exclude, *args, **kwargs)
+        faults = self._retired_choices(exclude)
+        try:
+            super().full_clean(exclude, *args, **kwargs)
+        except ValidationError as error:
+            error.update_error_dict(faults)
+        if faults:
+            raise ValidationError(faults)
 
     def _refuse_changes_to_fixed_fields(self, exclude: Collection[str]) -> None:
         fixed = {name for name in self.fixed_fields if name not in exclude}
@@ -47,7 +52,7 @@ class WithChangeRules(models.Model):
             message = _("This cannot be changed once the record exists.")
             raise ValidationError({min(changed): message})
 
-    def _refuse_retired_choices(self, exclude: Collection[str]) -> None:
+    def _retired_choices(self, exclude: Collection[str]) -> dict[str, Any]:
         faults = {}
         for path in self.chosen_records:
             name, _dot, owner = path.partition(".")
@@ -57,6 +62,5 @@ class WithChangeRules(models.Model):
             if record and owner:
                 record = getattr(record, owner)
             if record and record.retired and name in changed_fields(self):
-                faults[name] = _("%s has been retired.") % record
-        if faults:
-            raise ValidationError(faults)
+                faults[name] = [ValidationError(_("%s has been retired.") % record)]
+        return faults

@@ -189,6 +189,8 @@ def test_a_control_series_takes_a_certified_value_in_a_like_unit(lims):
 def test_a_retired_record_cannot_be_picked(lims):
     retired = lims.create("instruments", **BALANCE, retired=True)
     assert places(lims.post("runs/", DAYS_RUN | {"instrument": retired["id"]})) == ["instrument"]
+    two_faults = DAYS_RUN | {"instrument": retired["id"], "readings": []}
+    assert places(lims.post("runs/", two_faults)) == ["instrument", "readings"]
 
 
 def test_a_record_in_use_stays_and_its_change_voids_a_submission(
