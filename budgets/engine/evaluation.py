@@ -1,4 +1,4 @@
-"""From a document to its result."""
+"""The engine's entry points: from a document to its result, or to the reasons for refusing it."""
 
 import logging
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from budgets.engine.propagation.correction import recovery_divisor
 from budgets.engine.propagation.first_order import FirstOrder, kragten_u
 from budgets.engine.propagation.guards import all_finite, checked_first_order, out_of_scale
 from budgets.engine.propagation.monte_carlo import simulate
-from budgets.engine.result import rows as result_rows
+from budgets.engine.result import rows
 from budgets.engine.result.parts import Kragten, Reported, Result
 from budgets.engine.result.rounding import figure, percent, round_result, with_unit
 from budgets.engine.result.working import result_working
@@ -45,7 +45,9 @@ def evaluate(
     """
     if threads is not None and threads < 1:
         raise ValueError("threads must be at least 1, or None")
-    samples = document.get("samples", []) if isinstance(document, dict) else []
+    samples = []
+    if isinstance(document, dict):
+        samples = document.get("samples", [])
 
     def work(evaluation: FirstOrder) -> Result:
         result = _result(evaluation, monte_carlo, threads)
@@ -62,7 +64,7 @@ def evaluate(
 def evaluate_json(
     data: bytes | str, *, monte_carlo: bool = True, threads: int | None = None
 ) -> Result | Refusal:
-    """The same for JSON text."""
+    """Evaluate a budget document given as JSON text. The options are those of `evaluate`."""
     try:
         with collector_paused():
             document = load_json(data)
@@ -72,18 +74,23 @@ def evaluate_json(
 
 
 def range_table(document: object) -> RangeTable | Refusal:
-    """U in bands over the budget's range, never too small and at most a tenth too large."""
+    """Return U in bands over the budget's range, never too small and at most a tenth too large."""
     return or_refusal(build_table, document, for_samples=True)
 
 
 def or_refusal(
     work: Callable[[FirstOrder], Outcome], document: object, *, for_samples: bool
 ) -> Outcome | Refusal:
-    """What `work` makes of the document's first-order evaluation, or why there is none."""
+    """Check and evaluate the document, and return what `work` makes of that evaluation.
+
+    A faulty document, or arithmetic that fails, gives a `Refusal` instead.
+    """
     build = partial(build_budget, for_samples=for_samples)
     try:
+        # NaN and infinity are looked for afterwards, where their cause can be named.
         with np.errstate(all="ignore"):
-            return work(checked_first_order(build(read_document(document, build))))
+            budget = build(read_document(document, build))
+            return work(checked_first_order(budget))
     except Refused as refused:
         return Refusal(refused.problems)
     except (OverflowError, ZeroDivisionError):
@@ -96,34 +103,44 @@ def or_refusal(
 
 
 def _result(evaluation: FirstOrder, monte_carlo: bool, threads: int | None) -> Result:
-    budget, document = evaluation.budget, evaluation.budget.document
-    value, u, dof = float(evaluation.value) + 0.0, float(evaluation.u), float(evaluation.dof)
-    k, expanded = float(evaluation.k), float(evaluation.U)
-    settings = document.monte_carlo if monte_carlo else None
-    simulation = simulate(evaluation, settings, threads) if settings else None
-    specification = document.specification
-    decision = decide(specification, value, u, dof, expanded) if specification else None
-    claims, reported = compare_claims(evaluation), _reported(evaluation)
+    budget = evaluation.budget
+    document = budget.document
+    value = float(evaluation.value) + 0.0  # adding 0 turns −0 into 0
+    u = float(evaluation.u)
+    dof = float(evaluation.dof)
+    k = float(evaluation.k)
+    expanded = float(evaluation.U)
+
+    simulation = None
+    if monte_carlo and document.monte_carlo:
+        simulation = simulate(evaluation, document.monte_carlo, threads)
+    decision = None
+    if document.specification:
+        decision = decide(document.specification, value, u, dof, expanded)
+    claims = compare_claims(evaluation)
+    reported = _reported(evaluation)
     reality = check_reality(evaluation)
+    # With a fixed k, the probability is what that k covers at these degrees of freedom.
+    probability = document.coverage.probability or 2 * t_probability(k, dof) - 1
     return Result(
         measurand=document.measurand,
         unit=document.unit,
         value=value,
         u=u,
-        dof=result_rows.finite(dof),
+        dof=rows.finite(dof),
         k=k,
         U=expanded,
-        relative_u=result_rows.relative(u, value),
-        relative_U=result_rows.relative(expanded, value),
-        probability=document.coverage.probability or 2 * t_probability(k, dof) - 1,
+        relative_u=rows.relative(u, value),
+        relative_U=rows.relative(expanded, value),
+        probability=probability,
         reported=reported,
         statement=reported.statement,
         working=result_working(evaluation),
-        quantities=[result_rows.quantity_row(evaluation, item) for item in budget.inputs],
-        intermediates=result_rows.intermediate_rows(evaluation),
-        correlations=result_rows.correlation_rows(budget),
+        quantities=[rows.quantity_row(evaluation, item) for item in budget.inputs],
+        intermediates=rows.intermediate_rows(evaluation),
+        correlations=rows.correlation_rows(budget),
         kragten=Kragten(kragten_u(evaluation)),
-        curves=[result_rows.curve_row(budget, fit) for fit in budget.fits],
+        curves=[rows.curve_row(budget, fit) for fit in budget.fits],
         monte_carlo=simulation,
         decision=decision,
         claims=claims,
@@ -136,6 +153,7 @@ def _result(evaluation: FirstOrder, monte_carlo: bool, threads: int | None) -> R
 
 
 def _reported(evaluation: FirstOrder) -> Reported:
+    """Round the value and U, and write the statement of the result (GUM 7.2.4)."""
     document = evaluation.budget.document
     rounding, probability = document.rounding, document.coverage.probability
     value, expanded = round_result(evaluation.value, evaluation.U, rounding.digits, rounding.mode)

@@ -29,7 +29,10 @@ class Refusal:
 
 
 class Invalid(ValueError):
-    """A fault in one part of a document. `field` is its place within that part."""
+    """A fault in one part of a document. `field` is its place within that part.
+
+    It is a ValueError so that pydantic's validators can raise it.
+    """
 
     def __init__(self, message: str, field: str = "") -> None:
         super().__init__(message)
@@ -37,7 +40,9 @@ class Invalid(ValueError):
         self.field = field
 
     def at(self, where: str) -> Problem:
-        return Problem(".".join(filter(None, (where, self.field))), self.message)
+        """Return the fault as a problem of the part at `where`."""
+        steps = [step for step in (where, self.field) if step]
+        return Problem(".".join(steps), self.message)
 
 
 class Refused(Exception):
@@ -56,6 +61,7 @@ class Problems(list[Problem]):
 
     @contextmanager
     def at(self, where: str) -> Iterator[None]:
+        """Record an `Invalid` that the block raises as a problem at `where`, and carry on."""
         try:
             yield
         except Invalid as fault:

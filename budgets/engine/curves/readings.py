@@ -11,7 +11,7 @@ from budgets.engine import statistics
 from budgets.engine.curves.fitting import Fit
 from budgets.engine.document.parts import Reading
 from budgets.engine.problems import Invalid
-from budgets.engine.propagation.errors import Error, Loadings
+from budgets.engine.propagation.error_terms import ErrorTerm, Loadings
 from budgets.engine.statistics import Array, Numeric
 from budgets.engine.translation import gettext as _
 from budgets.engine.units.algebra import Unit, convert, parse_unit
@@ -19,22 +19,26 @@ from budgets.engine.units.algebra import Unit, convert, parse_unit
 
 @dataclass(frozen=True)
 class CurveReading:
+    """A quantity's place on its curve, and the uncertainty that it gets from there."""
+
     given: Reading
     fit: Fit
     x: Numeric  # the place on the curve; for standard addition, where the response is 0
-    count: int
+    count: int  # how many responses are averaged
     scale: float  # into the quantity's unit; negative for standard addition
-    noise: Error
-    known_response_u: Numeric = None  # of samples, in place of what `given` implies
-    is_stand_in: bool = False  # for a reading that this curve cannot give
+    noise: ErrorTerm  # the scatter of the reading's own responses
+    known_response_u: Numeric = None  # set for samples, in place of what `given` implies
+    is_stand_in: bool = False  # x is mid-curve, because the given reading cannot be read
 
     @property
     def value(self) -> Numeric:
-        return self.fit.response(self.x) if self.given.at is not None else self.x * self.scale
+        if self.given.at is not None:
+            return self.fit.response(self.x)
+        return self.x * self.scale
 
     @property
     def response_u(self) -> Numeric:
-        """Of the sample's mean response."""
+        """The standard uncertainty of the sample's mean response."""
         if not self.given.is_inverse:
             return 0.0
         if self.known_response_u is not None:
@@ -47,7 +51,11 @@ class CurveReading:
 
     @cached_property
     def curve_loadings(self) -> Loadings:
-        gain = self.scale if self.given.at is not None else -self.scale / self.fit.slope(self.x)
+        """How far the quantity moves with each of the curve's error terms."""
+        gain = self.scale
+        if self.given.at is None:
+            # Where the curve lies higher, the same response is reached at a lower x.
+            gain = -self.scale / self.fit.slope(self.x)
         heights = self.fit.response_loadings(self.x)
         return [
             (error, gain * height) for error, height in zip(self.fit.errors, heights, strict=True)
@@ -55,17 +63,23 @@ class CurveReading:
 
     @cached_property
     def noise_loadings(self) -> Loadings:
+        """How far the quantity moves with the scatter of its own responses, if it has any."""
         if not self.given.is_inverse:
             return []
         return [(self.noise, self.scale * self.response_u / self.fit.slope(self.x))]
 
-    def deviations(self, draw: Callable[[Error], Array]) -> Array:
-        """Monte Carlo inverts each drawn curve, and so sees what a weak slope does."""
+    def deviations(self, draw: Callable[[ErrorTerm], Array]) -> Array:
+        """Return the quantity's deviation from its value in each Monte Carlo trial.
+
+        Each drawn curve is inverted exactly, which shows the skew that an uncertain slope gives.
+        """
         draws = [draw(error) for error in self.fit.errors]
-        beta = [
-            sum((size * drawn for size, drawn in zip(row, draws, strict=True) if size), start)
-            for start, row in zip(self.fit.beta, self.fit.factor, strict=True)
-        ]
+        beta = []
+        for coefficient, sizes in zip(self.fit.beta, self.fit.factor, strict=True):
+            for size, drawn in zip(sizes, draws, strict=True):
+                if size:
+                    coefficient = coefficient + size * drawn
+            beta.append(coefficient)
         response = self.fit.response(self.x)
         if self.given.at is not None:
             return np.asarray(self.fit.response(self.x, beta) - response)
@@ -75,9 +89,13 @@ class CurveReading:
 
 
 def read_curve(reading: Reading, fit: Fit, unit: Unit, for_samples: bool = False) -> CurveReading:
-    """Samples bring their own readings, so for them an unreadable one moves to mid-curve."""
+    """Read a quantity from its curve. Raises Invalid if the curve cannot give that reading.
+
+    Samples bring their own readings. So with `for_samples`, one that the curve never reaches is
+    put in the middle of the curve instead.
+    """
     _check_scatter_is_known(reading, fit)
-    noise = Error(fit.estimate)
+    noise = ErrorTerm(fit.estimate)
     if reading.at is not None:
         return CurveReading(reading, fit, reading.at, 0, 1.0, noise)
     _check_invertible(fit)
@@ -94,14 +112,17 @@ def read_curve(reading: Reading, fit: Fit, unit: Unit, for_samples: bool = False
     if reading.responses:
         x = fit.invert(statistics.mean(reading.responses))
     count = reading.count or len(reading.responses or [])
+    # Past a quadratic's turning point, the slope has the other sign than among the standards.
     if np.isfinite(x) and fit.slope(x) * fit.beta[1] > 0:
         return CurveReading(reading, fit, x, count, scale, noise)
     if for_samples:
-        return CurveReading(reading, fit, sum(fit.extent) / 2, count, scale, noise, None, True)
+        middle = sum(fit.extent) / 2
+        return CurveReading(reading, fit, middle, count, scale, noise, is_stand_in=True)
     raise Invalid(_("The curve bends over before it reaches this reading. Dilute the sample."))
 
 
 def _check_scatter_is_known(reading: Reading, fit: Fit) -> None:
+    """Check that a reading has a weight or a u of its own if, and only if, its curve needs one."""
     needs_weight = reading.is_inverse and isinstance(fit.curve.weights, list)
     if needs_weight and reading.weight is None:
         raise Invalid(_("The curve has listed weights: give this reading's weight too."), "weight")
@@ -117,10 +138,13 @@ def _check_scatter_is_known(reading: Reading, fit: Fit) -> None:
 
 
 def _check_invertible(fit: Fit) -> None:
-    low, high = (fit.slope(x) for x in fit.extent)
-    if low * high < 0:
+    lowest, top = fit.extent
+    if fit.slope(lowest) * fit.slope(top) < 0:
         raise Invalid(
             _("The curve turns back within its standards, so a response has two concentrations.")
         )
-    if abs(fit.beta[1]) <= (1e-13 * abs(fit.beta[0]) if fit.points else 0):
+    noise = 0.0
+    if fit.points:  # a fitted slope has rounding noise, and a typed one has none
+        noise = 1e-13 * abs(fit.beta[0])
+    if abs(fit.beta[1]) <= noise:
         raise Invalid(_("The curve is flat, so no concentration can be read from it."))

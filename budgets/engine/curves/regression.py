@@ -1,4 +1,4 @@
-"""The kinds of fit. Each works in t = (x − centre) / span by QR, which keeps its digits."""
+"""The kinds of fit. Each is solved by QR in t = (x − centre) / span, to avoid losing digits."""
 
 import math
 from collections.abc import Callable
@@ -30,13 +30,18 @@ class Regression(NamedTuple):
 
 
 def polynomial(x: Array, y: Array, weights: Array, powers: tuple[int, ...]) -> Regression:
-    has_constant = 0 in powers
-    centre = float(weights @ x / weights.sum()) if has_constant else 0.0
+    """Fit these powers of x by weighted least squares. Raises Unfittable if it is singular."""
+    # A curve without a constant must keep its origin.
+    centre = 0.0
+    base = 0.0
+    if 0 in powers:
+        centre = float(weights @ x / weights.sum())
+        # Taken about one response, so that a flat curve has a slope of exactly 0.
+        base = y[weights.argmax()]
     span = float(np.abs(x - centre).max())
-    # Taken about one response, so that a flat curve has a slope of exactly 0.
-    base = y[weights.argmax()] if has_constant else 0.0
+    t = (x - centre) / span
     roots = np.sqrt(weights)
-    design = ((x - centre) / span)[:, None] ** np.array(powers) * roots[:, None]
+    design = t[:, None] ** np.array(powers) * roots[:, None]
     target = (y - base) * roots
     if not np.isfinite(design).all():
         raise Unfittable
@@ -69,40 +74,48 @@ def through_origin(x: Array, y: Array, weights: Array) -> Regression:
 
 
 def through_blank(x: Array, y: Array, weights: Array) -> Regression:
-    """The intercept is the blank's mean response, and its noise tilts the slope as well.
+    """Fit a line whose intercept is the blank's mean response.
 
     The scatter comes from the blanks about their mean and the standards about their own line.
     That estimate is independent of both coefficients, so Student's t holds exactly, at n − 3
-    degrees of freedom. With too few points for it, the free line's scatter stands in.
+    degrees of freedom. With too few points for it, the free line's scatter is used.
     """
     blank = x == 0
     if not blank.any():
         raise Invalid(_("A line through the blank needs a point at x = 0."), "fit")
     blank_weight = weights[blank].sum()
     intercept = y[blank][0] + weights[blank] @ (y[blank] - y[blank][0]) / blank_weight
-    standards = x[~blank], y[~blank], weights[~blank]
-    slope = through_origin(standards[0], standards[1] - intercept, standards[2])
+    standard_x, standard_y, standard_weights = x[~blank], y[~blank], weights[~blank]
+    slope = through_origin(standard_x, standard_y - intercept, standard_weights)
+    # An error in the blank raises the intercept, and tilts the slope the other way.
     tilt = -(weights @ x) * slope.span / (weights @ x**2)
     blank_noise = np.array([[1.0], [tilt], [0.0]]) / math.sqrt(blank_weight)
 
     free = line(x, y, weights)
     squares, dof = free.squares, free.dof
-    if np.ptp(standards[0]) and len(x) > 3:
-        squares = line(*standards).squares + float(weights[blank] @ (y[blank] - intercept) ** 2)
+    if np.ptp(standard_x) and len(x) > 3:
+        blank_squares = float(weights[blank] @ (y[blank] - intercept) ** 2)
+        squares = line(standard_x, standard_y, standard_weights).squares + blank_squares
         dof = len(x) - 3
     beta = np.array([intercept, slope.beta[1], 0.0])
     return Regression(0.0, slope.span, beta, np.hstack([blank_noise, slope.factor]), squares, dof)
 
 
 def line_in_both_axes(x: Array, y: Array, weights: Array, u_x: Array) -> Regression:
-    """Generalised distance regression by Gauss-Newton (ISO/TS 28037, clause 7)."""
+    """Fit a line to points with uncertain x and y (ISO/TS 28037, clause 7).
+
+    This is generalised distance regression by Gauss-Newton. It may not settle where u(x) is
+    large beside the spread of x, and then raises Invalid.
+    """
     fit = line(x, y, weights)
     for _step in range(500):
         slope = fit.beta[1] / fit.span
         misfit = y - fit.beta[0] - slope * (x - fit.centre)
-        effective = 1 / (1 / weights + (slope * u_x) ** 2)
-        shift = u_x**2 * slope * effective * misfit
-        fit = line(x + shift, y + slope * shift, effective)
+        # u(x) adds to a point's variance through the slope.
+        effective_weights = 1 / (1 / weights + (slope * u_x) ** 2)
+        # Each point slides along the slope to its most likely x, and the line is fitted again.
+        shift = u_x**2 * slope * effective_weights * misfit
+        fit = line(x + shift, y + slope * shift, effective_weights)
         change = abs(fit.beta[1] - slope * fit.span)
         if change <= 1e-13 * abs(fit.beta[1]) + 1e-11 * np.linalg.norm(fit.factor[1]):
             return fit
@@ -110,7 +123,7 @@ def line_in_both_axes(x: Array, y: Array, weights: Array, u_x: Array) -> Regress
 
 
 class FitKind(NamedTuple):
-    title: Callable[[], str]
+    title: Callable[[], str]  # a function, so that it is translated when it is shown
     regress: Callable[[Array, Array, Array], Regression]
     powers: tuple[int, ...]  # of x, rising, up to 2
 

@@ -14,19 +14,20 @@ _STANDARD_DEVIATIONS = 6.0
 
 
 def allowed_spread(fit: Fit, mean: Numeric, scatter: Numeric = None) -> Numeric:
-    """The most by which responses with this mean may differ: both much, and more than by chance.
+    """Return the most by which responses of one solution, with this mean, may differ.
 
-    `scatter` is the standard deviation of one response, if it is not that of the standards.
+    A larger spread is both a large share of the signal and more than chance explains. `scatter`
+    is the standard deviation of one response, if it is not that of the standards.
     """
     lowest, top = fit.extent
     if fit.starts_at_zero:
         # A large intercept is no part of the signal.
         signal = np.minimum(abs(mean), abs(mean - fit.response(0.0)))
-        much = _SHARE_OF_THE_SIGNAL * signal
+        large_share = _SHARE_OF_THE_SIGNAL * signal
     else:
-        much = _SHARE_OF_A_LOG_AXIS * abs(fit.response(top) - fit.response(lowest))
+        large_share = _SHARE_OF_A_LOG_AXIS * abs(fit.response(top) - fit.response(lowest))
     if scatter is None:
         scatter = fit.scatter(np.nan_to_num(fit.invert(mean), nan=top))
     # The s of a few standards may be far too small by chance.
     multiple = max(_STANDARD_DEVIATIONS, math.sqrt(2) * t_quantile(0.9975, fit.estimate.dof))
-    return np.maximum(much, multiple * scatter)
+    return np.maximum(large_share, multiple * scatter)

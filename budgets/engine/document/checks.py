@@ -1,8 +1,6 @@
-"""JSON text and parsed JSON into a `Document`, with faults put into a chemist's words."""
+"""Reads JSON into a `Document`, and puts its faults into a chemist's words."""
 
-import difflib
 import json
-import re
 from collections import Counter
 from collections.abc import Callable
 from typing import Any
@@ -12,16 +10,15 @@ from pydantic_core import ErrorDetails
 
 from budgets.engine.document import limits
 from budgets.engine.document.parts import FORMAT, Document
+from budgets.engine.document.stand_ins import faults_of_meaning
 from budgets.engine.problems import MOST_PROBLEMS, Invalid, Problem, Refused
 from budgets.engine.translation import gettext as _
 
 _MOST_FAULTS_READ = 100_000
-_PART = re.compile(r"(?:quantities|curves)\[([0-9]+)\](?:\.sources\[([0-9]+)\])?")
-_RESTING_ON_OTHER_PARTS = ("correlations", ".paired", ".weight", ".u_response")
 
 
 def load_json(data: bytes | str) -> Any:
-    """Bytes may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    """Parse JSON text, or raise Refused. Bytes may be UTF-8, UTF-16 or UTF-32, with any BOM."""
     try:
         return json.loads(_text_within_limits(data), object_pairs_hook=_without_repeats)
     except Invalid as fault:
@@ -33,13 +30,16 @@ def load_json(data: bytes | str) -> Any:
         message = _("The text is not in UTF-8. Save the file as UTF-8 and try again.")
     except RecursionError:
         message = _("The limit is %s levels of nesting.") % limits.NESTING
-    except ValueError:
+    except ValueError:  # a whole number with more digits than Python will read
         message = _("A figure must be 0 or lie between 1e-100 and 1e100 in size.")
     raise Refused(Problem("document", message))
 
 
 def _text_within_limits(data: bytes | str) -> str:
-    """Parsed, 20 MB of tiny entries would take seconds and twenty times the memory."""
+    """Decode the text, and refuse it if it is too large to parse.
+
+    Entries are counted too: 20 MB of tiny ones would take seconds and twenty times the memory.
+    """
     if isinstance(data, str) and len(data) <= limits.JSON_BYTES:
         data = data.encode()
     if isinstance(data, str) or len(data) > limits.JSON_BYTES:
@@ -57,7 +57,7 @@ def _text_within_limits(data: bytes | str) -> str:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """JSON keeps only the last of two equal keys, which would drop a source unseen."""
+    """Refuse a key that is given twice. JSON keeps the last, which would drop a source unseen."""
     members = dict(pairs)
     if len(members) < len(pairs):
         [(name, _count)] = Counter(name for name, _value in pairs).most_common(1)
@@ -66,9 +66,10 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def read_document(raw: object, check_meaning: Callable[[Document], object]) -> Document:
-    """If the form is faulty, `check_meaning` still runs on what is sound, to report all at once.
+    """Check the form of parsed JSON and return its document, or raise Refused.
 
-    The samples are left out: a fault in one of them refuses nothing.
+    If the form is faulty, `check_meaning` still runs on what is sound, to report all at once.
+    The samples are left out, because a fault in one of them does not refuse the budget.
     """
     if not isinstance(raw, dict):
         raise Refused(Problem("document", _("A budget document is a JSON object.")))
@@ -79,10 +80,11 @@ def read_document(raw: object, check_meaning: Callable[[Document], object]) -> D
         return Document.model_validate(raw)
     except ValidationError as error:
         problems = problems_in(error)
-    raise Refused(*problems, *_faults_of_meaning(raw, problems, check_meaning))
+    raise Refused(*problems, *faults_of_meaning(raw, problems, check_meaning))
 
 
 def problems_in(error: ValidationError) -> list[Problem]:
+    """Turn pydantic's errors into problems, with one for each place."""
     if error.error_count() > _MOST_FAULTS_READ:
         message = _("There are %s faults, too many to list. Check that this is a budget document.")
         return [Problem("document", message % error.error_count())]
@@ -90,23 +92,35 @@ def problems_in(error: ValidationError) -> list[Problem]:
     by_place: dict[str, Problem] = {}
     for problem in map(_problem, details):
         by_place.setdefault(problem.where, problem)
-    # Of the two readings of `weights`, a word or a list, keep the one that went deeper.
-    return [
-        problem
-        for where, problem in by_place.items()
-        if not (where.endswith("weights") and any(w.startswith(where + "[") for w in by_place))
-    ]
+    problems = []
+    for where, problem in by_place.items():
+        # `weights` is a word or a list, and fails as both. A fault within the list says more.
+        if where.endswith("weights") and any(place.startswith(where + "[") for place in by_place):
+            continue
+        problems.append(problem)
+    return problems
+
+
+def _place_of(steps: tuple[int | str, ...]) -> str:
+    """Write pydantic's path to a fault as a place such as quantities[0].sources[1].u."""
+    where = ""
+    for position, step in enumerate(steps):
+        if isinstance(step, int):
+            where += f"[{step}]"
+            continue
+        # The path also names the member of a union that was tried, which is no place in the JSON.
+        names_the_kind = position > 1 and steps[position - 2] in ("sources", "equations")
+        names_the_branch = position > 0 and steps[position - 1] == "weights"
+        if names_the_kind or names_the_branch:
+            continue
+        if where:
+            where += "."
+        where += _printable(step)
+    return where
 
 
 def _problem(detail: ErrorDetails) -> Problem:
-    where, steps = "", detail["loc"]
-    for position, step in enumerate(steps):
-        names_the_kind = position > 1 and steps[position - 2] in ("sources", "equations")
-        names_the_branch = position > 0 and steps[position - 1] == "weights"
-        if isinstance(step, int):
-            where += f"[{step}]"
-        elif not (names_the_kind or names_the_branch):
-            where += ("." if where else "") + _printable(step)
+    where = _place_of(detail["loc"])
     context = detail.get("ctx", {})
     if isinstance(context.get("error"), Invalid):
         fault: Invalid = context["error"]
@@ -117,7 +131,7 @@ def _problem(detail: ErrorDetails) -> Problem:
 
 
 def _printable(text: str) -> str:
-    """An unknown field's name, made fit for a message and unlike a place in the document."""
+    """Make an unknown field's name fit for a message, and unlike a place in the document."""
     return text[:100].encode(errors="replace").decode().replace("[", "(").replace("]", ")")
 
 
@@ -155,55 +169,3 @@ def _message(fault: str, where: str, context: dict[str, Any]) -> str:
         "list_type": _("This must be a list."),
     }
     return messages.get(fault, _("This has the wrong form.")) % context
-
-
-def _faults_of_meaning(
-    raw: dict[str, Any], problems: list[Problem], check_meaning: Callable[[Document], object]
-) -> list[Problem]:
-    """Put a sound stand-in for each faulty part, and check the rest."""
-    patched = dict(raw)
-    # Where a fault may be the stand-in's and not the document's.
-    excused: set[str] = set()
-    for problem in problems:
-        name = re.split(r"[.\[]", problem.where)[0]
-        if match := _PART.match(problem.where):
-            excused |= _put_stand_in(patched, name, int(match[1]), match[2])
-        elif _is_foundation(name):
-            return []
-        else:
-            patched.pop(name, None)
-    try:
-        check_meaning(Document.model_validate(patched))
-    except (ValidationError, ArithmeticError):
-        pass
-    except Refused as refusal:
-        return [
-            problem
-            for problem in refusal.problems
-            if problem.where not in excused
-            and not (excused and problem.where.endswith(_RESTING_ON_OTHER_PARTS))
-        ]
-    return []
-
-
-def _is_foundation(field: str) -> bool:
-    """Whether all else may rest on this field, or on the one that it is a misspelling of."""
-    foundations = ("equations", "curves", "unit")
-    if field in Document.model_fields:
-        return field in foundations
-    return bool(difflib.get_close_matches(field, foundations, 1))
-
-
-def _put_stand_in(raw: dict[str, Any], name: str, index: int, source: str | None) -> set[str]:
-    """Replaces a quantity, one of its sources, or a curve, in copies of the lists that hold it."""
-    parts = raw[name] = [*raw[name]]
-    part = parts[index] if isinstance(parts[index], dict) else {}
-    if source is not None and name == "quantities":
-        if "sources" in part:
-            parts[index] = part | {"sources": [*part["sources"]]}
-            parts[index]["sources"][int(source)] = {"kind": "standard", "u": 0}
-    else:
-        sound = {"value": 1} if name == "quantities" else {"x": [1, 2, 3], "y": [1, 2, 4]}
-        naming = ("symbol" if name == "quantities" else "name", "unit")
-        parts[index] = {key: part[key] for key in naming if key in part} | sound
-    return {f"{name}[{index}].value"}

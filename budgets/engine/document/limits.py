@@ -32,6 +32,10 @@ _DATA_FIELDS = {*_FLAT_FIELDS, *_NESTED_FIELDS, "excluded", "dates"}
 
 
 def check_size(raw: dict[str, Any]) -> None:
+    """Raise Refused if the document is over a limit. It may be malformed in any way.
+
+    The checks go in three rounds, so that a list is searched only once its length has passed.
+    """
     problems = Problems()
 
     def check(where: str, count: int, limit: int, what: str) -> None:
@@ -61,7 +65,9 @@ def check_size(raw: dict[str, Any]) -> None:
     observations = sum(map(_observation_count, sources + readings + [raw.get("performance")]))
     check("quantities", observations, OBSERVATIONS, _("observations"))
     columns = ("x", "y", "u_x", "u_y", "weights", "excluded")
-    points = sum(max(len(_entries(curve, name)) for name in columns) for curve in curves)
+    points = 0
+    for curve in curves:
+        points += max(len(_entries(curve, name)) for name in columns)
     check("curves", points, OBSERVATIONS, _("curve points"))
     described = sum(len(_entries(part, "evidence")) for part in sources + curves)
     described += sum(len(_entries(raw, name)) for name in ("answers", "negligible", "evidence"))
@@ -70,8 +76,13 @@ def check_size(raw: dict[str, Any]) -> None:
 
 
 def _entries(part: object, name: str) -> list[Any]:
-    entries = part.get(name) if isinstance(part, dict) else None
-    return entries if isinstance(entries, list) else []
+    """Return the list under this name, or an empty one if there is anything else."""
+    if not isinstance(part, dict):
+        return []
+    entries = part.get(name)
+    if not isinstance(entries, list):
+        return []
+    return entries
 
 
 def _equation_length(entry: object) -> int:
@@ -90,6 +101,8 @@ def _observation_count(part: object) -> int:
         groups = _entries(part, name)
         if len(groups) > OBSERVATIONS:
             return len(groups)
-        lists = (g if isinstance(g, list) else _entries(g, "observations") for g in groups)
-        count += sum(len(values) or 1 for values in lists)
+        for group in groups:
+            if not isinstance(group, list):
+                group = _entries(group, "observations")
+            count += max(len(group), 1)  # a summary has no observations, but is still an entry
     return max(count, len(_entries(part, "excluded")), len(_entries(part, "dates")))

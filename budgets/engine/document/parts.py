@@ -37,8 +37,10 @@ SymbolName = Annotated[Name, AfterValidator(check_symbol)]
 
 
 def _not_a_flag(value: object) -> object:
-    """Python counts `true` as 1."""
-    return str(value) if isinstance(value, bool) else value
+    """Turn `true` into text, so that it is refused. Python would count it as 1."""
+    if isinstance(value, bool):
+        return str(value)
+    return value
 
 
 def _trials(value: object) -> object:
@@ -71,7 +73,7 @@ AnyEquation = Annotated[
 
 
 def equation_text(entry: str | PrintedEquation | Mapping[str, str]) -> str:
-    """The text of an entry of `equations`, whether that is validated or still plain JSON."""
+    """Return the text of an entry of `equations`, whether it is checked or still plain JSON."""
     if isinstance(entry, str):
         return entry
     if isinstance(entry, PrintedEquation):
@@ -113,9 +115,8 @@ class Curve(Part):
     def _consistent(self) -> Self:
         if self.given("x", "y", "summary") not in ({"x", "y"}, {"summary"}):
             raise Invalid(_("Give the points as x and y, or else a straight line's summary."))
-        if self.summary and (
-            self.fit != "line" or self.excluded or self.given("weights", "u_y", "u_x")
-        ):
+        needs_points = self.fit != "line" or self.excluded or self.given("weights", "u_y", "u_x")
+        if self.summary and needs_points:
             raise Invalid(_("A summary describes an unweighted straight line and has no points."))
         for name in ("y", "weights", "u_y", "u_x"):
             column = getattr(self, name)
@@ -149,7 +150,9 @@ class Reading(Part):
     @model_validator(mode="after")
     def _one_way(self) -> Self:
         given = self.given("responses", "value", "count", "at")
-        ways = [set()] if self.standard_addition else [{"responses"}, {"value", "count"}, {"at"}]
+        ways = [{"responses"}, {"value", "count"}, {"at"}]
+        if self.standard_addition:  # the curve alone gives the value
+            ways = [set()]
         if given not in ways:
             raise Invalid(
                 _(
@@ -243,8 +246,9 @@ class Sample(Part):
             raise Invalid(_("Give the final result, or else values and responses."), "result")
         if self.result is None and (self.unit or self.dilution):
             raise Invalid(_("A unit or a dilution belongs to a final result."), "result")
-        for symbol in sorted(self.values.keys() & self.responses.keys()):
-            raise Invalid(_("Give %s as a value or as responses, not both.") % symbol, "values")
+        if given_twice := self.values.keys() & self.responses.keys():
+            message = _("Give %s as a value or as responses, not both.")
+            raise Invalid(message % min(given_twice), "values")
         return self
 
 

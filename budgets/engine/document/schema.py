@@ -10,19 +10,21 @@ from budgets.engine.problems import Invalid
 from budgets.engine.translation import gettext as _
 
 
-def _measurable(number: float) -> float:
+def _within_limits(number: float) -> float:
     if number and not limits.SMALLEST <= abs(number) <= limits.LARGEST:
         raise Invalid(_("A figure must be 0 or lie between 1e-100 and 1e100 in size."))
     return number
 
 
 def _whole(number: object) -> object:
-    """JSON does not tell 2 from 2.0."""
-    return int(number) if isinstance(number, float) and number.is_integer() else number
+    """Accept 2.0 as a whole number, because JSON does not tell it from 2."""
+    if isinstance(number, float) and number.is_integer():
+        return int(number)
+    return number
 
 
 def _encodable(text: str) -> str:
-    """JSON can escape half of a surrogate pair, which no UTF-8 page or file can hold."""
+    """Refuse half of a surrogate pair, which JSON can escape but no UTF-8 file can hold."""
     if text != text.encode(errors="replace").decode():
         raise Invalid(_("This text holds a broken character. Type it again."))
     return text
@@ -34,9 +36,9 @@ def _filled(text: str) -> str:
     return text
 
 
-Figure = Annotated[float, AfterValidator(_measurable)]
-Size = Annotated[float, Field(ge=0), AfterValidator(_measurable)]
-Positive = Annotated[float, Field(gt=0), AfterValidator(_measurable)]
+Figure = Annotated[float, AfterValidator(_within_limits)]
+Size = Annotated[float, Field(ge=0), AfterValidator(_within_limits)]
+Positive = Annotated[float, Field(gt=0), AfterValidator(_within_limits)]
 Probability = Annotated[float, Field(ge=0.5, le=0.999999)]
 Dof = Annotated[float, Field(ge=0.1, le=limits.LARGEST)]
 Index = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(_whole)]
@@ -58,6 +60,7 @@ class Part(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
 
     def given(self, *names: str) -> set[str]:
+        """Return those of the named fields that are not None."""
         return {name for name in names if getattr(self, name) is not None}
 
 
@@ -78,6 +81,7 @@ class Exclusion(Part):
 
 
 def excluded_indexes(excluded: Sequence[Exclusion], count: int) -> set[int]:
+    """Return the indexes excluded from `count` entries. Raises Invalid if one does not exist."""
     for position, exclusion in enumerate(excluded):
         if exclusion.index >= count:
             message = _("There is no entry %(index)s to exclude: there are %(n)s, counted from 0.")

@@ -26,15 +26,21 @@ from budgets.engine.units.customary import customary_unit
 _KELVIN_DIFFERENCE = replace(parse_unit("K"), temperature_difference=True)
 
 
-class _Term(NamedTuple):
+class _Compiled(NamedTuple):
+    """A compiled part of an expression, and the unit of its value."""
+
     program: Program
     unit: Unit
 
     def into(self, target: Unit) -> Program:
+        """Return the program that gives the value in `target`."""
         factor = conversion(self.unit, target)
-        return self.program if factor == 1 else [*self.program, np.float64(factor), OPERATIONS["*"]]
+        if factor == 1:
+            return self.program
+        return [*self.program, np.float64(factor), OPERATIONS["*"]]
 
-    def as_factor(self) -> "_Term":
+    def as_factor(self) -> "_Compiled":
+        """Return it unchanged, unless it is in °C: that scale has no true zero to multiply from."""
         if self.unit.celsius:
             raise Invalid(
                 _(
@@ -47,6 +53,7 @@ class _Term(NamedTuple):
         return self
 
     def as_pure_number(self, role: str) -> Program:
+        """Return the program that gives a pure number. `role` names this part in a refusal."""
         if self.unit.dimensions:
             message = _("%(role)s must be a pure number, but is in %(unit)s.")
             raise Invalid(
@@ -56,17 +63,21 @@ class _Term(NamedTuple):
 
 
 def compile_expression(node: Node, units: Mapping[str, Unit]) -> tuple[Program, Unit]:
-    """From the leaves up and without recursion, which the deepest equations would exhaust."""
-    terms: list[_Term] = []
+    """Return the expression's program and its unit. Raises Invalid if the units do not fit.
+
+    It works from the leaves up and without recursion, which the deepest equations would exhaust.
+    """
+    terms: list[_Compiled] = []
     for part in reversed(list(walk(node))):
         match part:
             case Constant(value):
-                term = _Term([np.float64(value)], PURE)
+                term = _Compiled([np.float64(value)], PURE)
             case Symbol(name):
-                term = _Term([name], units[name])
+                term = _Compiled([name], units[name])
+            case Chain(rest=rest, is_sum=True):
+                term = _sum(terms.pop(), _operands(rest, terms))
             case Chain(rest=rest):
-                combine = _sum if part.is_sum else _product
-                term = combine(terms.pop(), [(operator, terms.pop()) for operator, _node in rest])
+                term = _product(terms.pop(), _operands(rest, terms))
             case Power():
                 term = _power(terms.pop().as_factor(), terms.pop())
             case Call(function):
@@ -77,21 +88,32 @@ def compile_expression(node: Node, units: Mapping[str, Unit]) -> tuple[Program, 
 
 
 def compile_as_printed(node: Node) -> Program:
-    """The arithmetic alone: with every symbol taken as a pure number, nothing is converted."""
+    """Compile the arithmetic alone. Every symbol is a pure number, so nothing is converted."""
     program, _unit = compile_expression(node, dict.fromkeys(symbols_in(node), PURE))
     return program
 
 
-def _product(first: _Term, rest: list[tuple[str, _Term]]) -> _Term:
+def _operands(
+    rest: tuple[tuple[str, Node], ...], stack: list[_Compiled]
+) -> list[tuple[str, _Compiled]]:
+    """Take the rest of a chain's operands off the stack, each with its operator."""
+    return [(operator, stack.pop()) for operator, _node in rest]
+
+
+def _product(first: _Compiled, rest: list[tuple[str, _Compiled]]) -> _Compiled:
     program, unit = first.as_factor()
     for operator, term in rest:
         other = term.as_factor().unit
-        unit = unit * other if operator == "*" else unit / other
+        if operator == "*":
+            unit *= other
+        else:
+            unit /= other
         program += [*term.program, OPERATIONS[operator]]
-    return _Term(program, unit)
+    return _Compiled(program, unit)
 
 
-def _sum(first: _Term, rest: list[tuple[str, _Term]]) -> _Term:
+def _sum(first: _Compiled, rest: list[tuple[str, _Compiled]]) -> _Compiled:
+    """Compile a sum, with every term converted into the unit of the first."""
     program, unit = first
     for operator, term in rest:
         if unit.dimensions != term.unit.dimensions:
@@ -105,11 +127,12 @@ def _sum(first: _Term, rest: list[tuple[str, _Term]]) -> _Term:
         unit = unit.qualified_as(term.unit)
         if unit.dimensions == _KELVIN_DIFFERENCE.dimensions:
             unit = _temperature_sum(unit, operator, term.unit)
-    return _Term(program, unit)
+    return _Compiled(program, unit)
 
 
-def _power(base: _Term, exponent: _Term) -> _Term:
+def _power(base: _Compiled, exponent: _Compiled) -> _Compiled:
     steps = exponent.as_pure_number(_("An exponent"))
+    # The unit of a power is known only if the exponent holds no symbol.
     power = None
     if not any(isinstance(step, str) for step in steps):
         power = simple_fraction(float(run(steps, {})))
@@ -117,15 +140,15 @@ def _power(base: _Term, exponent: _Term) -> _Term:
         unit = PURE.qualified_as(base.unit)
         if power is not None:
             unit **= power
-        return _Term([*base.into(PURE), *steps, OPERATIONS["^"]], unit)
+        return _Compiled([*base.into(PURE), *steps, OPERATIONS["^"]], unit)
     if power is None:
         message = _("A quantity in %s can be raised only to a fixed, simple power.")
         raise Invalid(message % base.unit)
-    return _Term([*base.program, *steps, OPERATIONS["^"]], base.unit**power)
+    return _Compiled([*base.program, *steps, OPERATIONS["^"]], base.unit**power)
 
 
 def simple_fraction(number: float) -> Fraction | None:
-    """The number as a power that a unit can be raised to, such as 2 or 1/3."""
+    """Return the number as a power that a unit can be raised to, such as 2 or 1/3, or None."""
     if not np.isfinite(number):
         return None
     power = Fraction(number).limit_denominator(1000)
@@ -134,7 +157,7 @@ def simple_fraction(number: float) -> Fraction | None:
     return power
 
 
-def _call(function: str, argument: _Term) -> _Term:
+def _call(function: str, argument: _Compiled) -> _Compiled:
     if function in ("-", "abs", "sqrt"):
         program, unit = argument.as_factor()
     else:
@@ -143,7 +166,7 @@ def _call(function: str, argument: _Term) -> _Term:
         unit **= Fraction(1, 2)
     elif function in ("asin", "acos", "atan"):
         unit = parse_unit("rad")
-    return _Term([*program, FUNCTION_OPERATIONS[function]], unit)
+    return _Compiled([*program, FUNCTION_OPERATIONS[function]], unit)
 
 
 def _bare_numbers_advice() -> str:
@@ -151,7 +174,10 @@ def _bare_numbers_advice() -> str:
 
 
 def _temperature_sum(left: Unit, operator: str, right: Unit) -> Unit:
-    """Beside a value in °C, one in K is a difference. Otherwise it may be either."""
+    """Return the unit of a sum or difference of two temperatures.
+
+    Beside a value in °C, one in K is a difference. Otherwise it may be either.
+    """
     if not right.celsius:
         if left.celsius:
             return left

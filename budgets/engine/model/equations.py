@@ -27,6 +27,8 @@ from budgets.engine.units.algebra import ZERO_CELSIUS, Unit, conversion, parse_u
 
 
 class CompiledEquation(NamedTuple):
+    """An equation that is ready to run. `unit` is that of its left side."""
+
     where: str
     symbol: str
     text: str
@@ -37,6 +39,8 @@ class CompiledEquation(NamedTuple):
 
 
 class _Entry(NamedTuple):
+    """An equation that is parsed, but not yet compiled."""
+
     where: str
     text: str
     equation: Equation
@@ -44,7 +48,9 @@ class _Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Model:
+class MeasurementModel:
+    """The equations that give the measurand from the input quantities (GUM 4.1)."""
+
     equations: list[CompiledEquation]  # each after those it uses
     measurand: str
     # From the measurand's own unit into the reported one.
@@ -64,10 +70,11 @@ class Model:
 
     @cached_property
     def steps(self) -> Program:
-        """Of all the equations: the work of one evaluation."""
+        """The steps of all the equations, whose number measures the work of one evaluation."""
         return [step for equation in self.equations for step in equation.program]
 
     def value(self, inputs: Mapping[str, Numeric]) -> Numeric:
+        """Return the measurand in the reported unit."""
         values = dict(inputs)
         for equation in self.equations:
             if equation.symbol in self.used:
@@ -75,19 +82,21 @@ class Model:
         return values[self.measurand] * self.scale + self.offset
 
     def linearise(self, inputs: Mapping[str, Numeric]) -> "Linearisation":
-        values, partials = dict(inputs), {}
+        """Return the value and the derivatives of every equation at these inputs."""
+        values = dict(inputs)
+        partials = {}
         for equation in self.equations:
-            values[equation.symbol], partials[equation.symbol] = differentiate(
-                equation.program, values
-            )
+            value, derivatives = differentiate(equation.program, values)
+            values[equation.symbol] = value
+            partials[equation.symbol] = derivatives
         return Linearisation(self, values, partials)
 
 
 @dataclass(frozen=True)
 class Linearisation:
-    model: Model
+    model: MeasurementModel
     values: dict[str, Numeric]
-    # Of each equation, by the symbols written in it.
+    # For each equation, its derivatives by the symbols that are written in it.
     partials: dict[str, dict[str, Numeric]]
 
     @property
@@ -96,11 +105,13 @@ class Linearisation:
 
     @cached_property
     def sensitivities(self) -> dict[str, Numeric]:
+        """The measurand's derivative by each input: the sensitivity coefficients (GUM 5.1.3)."""
         return self.gradient(self.model.measurand, self.model.scale)
 
     def gradient(self, symbol: str, scale: float = 1.0) -> dict[str, Numeric]:
-        """Derivatives of `symbol` by the input quantities, through every equation between."""
+        """Return the derivatives of `symbol` by the inputs, through every equation between."""
         gradient: dict[str, Numeric] = {symbol: scale}
+        # From the last equation back, each intermediate gives way to its own operands.
         for name in reversed(self.partials):
             if name in gradient:
                 weight = gradient.pop(name)
@@ -109,8 +120,13 @@ class Linearisation:
         return gradient
 
 
-def build_model(document: Document, units: Mapping[str, Unit], problems: Problems) -> Model | None:
-    """`units` lacks the quantities whose unit was refused; what rests on those is not checked."""
+def build_model(
+    document: Document, units: Mapping[str, Unit], problems: Problems
+) -> MeasurementModel | None:
+    """Build the model, and add its faults to `problems`. Returns None if the measurand is faulty.
+
+    `units` lacks the quantities whose unit was refused. What rests on those is not checked.
+    """
     quantities = {quantity.symbol for quantity in document.quantities}
     known = _with_qualifiers_of_data(document, units, problems)
     compiled = compile_equations(document.equations, quantities, known, problems)
@@ -123,7 +139,9 @@ def build_model(document: Document, units: Mapping[str, Unit], problems: Problem
         if document.measurand in known:
             unit = known[document.measurand]
             scale, offset = _into_reported_unit(unit, reported)
-            return Model(compiled, document.measurand, scale, offset, reported.qualified_as(unit))
+            return MeasurementModel(
+                compiled, document.measurand, scale, offset, reported.qualified_as(unit)
+            )
     return None
 
 
@@ -133,7 +151,10 @@ def compile_equations(
     units: Mapping[str, Unit],
     problems: Problems,
 ) -> list[CompiledEquation]:
-    """Those that are sound and whose symbols all have a unit, each after those it uses."""
+    """Compile the equations that are sound and whose symbols all have a unit.
+
+    Each comes after those that it uses. The faults of the others are added to `problems`.
+    """
     entries = _parse(given, quantities, problems)
     defined = _defined(given, quantities)
     known = dict(units)
@@ -154,7 +175,10 @@ def compile_equations(
 def _with_qualifiers_of_data(
     document: Document, units: Mapping[str, Unit], problems: Problems
 ) -> dict[str, Unit]:
-    """A quantity in mg/L that is read from standards in mg N/L is still in mg N/L."""
+    """Return the quantities' units, with the qualifiers of their curves and sources added.
+
+    A quantity in mg/L that is read from standards in mg N/L is still in mg N/L.
+    """
     curves = {curve.name: curve.unit for curve in document.curves}
     qualified = dict(units)
     for index, quantity in enumerate(document.quantities):
@@ -173,7 +197,7 @@ def _with_qualifiers_of_data(
             except Invalid:
                 continue  # it is refused where the source or the curve is read
             with problems.at(f"quantities[{index}].{place}"):
-                conversion(unit, qualified[quantity.symbol])
+                conversion(unit, qualified[quantity.symbol])  # refuses qualifiers that clash
                 qualified[quantity.symbol] = qualified[quantity.symbol].qualified_as(unit)
     return qualified
 
@@ -219,6 +243,7 @@ def _defined(given: Sequence[str | PrintedEquation], quantities: set[str]) -> se
 def _parse(
     given: Sequence[str | PrintedEquation], quantities: set[str], problems: Problems
 ) -> dict[str, _Entry]:
+    """Return the equations that can be parsed, by the symbol that each defines."""
     entries: dict[str, _Entry] = {}
     for index, entry in enumerate(given):
         where, text = f"equations[{index}]", equation_text(entry)
@@ -237,10 +262,11 @@ def _parse(
 
 
 def _ordered(equations: dict[str, _Entry], problems: Problems) -> list[str]:
-    needs = {
-        symbol: [name for name in symbols_in(entry.equation.expression) if name in equations]
-        for symbol, entry in equations.items()
-    }
+    """Return the symbols, each after those that it uses. A circle is added to `problems`."""
+    needs = {}
+    for symbol, entry in equations.items():
+        operands = symbols_in(entry.equation.expression)
+        needs[symbol] = [name for name in operands if name in equations]
     try:
         return list(TopologicalSorter(needs).static_order())
     except CycleError as error:
@@ -251,6 +277,7 @@ def _ordered(equations: dict[str, _Entry], problems: Problems) -> list[str]:
 
 
 def _undefined(symbol: str, defined: set[str]) -> str:
+    """Return the message for an unknown symbol, with the one that may have been meant."""
     message = _("“%s” is neither a quantity nor the left side of an equation.") % symbol[:100]
     if len(defined) <= 100:  # the search is quadratic
         by_lower_case = {name.lower()[:100]: name for name in sorted(defined)}
@@ -261,6 +288,7 @@ def _undefined(symbol: str, defined: set[str]) -> str:
 
 
 def _into_reported_unit(unit: Unit, reported: Unit) -> tuple[float, float]:
+    """Return the scale and the offset that take the measurand into its reported unit."""
     try:
         scale = conversion(unit, reported)
     except Invalid as fault:

@@ -35,7 +35,7 @@ class Symbol:
 
 @dataclass(frozen=True)
 class Chain:
-    """`first` and then (operator, operand) pairs. Flat, so that a long sum is not deep."""
+    """A sum or a product: `first`, then (operator, operand) pairs. A long one stays shallow."""
 
     first: "Node"
     rest: tuple[tuple[str, "Node"], ...]
@@ -69,6 +69,8 @@ class Equation:
 
 
 class Token(NamedTuple):
+    """A number, word or sign. `start` and `end` are its place in the text as typed."""
+
     kind: str
     text: str
     start: int
@@ -123,6 +125,7 @@ def _read_tokens(text: str) -> Iterator[Token]:
 
 
 def check_symbol(name: str) -> str:
+    """Return the name if it can be a symbol, and otherwise raise Invalid."""
     if name in ("pi", "π"):
         raise Invalid(_("“%s” is the number 3.14159…; choose another symbol.") % name)
     if not _is_symbol(name):
@@ -137,13 +140,11 @@ def check_symbol(name: str) -> str:
 def _is_symbol(name: str) -> bool:
     if not name or not (name[0].isalpha() or name[0] == "_"):
         return False
-    return all(
-        char.isalpha()
-        or char.isdecimal()
-        or char in "_₀₁₂₃₄₅₆₇₈₉"
-        or unicodedata.category(char)[0] == "M"
-        for char in name
-    )
+    for char in name:
+        is_combining_mark = unicodedata.category(char).startswith("M")
+        if not (char.isalpha() or char.isdecimal() or char in "_₀₁₂₃₄₅₆₇₈₉" or is_combining_mark):
+            return False
+    return True
 
 
 def parse_equation(text: str) -> Equation:
@@ -175,6 +176,7 @@ def _parse(text: str) -> Equation:
 
 
 def walk(node: Node) -> Iterator[Node]:
+    """Yield every node from left to right, each before its operands."""
     pending = [node]
     while pending:
         node = pending.pop()
@@ -189,24 +191,29 @@ def walk(node: Node) -> Iterator[Node]:
 
 
 def symbols_in(node: Node) -> list[str]:
+    """Return each symbol once, in the order in which they are written."""
     return list(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Symbol)))
 
 
 class _Parser:
+    """A recursive-descent parser, with one method for each level of precedence."""
+
     def __init__(self, text: str, tokens: list[Token]) -> None:
         self.text = text
-        self.tokens = tokens[::-1]
+        self.tokens = tokens[::-1]  # reversed, so that the next one is quick to take
         self.depth = -1
 
     def next_is(self, operator: str) -> bool:
         return bool(self.tokens) and self.tokens[-1].text == operator
 
     def take(self, *operators: str) -> str | None:
+        """Take the next token and return its text, if it is one of these operators."""
         if self.tokens and self.tokens[-1].text in operators:
             return self.tokens.pop().text
         return None
 
     def unexpected(self) -> Invalid:
+        """Return the fault for the next token, with advice on its likely cause."""
         if not self.tokens:
             return Invalid(_("The equation ends too early: a symbol, number or “)” is missing."))
         token = self.tokens[-1]
@@ -225,24 +232,33 @@ class _Parser:
         return Invalid(message)
 
     def sum(self) -> Node:
-        first, rest = self.product(), []
+        first = self.product()
+        rest = []
         while operator := self.take("+", "-"):
             rest.append((operator, self.product()))
-        return Chain(first, tuple(rest)) if rest else first
+        if not rest:
+            return first
+        return Chain(first, tuple(rest))
 
     def product(self) -> Node:
-        first, rest = self.signed_power(), []
+        first = self.signed_power()
+        rest = []
         while operator := self.take("*", "/"):
             rest.append((operator, self.signed_power()))
-        return Chain(first, tuple(rest)) if rest else first
+        if not rest:
+            return first
+        return Chain(first, tuple(rest))
 
     def signed_power(self) -> Node:
         """Powers bind right to left and before unary minus: -a^b^c is -(a^(b^c))."""
         self.depth += 1
         if self.depth > limits.NESTING:
             raise Invalid(_("The limit is %s levels of nesting.") % limits.NESTING)
-        if sign := self.take("-", "+"):
-            node = Call("-", self.signed_power()) if sign == "-" else self.signed_power()
+        node: Node
+        if self.take("-"):
+            node = Call("-", self.signed_power())
+        elif self.take("+"):
+            node = self.signed_power()
         else:
             node = self.operand()
             if self.take("^", "**"):
@@ -293,6 +309,7 @@ class _Parser:
         if not self.next_is(")"):
             raise self.unexpected()
         closing = self.text[self.tokens[-1].start]
+        # The tokens spell all brackets alike, so the typed ones are compared: ( does not take ].
         if not any(opening in left and closing in right for left, right in _CLOSING.items()):
             raise self.unexpected()
         self.tokens.pop()
@@ -303,6 +320,7 @@ def _number(typed: str) -> Constant:
     text = unicodedata.normalize("NFKC", typed)
     digits = text.replace(" ", "").removesuffix("%")
     value = float(digits)
+    # Judged by its digits, because float() turns 1e-999 into 0 too.
     is_zero = not digits.lower().partition("e")[0].strip("0.")
     if not is_zero and not limits.SMALLEST <= value <= limits.LARGEST:
         raise Invalid(_("A figure must be 0 or lie between 1e-100 and 1e100 in size."))

@@ -1,10 +1,8 @@
 """Whether the numbers in an equation as printed are the ones that its units need."""
 
 import math
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -14,30 +12,24 @@ from budgets.engine.document import limits
 from budgets.engine.document.parts import Document, PrintedEquation
 from budgets.engine.model.equations import CompiledEquation, compile_equations
 from budgets.engine.model.expressions import symbols_in
+from budgets.engine.model.factor_faults import (
+    compare_kinds,
+    describe_factors,
+    describe_qualifiers,
+    find_faults,
+    has_needed_numbers,
+)
 from budgets.engine.model.terms import (
-    TOLERANCE,
     Analysis,
-    Factor,
-    Term,
     analyse,
-    decades_of,
-    is_the_whole,
     symbol_term,
-    weight_between,
 )
 from budgets.engine.problems import Invalid, Problems, Refused
-from budgets.engine.result.rounding import figure
 from budgets.engine.translation import gettext as _
-from budgets.engine.units.algebra import PURE, Unit, parse_unit
-from budgets.engine.units.names import COUNTED
-from budgets.engine.units.qualifiers import clash, listed
+from budgets.engine.units.algebra import Unit, parse_unit
+from budgets.engine.units.qualifiers import clash
 
-_PHYSICAL = {"mass", "length", "time", "amount", "temperature", "current"}
-# A formula treats these as pure numbers, and so may the units that go with it.
-_LIKE_NUMBERS = COUNTED | {"counts", "absorbance", "pH"}
-_PER_CENT, _PER_MILLE = Fraction(1, 100), Fraction(1, 1000)
 _MOST_FAULTS_TOLD = 3
-_KELVIN = parse_unit("K")
 
 
 class FactorCheck(NamedTuple):
@@ -48,7 +40,7 @@ class FactorCheck(NamedTuple):
 
 
 def check_printed_equations(document: Document | Mapping[str, Any]) -> dict[int, FactorCheck]:
-    """By their index in `equations`, for a page to show beside each.
+    """Check each equation as printed, and return the outcomes by their index in `equations`.
 
     The document may be plain JSON and unfinished, since only its equations and the quantities'
     units are read. An equation that is faulty, or has a symbol with no unit yet, is left out.
@@ -81,7 +73,7 @@ def check_printed_equations(document: Document | Mapping[str, Any]) -> dict[int,
 
 
 def _entry(entry: object) -> str | PrintedEquation:
-    """One of the wrong form becomes empty text, which keeps the others' indexes."""
+    """Read one entry of `equations`. A malformed one becomes empty text, to keep the indexes."""
     if isinstance(entry, str):
         return entry
     try:
@@ -91,9 +83,10 @@ def _entry(entry: object) -> str | PrintedEquation:
 
 
 def check_factors(equation: CompiledEquation, units: Mapping[str, Unit]) -> FactorCheck:
+    """Say whether the equation's numbers agree with its units, disagree, or cannot be checked."""
     symbols = {name: symbol_term(name, units[name]) for name in symbols_in(equation.expression)}
     analysis = analyse(equation.expression, symbols)
-    faults = list(dict.fromkeys(_faults(analysis, equation.unit)))
+    faults = list(dict.fromkeys(find_faults(analysis, equation.unit)))
     if faults:
         # All of them count, so that an answer to one does not cover another that comes later.
         decades = math.copysign(sum(abs(fault.decades) for fault in faults), faults[0].decades)
@@ -104,281 +97,19 @@ def check_factors(equation: CompiledEquation, units: Mapping[str, Unit]) -> Fact
     return FactorCheck("agrees", _("The factors agree with the units."))
 
 
-def times(decades: float) -> str:
-    """The factor with this logarithm, for a message."""
-    if abs(decades) > 300:
-        return f"10^{decades:.0f}"
-    return figure(10**decades, 5)
-
-
-class _Fault(NamedTuple):
-    sentence: str
-    # A fault with no factor, such as a wrong dimension, ranks above any usual one.
-    decades: float = 12
-
-
-def _faults(analysis: Analysis, left: Unit) -> Iterator[_Fault]:
-    for terms in analysis.sums:
-        yield from _unlike_terms(terms)
-        yield from _wrong_whole(terms)
-        yield from _offset_on_the_wrong_scale(terms)
-    for function, argument in analysis.arguments:
-        yield from _scaled_argument(function, argument)
-    term = analysis.term
-    yield from _celsius_for_kelvin(term)
-    if term.value is not None:
-        return  # a number alone is simply given the unit
-    if not term.doubt:
-        yield from _wrong_product(term, left)
-    is_checked = _can_be_scaled(term.unit, left) and not term.doubt
-    if not is_checked and not _comes_out(term, left):
-        yield from _lost_power(term, left)
-        yield from _percentage_left_in(term, left)
-
-
-def _likeness(one: Unit, other: Unit) -> Literal["alike", "unlike", "unknown"]:
-    ours, theirs = dict(one.dimensions), dict(other.dimensions)
-    differing = {name for name in ours | theirs if ours.get(name) != theirs.get(name)}
-    if differing - _PHYSICAL - _LIKE_NUMBERS or len(differing & COUNTED) > 1:
-        return "unknown"  # only the method says what an equivalent or an enzyme unit is
-    if differing & _PHYSICAL:
-        return "unlike"
-    are_ratios = not ours and one.kinds and other.kinds
-    if are_ratios and one.kinds.isdisjoint(other.kinds):
-        # mg/kg is not mL/L. But within a product, mL/mL may be a dilution of anything.
-        if one.text and other.text:
-            return "unlike"
-        return "unknown"
-    return "alike"
-
-
-def _can_be_scaled(one: Unit, other: Unit) -> bool:
-    """Whether it is known what factor lies between them."""
-    return one.dimensions == other.dimensions or _likeness(one, other) == "alike"
-
-
-def _comes_out(term: Term, left: Unit) -> bool:
-    """Whether its numbers, of whatever sort, are just what the units need."""
-    if term.obstacle or not _can_be_scaled(term.unit, left):
-        return False
-    return abs(term.excess_decades(left)) < TOLERANCE
-
-
-def _wrong_product(term: Term, left: Unit) -> Iterator[_Fault]:
-    likeness, excess = _likeness(term.unit, left), term.excess_decades(left)
-    names = {"right": term.unit, "left": left}
-    if likeness == "unlike":
-        message = _(
-            "The symbols give %(right)s, which no factor turns into %(left)s: "
-            "a quantity, or the unit of one, is missing or wrong."
-        )
-        message %= names
-        if left.text == "%" and dict(term.unit.dimensions).keys() == {"mass", "length"}:
-            message += " " + _("For g/100 mL write % (m/V), and for mL/100 g write % (V/m).")
-        yield _Fault(message)
-    elif _can_be_scaled(term.unit, left) and abs(excess) > TOLERANCE:
-        if excess > 0:
-            message = _(
-                "The numbers come to %(given)s, but the units need %(needed)s to give %(left)s, "
-                "so the result is %(factor)s times too large."
-            )
-        else:
-            message = _(
-                "The numbers come to %(given)s, but the units need %(needed)s to give %(left)s, "
-                "so the result is %(factor)s times too small."
-            )
-        figures = _factors(term, left) | {"factor": times(abs(excess))}
-        yield _Fault(message % (names | figures), excess)
-    elif len(term.symbols) == 1 and clash(term.unit.qualifiers, left.qualifiers):
-        message = _("No factor turns “%(one)s” into “%(other)s” here: only the unit is changed.")
-        yield _Fault(message % _qualifiers(term.unit, left))
-
-
-def _factors(term: Term, left: Unit) -> dict[str, str]:
-    return {"given": times(term.given_decades), "needed": times(term.needed_decades(left))}
-
-
-def _qualifiers(one: Unit, other: Unit) -> dict[str, str]:
-    return {"one": listed(one.qualifiers), "other": listed(other.qualifiers)}
-
-
-def _spelt(term: Term) -> str:
-    """A product in few words, such as m1 or c·V/1000."""
-    text = ""
-    for factor in term.factors[:6]:
-        if factor.power < 0:
-            text = f"{text or 1}/{factor.text}"
-        else:
-            text = f"{text}·{factor.text}".removeprefix("·")
-    return text or "…"
-
-
-def _unlike_terms(terms: list[Term]) -> Iterator[_Fault]:
-    clear = [term for term in terms if term.value is None and not term.doubt]
-    for term in clear[1:]:
-        first = clear[0]
-        likeness = _likeness(first.unit, term.unit)
-        gap = term.excess_decades(PURE) - first.excess_decades(PURE)
-        names = {"one": _spelt(first), "other": _spelt(term)}
-        names |= {"unit": str(first.unit), "other_unit": str(term.unit)}
-        are_symbols = len(first.factors) == len(term.factors) == 1
-        if likeness == "unlike" or (
-            are_symbols and clash(first.unit.qualifiers, term.unit.qualifiers)
-        ):
-            message = _(
-                "%(one)s (%(unit)s) and %(other)s (%(other_unit)s) are added or subtracted, "
-                "but are not of one kind."
-            )
-            yield _Fault(message % names)
-        elif likeness == "alike" and abs(gap) > TOLERANCE and not weight_between(first, term):
-            message = _(
-                "%(one)s (%(unit)s) and %(other)s (%(other_unit)s) are added or subtracted as "
-                "bare numbers, but their scales differ by a factor of %(factor)s."
-            )
-            yield _Fault(message % (names | {"factor": times(abs(gap))}), gap)
-
-
-def _wrong_whole(terms: list[Term]) -> Iterator[_Fault]:
-    """As in 1 - h for h in %, or 100 - h for a fraction."""
-    clear = [term for term in terms if term.value is None and not term.doubt]
-    if not clear:
-        return
-    part = clear[0]
-    whole = part.excess_decades(PURE)
-    for term in terms:
-        if term.value and is_the_whole(term.value, part):
-            excess = whole - math.log10(abs(term.value))
-            if abs(excess) > TOLERANCE:
-                message = _(
-                    "%(number)s stands beside %(term)s (%(unit)s), whose whole is %(whole)s, "
-                    "so they differ by a factor of %(factor)s."
-                )
-                names = {"number": figure(abs(term.value)), "term": _spelt(part), "unit": part.unit}
-                names |= {"whole": times(whole), "factor": times(abs(excess))}
-                yield _Fault(message % names, excess)
-
-
-def _is_in_kelvin(factor: Factor) -> bool:
-    return factor.unit.names == _KELVIN.names and not factor.unit.celsius
-
-
-def _offset_on_the_wrong_scale(terms: list[Term]) -> Iterator[_Fault]:
-    """As in 273.15 + t for a t that is in K already, or T - 273.15 for a T in °C."""
-    offsets = [term.value for term in terms if term.value and 273 <= abs(term.value) <= 273.2]
-    others = [term for term in terms if term.value is None]
-    if len(offsets) != 1 or len(others) != 1 or len(others[0].factors) != 1:
-        return
-    [temperature] = others[0].factors
-    is_wrong = temperature.unit.celsius
-    if offsets[0] > 0:
-        is_wrong = _is_in_kelvin(temperature)
-    if is_wrong:
-        message = _("The formula converts %(symbol)s by 273, but it is in %(unit)s already.")
-        yield _Fault(message % {"symbol": temperature.text, "unit": temperature.unit})
-
-
-def _celsius_for_kelvin(term: Term) -> Iterator[_Fault]:
-    """As in V * 273.15 / T, for a T in °C. Without such a partner it may be a difference."""
-    alone = [factor for factor in term.factors if not factor.in_sum]
-    for factor in alone:
-        if not factor.unit.celsius:
-            continue
-        for other in alone:
-            is_absolute = _is_in_kelvin(other) or 273 <= (other.number or 0) <= 298.2
-            is_gas_constant = 8.31 <= (other.number or 0) <= 8.315
-            if (is_absolute and other.power * factor.power < 0) or is_gas_constant:
-                message = _("%s is in °C, but the formula seems to need a temperature in K.")
-                yield _Fault(message % factor.text)
-        return
-
-
-def _scaled_argument(function: str, argument: Term) -> Iterator[_Fault]:
-    """As in sin(a) for an angle in degrees, or exp(-k * t) for k in 1/d and t in h."""
-    if argument.doubt or argument.unit.dimensions:
-        return
-    is_angle = function in ("sin", "cos", "tan")
-    # The logarithm of a content in mg/kg or % is usually meant to be that of the bare number.
-    if not is_angle and any(symbol.unit.is_scaled_ratio for symbol in argument.symbols):
-        return
-    # So is that of a content which is worked out in the same equation.
-    if function in ("ln", "lg", "log10") and len(argument.factors) > 2:
-        return
-    excess = argument.excess_decades(PURE)
-    if abs(excess) > TOLERANCE:
-        message = _(
-            "%(function)s needs a pure number or radians, but %(term)s (%(unit)s) "
-            "differs from that by a factor of %(factor)s."
-        )
-        names = {"function": function, "term": _spelt(argument), "unit": argument.unit}
-        yield _Fault(message % (names | {"factor": times(abs(excess))}), excess)
-
-
-def _lost_power(term: Term, left: Unit) -> Iterator[_Fault]:
-    """Text copied from a PDF turns 10⁶ into 106."""
-    if term.obstacle or _likeness(term.unit, left) != "alike":
-        return
-    for number in term.numbers:
-        if re.fullmatch("10[2-9]", number.text):
-            power = int(number.text[-1])
-            excess = number.decades - power * number.power
-            if abs(term.excess_decades(left) - excess) < TOLERANCE:
-                message = _("The units need 10^%(power)s where the formula has %(number)s.")
-                yield _Fault(message % {"power": power, "number": number.text}, excess)
-
-
-def _percentage_left_in(term: Term, left: Unit) -> Iterator[_Fault]:
-    """Where the units cannot be checked, a recovery or purity in % still needs its 100."""
-    for scale in (_PER_CENT, _PER_MILLE):
-        shares = [s for s in term.symbols if not s.unit.dimensions and s.unit.scale == scale]
-        if scale == _PER_MILLE:
-            shares = [s for s in shares if not s.unit.kinds]  # mg/g is a content
-        # In N * 6.25, the first symbol is the content itself.
-        if shares and shares[0] == term.symbols[0] and shares[0].power > 0 and not left.is_plain:
-            shares = shares[1:]
-        shares = [share for share in shares if not share.paired]
-        power = sum(share.power for share in shares)
-        alone = [share for share in shares if not share.in_sum and share.power * power > 0]
-        if alone and not _has_its_hundreds(term, left, alone[-1], power):
-            message = _(
-                "%(symbol)s enters as its number in %(unit)s, and no %(whole)s is seen to make it "
-                "a fraction, so the result may be %(whole)s times out; "
-                "write (%(symbol)s / %(whole)s) if it is a share."
-            )
-            names = {"symbol": alone[-1].text, "unit": alone[-1].unit, "whole": 1 / scale}
-            yield _Fault(message % names, -power * decades_of(alone[-1].unit))
-
-
-def _has_its_hundreds(term: Term, left: Unit, share: Factor, power: float) -> bool:
-    """Whether the formula has a 100 for each share. `power` is the shares' net power."""
-    whole = -decades_of(share.unit)
-    hundreds = [round(n.decades / whole, 9) for n in term.numbers if not n.paired]
-    ups = sum(count for count in hundreds if count in (1, 2))  # 10⁴ is two of them
-    downs = -sum(count for count in hundreds if count in (-1, -2))
-    # A result in % or mg/100 g may need one for itself.
-    has_own_hundred = left.scale == share.unit.scale and not left.dimensions
-    has_own_hundred |= share.unit.scale == _PER_CENT and "100" in left.text
-    if power > 0:
-        # In an assay by a ratio of responses, the purity in % is what makes the result one in %.
-        if has_own_hundred and not ups and _likeness(term.unit, left) == "alike":
-            downs += 1
-        return downs >= power
-    if has_own_hundred:
-        ups -= 1
-    return ups >= -power
-
-
 def _why_unchecked(analysis: Analysis, left: Unit) -> str:
+    """Return why the units cannot be checked, or empty text if they can."""
     term = analysis.term
     if term.value is not None:
         return _("The units cannot be checked, because the equation holds no symbol.")
-    likeness = _likeness(term.unit, left)
-    if term.doubt and not _comes_out(term, left):
+    likeness = compare_kinds(term.unit, left)
+    if term.doubt and not has_needed_numbers(term, left):
         if likeness == "alike" and not term.obstacle:
             message = _(
                 "The units cannot be checked, because of %(part)s: "
                 "the numbers come to %(given)s, where the units alone need %(needed)s."
             )
-            return message % (_factors(term, left) | {"part": term.doubt[:60]})
+            return message % (describe_factors(term, left) | {"part": term.doubt[:60]})
         return _("The units cannot be checked, because of %s.") % term.doubt[:60]
     pairs = [(term.unit, left)]
     for terms in analysis.sums:
@@ -386,10 +117,10 @@ def _why_unchecked(analysis: Analysis, left: Unit) -> str:
         pairs += [(first, other) for other in others]
     message = _("The units cannot be checked, because only the method links %(one)s to %(other)s.")
     for one, other in pairs:
-        if _likeness(one, other) == "unknown":
+        if compare_kinds(one, other) == "unknown":
             return message % {"one": one, "other": other}
         if clash(one.qualifiers, other.qualifiers):
-            return message % _qualifiers(one, other)
+            return message % describe_qualifiers(one, other)
     # Between °C and K a difference needs no offset, but a temperature does.
     if term.unit.celsius != left.celsius and not analysis.sums and len(term.symbols) == 1:
         return message % {"one": term.unit, "other": left}

@@ -10,7 +10,10 @@ from budgets.engine.units.algebra import Unit
 
 
 def read_as_printed(text: str, expression: Node, unit: Unit) -> Node:
-    """The expression on bare numbers, for a left side in `unit`."""
+    """Return the expression on bare numbers, for a left side in `unit`.
+
+    Raises Invalid if the text, or a percentage in it, can be read in two ways.
+    """
     if doubt := second_reading(text):
         raise Invalid(doubt)
     percentages = [n for n in walk(expression) if isinstance(n, Constant) and n.is_percentage]
@@ -32,6 +35,7 @@ def read_as_printed(text: str, expression: Node, unit: Unit) -> Node:
             "Correct the unit, or write the factor as a plain number."
         )
         raise Invalid(message % unit)
+    # The left side is in %, so the factor stands for 100 and not for 1.
     hundred = Constant(100, whole.text)
     if expression.first == whole:
         return Chain(hundred, expression.rest)
@@ -49,7 +53,7 @@ def _unclear_percentage(number: Constant) -> Invalid:
 
 
 def second_reading(text: str) -> str:
-    """Says what else the text may mean, if it is sound arithmetic but probably not as meant."""
+    """Return a message if the text is sound arithmetic but probably not as meant, or else ""."""
     tokens = tokenize(text)
     for index in range(2, len(tokens) - 2):
         before, first, sign, second = tokens[index - 1 : index + 3]

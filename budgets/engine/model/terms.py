@@ -38,7 +38,7 @@ class Factor(NamedTuple):
 
     @property
     def decades(self) -> float:
-        """What a number multiplies the product by."""
+        """The log10 of what a number multiplies the product by; 0 for a symbol."""
         return self.power * math.log10(self.number or 1)
 
     @property
@@ -50,11 +50,13 @@ class Factor(NamedTuple):
 
 @dataclass(frozen=True)
 class Term:
+    """A part of an expression, reduced to a product of symbols and numbers."""
+
     unit: Unit = PURE
     factors: tuple[Factor, ...] = ()
     # What hides its true unit, such as the 21 of 21 - O, or a logarithm.
     obstacle: str = ""
-    value: float | None = None  # if it holds no symbol
+    value: float | None = None  # set only if it holds no symbol
 
     @property
     def symbols(self) -> list[Factor]:
@@ -66,21 +68,25 @@ class Term:
 
     @property
     def doubt(self) -> str:
-        """Its first part that is neither a symbol nor like a conversion. Empty if there is none."""
-        others = [number.text for number in self.numbers if not number.looks_like_conversion]
-        return self.obstacle or "".join(others[:1])
+        """The first part that is neither a symbol nor like a conversion; empty if none is."""
+        if self.obstacle:
+            return self.obstacle
+        for number in self.numbers:
+            if not number.looks_like_conversion:
+                return number.text
+        return ""
 
     @property
     def given_decades(self) -> float:
-        """Of the product of its numbers."""
+        """The log10 of the product of its numbers."""
         return sum(number.decades for number in self.numbers)
 
     def needed_decades(self, target: Unit) -> float:
-        """Of the factor that takes the product of its symbols into `target`."""
+        """Return the log10 of the factor that takes the product of its symbols into `target`."""
         return decades_of(self.unit) - decades_of(target)
 
     def excess_decades(self, target: Unit) -> float:
-        """By how much its bare value is too large for one in `target`."""
+        """Return by how many decades its bare value is too large for one in `target`."""
         return self.given_decades - self.needed_decades(target)
 
 
@@ -94,6 +100,7 @@ class Analysis:
 
 
 def decades_of(unit: Unit) -> float:
+    """Return the log10 of a unit's scale, such as −2 for %."""
     return math.log10(unit.scale.numerator) - math.log10(unit.scale.denominator)
 
 
@@ -106,7 +113,10 @@ def symbol_term(symbol: str, unit: Unit) -> Term:
 
 
 def analyse(expression: Node, symbols: Mapping[str, Term], equation: str = "") -> Analysis:
-    """From the leaves up and without recursion, as in the compiler."""
+    """Reduce an expression to one term, and note its sums and its functions' arguments.
+
+    It works from the leaves up and without recursion, as the compiler does.
+    """
     analysis = Analysis()
     stack: list[Term] = []
     with np.errstate(all="ignore"):
@@ -126,7 +136,7 @@ def analyse(expression: Node, symbols: Mapping[str, Term], equation: str = "") -
 def _term_of(
     node: Node, stack: list[Term], symbols: Mapping[str, Term], analysis: Analysis
 ) -> Term:
-    """Takes the node's operands off the stack."""
+    """Return the term for a node, taking its operands off the stack."""
     match node:
         case Constant(value, text):
             return _number(value, text)
@@ -152,6 +162,7 @@ def _number(value: float, text: str = "") -> Term:
 
 
 def _value(first: Term, others: list[tuple[str, Term]]) -> float | None:
+    """Work out a chain of numbers. Returns None if it holds a symbol."""
     if first.value is None:
         return None
     value = first.value
@@ -185,6 +196,7 @@ def _product(first: Term, others: list[tuple[str, Term]]) -> Term:
 
 
 def _is_share_over_whole(factors: list[Factor]) -> bool:
+    """Return whether the two factors are a share and its whole, as in R / 100 for R in %."""
     if len(factors) < 2:
         return False
     share, whole = factors
@@ -194,7 +206,7 @@ def _is_share_over_whole(factors: list[Factor]) -> bool:
 
 
 def _sum(first: Term, others: list[tuple[str, Term]], analysis: Analysis) -> Term:
-    """It stands for its first term with a symbol. Whether the others are alike is judged apart."""
+    """Reduce a sum to its first term with a symbol. Whether the others suit it is judged later."""
     value = _value(first, others)
     if value is not None:
         # 21 - 11 is no conversion, though it comes to 10.
@@ -205,7 +217,8 @@ def _sum(first: Term, others: list[tuple[str, Term]], analysis: Analysis) -> Ter
             term = replace(term, value=-term.value)
         terms.append(term)
     analysis.sums.append(terms)
-    leader, *followers = (term for term in terms if term.value is None)
+    leader, *followers = [term for term in terms if term.value is None]
+    # The sum's unit is in doubt if a term's is, or if it holds a weight or a number with a unit.
     obstacles = [leader.obstacle, *(term.doubt for term in followers)]
     obstacles += [weight_between(leader, term) for term in followers]
     factors = tuple(factor._replace(in_sum=True) for factor in leader.factors)
@@ -223,7 +236,7 @@ def _sum(first: Term, others: list[tuple[str, Term]], analysis: Analysis) -> Ter
 
 
 def weight_between(one: Term, other: Term) -> str:
-    """The 0.1 of a + 0.1 * b, for a and b in one unit. Empty if there is none.
+    """Return the 0.1 of a + 0.1 * b, for a and b in one unit, or empty text if there is none.
 
     Plate counts and toxic equivalents have such weights, which are no conversions.
     """
@@ -237,7 +250,7 @@ def weight_between(one: Term, other: Term) -> str:
 
 
 def is_the_whole(number: float, beside: Term) -> bool:
-    """Whether it is meant as all of something, like the 1 of 1 - h or the 100 of 100 - h."""
+    """Return whether a number means all of something, like the 1 of 1 - h or the 100 of 100 - h."""
     return not beside.unit.dimensions and abs(number) in (1, 100, 1000)
 
 

@@ -5,11 +5,12 @@ from functools import cached_property
 
 from budgets.engine.curves.fitting import Fit, fit_curve
 from budgets.engine.document.parts import Document
-from budgets.engine.model.equations import Model, build_model
+from budgets.engine.model.equations import MeasurementModel, build_model
 from budgets.engine.problems import Problems
 from budgets.engine.propagation.correction import corrected
 from budgets.engine.propagation.correlations import CorrelatedGroup, build_groups
-from budgets.engine.propagation.inputs import Input, build_inputs
+from budgets.engine.propagation.inputs import InputQuantity, build_inputs
+from budgets.engine.propagation.linking import link_sources
 from budgets.engine.statistics import Numeric
 from budgets.engine.translation import gettext as _
 from budgets.engine.units.algebra import Unit, parse_unit
@@ -17,14 +18,16 @@ from budgets.engine.units.algebra import Unit, parse_unit
 
 @dataclass(frozen=True)
 class Budget:
+    """All that an evaluation needs, built once from a document."""
+
     document: Document
-    model: Model
+    model: MeasurementModel
     fits: list[Fit]
-    inputs: list[Input]
+    inputs: list[InputQuantity]
     groups: list[CorrelatedGroup]
 
     @cached_property
-    def by_symbol(self) -> dict[str, Input]:
+    def by_symbol(self) -> dict[str, InputQuantity]:
         return {item.symbol: item for item in self.inputs}
 
     @cached_property
@@ -32,16 +35,22 @@ class Budget:
         return {item.symbol: item.value for item in self.inputs}
 
     @cached_property
-    def used_inputs(self) -> list[Input]:
+    def used_inputs(self) -> list[InputQuantity]:
+        """The inputs that the result depends on."""
         return [item for item in self.inputs if item.symbol in self.model.used]
 
 
 def build_budget(document: Document, for_samples: bool = False) -> Budget:
+    """Check the document's meaning and build its budget. Raises Refused with every problem found.
+
+    With `for_samples`, the budget's own readings need not be readable from their curves.
+    """
     problems = Problems()
     units = _quantity_units(document, problems)
     fits = _fit_curves(document, problems)
     model = build_model(document, units, problems)
     inputs = build_inputs(document, units, fits, problems, for_samples)
+    inputs = link_sources(inputs, problems)
     groups = build_groups(document, inputs, problems)
     if model:
         _check_level(document, model, problems)
@@ -52,9 +61,15 @@ def build_budget(document: Document, for_samples: bool = False) -> Budget:
     return Budget(document, model, list(fits.values()), inputs, groups)
 
 
-def _check_level(document: Document, model: Model, problems: Problems) -> None:
-    movable = {q.symbol for q in document.quantities if not q.reading or q.reading.is_inverse}
-    if document.level and not problems and document.level not in movable & model.used:
+def _check_level(document: Document, model: MeasurementModel, problems: Problems) -> None:
+    """Check that `level` names a quantity which a sample can change."""
+    if not document.level or problems:
+        return
+    changeable = set()
+    for quantity in document.quantities:
+        if quantity.reading is None or quantity.reading.is_inverse:
+            changeable.add(quantity.symbol)
+    if document.level not in changeable or document.level not in model.used:
         problems.add("level", _("Name a measured input quantity that the result depends on."))
 
 
@@ -75,7 +90,7 @@ def _quantity_units(document: Document, problems: Problems) -> dict[str, Unit]:
 def _fit_curves(document: Document, problems: Problems) -> dict[str, Fit]:
     fits, seen = {}, set()
     for index, curve in enumerate(document.curves):
-        count = len(problems)
+        problems_before = len(problems)
         if curve.name in seen:
             problems.add(f"curves[{index}].name", _("“%s” is defined twice.") % curve.name)
         seen.add(curve.name)
@@ -83,6 +98,6 @@ def _fit_curves(document: Document, problems: Problems) -> dict[str, Fit]:
             parse_unit(curve.unit)
         with problems.at(f"curves[{index}]"):
             fit = fit_curve(curve)
-            if len(problems) == count:
+            if len(problems) == problems_before:
                 fits[curve.name] = fit
     return fits

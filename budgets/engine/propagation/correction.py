@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from budgets.engine.document.parts import Document
-from budgets.engine.model.equations import Model
+from budgets.engine.model.equations import MeasurementModel
 from budgets.engine.problems import Problems
-from budgets.engine.propagation.inputs import Input
+from budgets.engine.propagation.inputs import InputQuantity
 from budgets.engine.sources.details import RecoveryDetail
 from budgets.engine.translation import gettext as _
 
 
-def _corrections(inputs: list[Input]) -> Iterator[tuple[Input, str, float]]:
+def _corrections(inputs: list[InputQuantity]) -> Iterator[tuple[InputQuantity, str, float]]:
+    """Yield the input, the place and the mean recovery of each source that corrects the result."""
     for item in inputs:
         for component in item.components:
             detail = component.estimate.detail
@@ -20,12 +21,18 @@ def _corrections(inputs: list[Input]) -> Iterator[tuple[Input, str, float]]:
                 yield item, f"{component.where}.corrected", detail.mean
 
 
-def recovery_divisor(inputs: list[Input]) -> float | None:
+def recovery_divisor(inputs: list[InputQuantity]) -> float | None:
+    """Return what the result is divided by, or None if no source corrects it."""
     means = [mean for _item, _where, mean in _corrections(inputs)]
-    return math.prod(means) if means else None
+    if not means:
+        return None
+    return math.prod(means)
 
 
-def corrected(model: Model, document: Document, inputs: list[Input], problems: Problems) -> Model:
+def corrected(
+    model: MeasurementModel, document: Document, inputs: list[InputQuantity], problems: Problems
+) -> MeasurementModel:
+    """Return the model divided by the mean recovery. Adds a problem where that would be wrong."""
     for item, where, _mean in _corrections(inputs):
         if document.corrected_for_recovery is False:
             message = _("The budget says that results are not corrected for recovery. Change one.")
@@ -37,11 +44,16 @@ def corrected(model: Model, document: Document, inputs: list[Input], problems: P
             )
             problems.add(where, message % item.symbol)
     divisor = recovery_divisor(inputs)
-    return replace(model, scale=model.scale / divisor) if divisor else model
+    if not divisor:
+        return model
+    return replace(model, scale=model.scale / divisor)
 
 
-def _is_factor(model: Model, inputs: list[Input], item: Input) -> bool:
-    """Only then is the source's relative u also the result's."""
+def _is_factor(model: MeasurementModel, inputs: list[InputQuantity], item: InputQuantity) -> bool:
+    """Return whether the result is proportional to this input.
+
+    Only then is the source's relative u also the result's.
+    """
     # A blank that is 0 in the budget need not be 0 for a sample.
     values = {other.symbol: other.value or other.value + 1e-3 for other in inputs}
     doubled = model.value(values | {item.symbol: 2 * values[item.symbol]})

@@ -7,8 +7,8 @@ import numpy as np
 
 from budgets.engine.document.parts import Document
 from budgets.engine.problems import Invalid, Problems
-from budgets.engine.propagation.errors import VarianceEstimate
-from budgets.engine.propagation.inputs import Input
+from budgets.engine.propagation.error_terms import ErrorTerm, VarianceEstimate
+from budgets.engine.propagation.inputs import InputQuantity
 from budgets.engine.statistics import Array
 from budgets.engine.translation import gettext as _
 
@@ -22,26 +22,27 @@ class CorrelatedGroup:
 
 
 def build_groups(
-    document: Document, inputs: list[Input], problems: Problems
+    document: Document, inputs: list[InputQuantity], problems: Problems
 ) -> list[CorrelatedGroup]:
+    """Group the correlated quantities, and check that their coefficients can hold together."""
     if not document.correlations:
         return []
     by_symbol = {item.symbol: item for item in inputs}
     stated = _stated_pairs(document, by_symbol, problems)
+    # Quantities that rest on one variance estimate must stay in one Welch-Satterthwaite term.
     users: dict[VarianceEstimate, list[str]] = {}
     for item in inputs:
         for error in item.loadings:
             users.setdefault(error.estimate, []).append(item.symbol)
     correlated = {symbol for pair in stated for symbol in pair}
+
     groups = []
     for symbols in _connected([*stated, *users.values()]):
         if correlated.isdisjoint(symbols):
             continue
-        matrix = np.array(
-            [[stated.get((min(a, b), max(a, b)), 0.0) for a in symbols] for b in symbols]
-        )
-        group = CorrelatedGroup(symbols, matrix)
+        group = CorrelatedGroup(symbols, _stated_matrix(symbols, stated))
         total = correlation_matrix([by_symbol[symbol] for symbol in symbols], [group])
+        # A negative eigenvalue means that some sum of the inputs has a negative variance.
         if np.isfinite(total).all() and np.linalg.eigvalsh(total)[0] < -1e-10:
             message = _(
                 "The correlations among %s cannot all hold at once. Check their signs and sizes."
@@ -51,9 +52,17 @@ def build_groups(
     return groups
 
 
+def _stated_matrix(symbols: list[str], stated: dict[tuple[str, str], float]) -> Array:
+    rows = []
+    for one in symbols:
+        rows.append([stated.get((min(one, other), max(one, other)), 0.0) for other in symbols])
+    return np.array(rows)
+
+
 def _stated_pairs(
-    document: Document, inputs: dict[str, Input], problems: Problems
+    document: Document, inputs: dict[str, InputQuantity], problems: Problems
 ) -> dict[tuple[str, str], float]:
+    """Return each r other than 0, by its two symbols in sorted order."""
     symbols = {quantity.symbol for quantity in document.quantities}
     stated: dict[tuple[str, str], float] = {}
     for index, correlation in enumerate(document.correlations):
@@ -77,6 +86,7 @@ def _stated_pairs(
 
 
 def _connected(links: Iterable[Sequence[str]]) -> list[list[str]]:
+    """Return the sets of symbols that are joined by links, directly or through others, sorted."""
     groups: dict[str, set[str]] = {}
     for first, *others in links:
         group = groups.setdefault(first, {first})
@@ -85,19 +95,22 @@ def _connected(links: Iterable[Sequence[str]]) -> list[list[str]]:
                 joining = groups.get(other, {other})
                 group |= joining
                 groups |= dict.fromkeys(joining, group)
-    return sorted(sorted(group) for symbol, group in groups.items() if symbol == min(group))
+    # Each member points to its group, so a group is taken at its first member only.
+    distinct = [sorted(group) for symbol, group in groups.items() if symbol == min(group)]
+    return sorted(distinct)
 
 
-def are_linked(inputs: Sequence[Input], groups: Sequence[CorrelatedGroup]) -> bool:
-    """Whether any two may be correlated. If none is, no matrix need be built."""
+def are_linked(inputs: Sequence[InputQuantity], groups: Sequence[CorrelatedGroup]) -> bool:
+    """Return whether any two inputs may be correlated. If not, no matrix need be built."""
     errors = [error for item in inputs for error in item.loadings]
     return bool(groups) or len(set(errors)) < len(errors)
 
 
-def correlation_matrix(inputs: Sequence[Input], groups: Iterable[CorrelatedGroup]) -> Array:
-    """From every cause: common errors and stated coefficients."""
+def correlation_matrix(inputs: Sequence[InputQuantity], groups: Iterable[CorrelatedGroup]) -> Array:
+    """Return the inputs' correlations, from common error terms and stated coefficients alike."""
     matrix = np.zeros((len(inputs), len(inputs)))
-    users: dict[object, dict[int, float]] = {}
+    # For each error term: the rows that depend on it, and by what fraction of their u.
+    users: dict[ErrorTerm, dict[int, float]] = {}
     for row, item in enumerate(inputs):
         for error, loading in item.loadings.items():
             if loading:
@@ -116,6 +129,10 @@ def correlation_matrix(inputs: Sequence[Input], groups: Iterable[CorrelatedGroup
 
 
 def square_root(matrix: Array) -> Array:
-    """The symmetric root. Unlike Cholesky's, it exists at r = ±1 and ignores the inputs' order."""
+    """Return the symmetric square root of a correlation matrix.
+
+    Unlike Cholesky's factor, it exists at r = ±1 and does not depend on the inputs' order.
+    """
     eigenvalues, vectors = np.linalg.eigh(matrix)
-    return np.asarray((vectors * np.sqrt(np.maximum(eigenvalues, 0))) @ vectors.T)
+    roots = np.sqrt(np.maximum(eigenvalues, 0))  # rounding can leave one just below 0
+    return np.asarray((vectors * roots) @ vectors.T)

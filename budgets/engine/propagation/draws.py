@@ -10,7 +10,8 @@ from numpy.random import Generator
 
 from budgets.engine.propagation.budget import Budget
 from budgets.engine.propagation.correlations import correlation_matrix, square_root
-from budgets.engine.propagation.errors import Error, VarianceEstimate
+from budgets.engine.propagation.error_terms import ErrorTerm, Loadings, VarianceEstimate
+from budgets.engine.propagation.inputs import InputQuantity
 from budgets.engine.statistics import Array, Numeric
 
 # Each has mean 0 and variance 1.
@@ -24,7 +25,7 @@ _MOST_SUMMED = 12
 
 
 def student_t(random: Generator, dof: float, count: int) -> Array:
-    """Bailey's polar method (1994), which on arrays is faster than NumPy's own."""
+    """Draw from Student's t by Bailey's polar method (1994), which is faster than NumPy's own."""
     radius = np.sqrt(dof * np.expm1(np.log(1 - random.random(count)) * (-2 / dof)))
     return np.asarray(radius * np.sin((random.random(count) - 0.5) * math.pi))
 
@@ -34,59 +35,61 @@ class Sampler:
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
+        uncertain = [item for item in budget.used_inputs if item.u]
         # By symbol, so that the order of the quantities does not change the trials.
-        inputs = sorted((item for item in budget.used_inputs if item.u), key=lambda i: i.symbol)
+        uncertain.sort(key=lambda item: item.symbol)
+
+        # Inputs with stated correlations are drawn together, as normal (JCGM 101, 6.4.8).
         self.groups = []
+        grouped = set()
         for group in budget.groups:
-            members = [item for item in inputs if item.symbol in group.symbols]
+            grouped.update(group.symbols)
+            members = [item for item in uncertain if item.symbol in group.symbols]
             if members:
                 self.groups.append((members, square_root(correlation_matrix(members, [group]))))
-        grouped = {symbol for group in budget.groups for symbol in group.symbols}
-        self.inputs = [item for item in inputs if item.symbol not in grouped]
-        self.source_loadings = {
-            item.symbol: [
-                (error, loading)
-                for component in item.components
-                for error, loading in component.loadings(item.value)
-                if loading
-            ]
-            for item in self.inputs
-        }
+
+        # The others are drawn one error term at a time, each from its own distribution.
+        self.inputs = [item for item in uncertain if item.symbol not in grouped]
+        self.source_loadings = {item.symbol: _source_loadings(item) for item in self.inputs}
+
+        # A term with more than one use, in several inputs or within one, must be drawn only once.
         self.uses = Counter(error for item in self.inputs for error in item.loadings)
-        self.uses.update(
-            error
-            for parts in self.source_loadings.values()
-            for error, uses in Counter(error for error, _loading in parts).items()
-            if uses > 1
-        )
+        for loadings in self.source_loadings.values():
+            uses_within = Counter(error for error, _loading in loadings)
+            for error, uses in uses_within.items():
+                if uses > 1:
+                    self.uses[error] += 1
         self.errors_per_estimate = Counter(error.estimate for error in self.uses)
 
     @cached_property
     def work(self) -> int:
-        """Draws and operations in one trial."""
-        draws = sum(
-            uses * (min(error.times, _MOST_SUMMED) if error.distribution in _BOUNDED else 1)
-            for error, uses in self.uses.items()
-        )
-        draws += sum(len(members) * (1 + len(members) // 20) for members, _root in self.groups)
+        """The number of draws and operations in one trial, which limits the number of trials."""
+        draws = 0
+        for error, uses in self.uses.items():
+            if error.distribution in _BOUNDED:
+                draws += uses * min(error.times, _MOST_SUMMED)
+            else:
+                draws += uses
+        for members, _root in self.groups:
+            draws += len(members) * (1 + len(members) // 20)
         return 1 + draws + len(self.budget.model.steps)
 
     @cached_property
     def has_variance(self) -> bool:
-        """Student's t has none at 2 degrees of freedom or fewer."""
-        return not any(
-            loading and error.distribution == "normal" and error.estimate.dof <= 2
-            for item in self.inputs
-            for error, loading in item.loadings.items()
-        )
+        """Whether the result has a variance. Student's t has none at ν ≤ 2 (JCGM 101, 6.4.9)."""
+        for item in self.inputs:
+            for error, loading in item.loadings.items():
+                if loading and error.distribution == "normal" and error.estimate.dof <= 2:
+                    return False
+        return True
 
     def trials(self, random: Generator, count: int) -> Numeric:
+        """Draw every input `count` times, and return the model's value in each trial."""
         draw = _Draws(self, random, count)
         values = dict(self.budget.values)
         for members, root in self.groups:
-            for item, row in zip(
-                members, root @ random.standard_normal((len(root), count)), strict=True
-            ):
+            correlated = root @ random.standard_normal((len(root), count))
+            for item, row in zip(members, correlated, strict=True):
                 values[item.symbol] = item.value + item.u * row
         for item in self.inputs:
             value = item.value
@@ -98,23 +101,38 @@ class Sampler:
         return self.budget.model.value(values)
 
 
+def _source_loadings(item: InputQuantity) -> Loadings:
+    """Return the loadings of an input's sources, without those of its curve and those of 0."""
+    loadings = []
+    for component in item.components:
+        for error, loading in component.loadings(item.value):
+            if loading:
+                loadings.append((error, loading))
+    return loadings
+
+
 class _Draws:
-    """One block of every error. What is used more than once is kept."""
+    """Draws the error terms for one block of trials, and keeps those that are needed again."""
 
     def __init__(self, sampler: Sampler, random: Generator, count: int) -> None:
         self.sampler, self.random, self.count = sampler, random, count
-        self.kept: dict[Error, Array] = {}
+        self.kept: dict[ErrorTerm, Array] = {}
         self.scales: dict[VarianceEstimate, Array] = {}
 
-    def __call__(self, error: Error) -> Array:
+    def __call__(self, error: ErrorTerm) -> Array:
         if error in self.kept:
             return self.kept[error]
-        drawn = self._bounded(error) if error.distribution in _BOUNDED else self._normal_or_t(error)
+        drawn = self._draw(error)
         if self.sampler.uses[error] > 1:
             self.kept[error] = drawn
         return drawn
 
-    def _bounded(self, error: Error) -> Array:
+    def _draw(self, error: ErrorTerm) -> Array:
+        if error.distribution in _BOUNDED:
+            return self._bounded(error)
+        return self._normal_or_t(error)
+
+    def _bounded(self, error: ErrorTerm) -> Array:
         draw = _BOUNDED[error.distribution]
         if error.times == 1:
             return draw(self.random, self.count)
@@ -123,12 +141,13 @@ class _Draws:
         total = sum(draw(self.random, self.count) for _occurrence in range(error.times))
         return np.asarray(total / math.sqrt(error.times))
 
-    def _normal_or_t(self, error: Error) -> Array:
+    def _normal_or_t(self, error: ErrorTerm) -> Array:
         estimate, dof = error.estimate, error.estimate.dof
         if math.isinf(dof):
             return self.random.standard_normal(self.count)
         if self.sampler.errors_per_estimate[estimate] == 1:
             return student_t(self.random, dof, self.count)
+        # Terms that share an estimate share its scale, which makes them a multivariate t.
         if estimate not in self.scales:
             self.scales[estimate] = np.sqrt(dof / self.random.chisquare(dof, self.count))
         return self.random.standard_normal(self.count) * self.scales[estimate]

@@ -1,4 +1,4 @@
-"""What keeps NaN and infinity out of a result: such a budget is refused, with the cause."""
+"""Checks that keep NaN and infinity out of a result. Such a budget is refused, with the cause."""
 
 import math
 
@@ -11,21 +11,22 @@ from budgets.engine.translation import gettext as _
 
 
 def checked_first_order(budget: Budget) -> FirstOrder:
+    """Evaluate the budget to first order. Raises Refused if a figure is undefined or extreme."""
     for item in budget.inputs:
         if not math.isfinite(item.value + item.u):
             raise Refused(out_of_scale(item.where))
     linearisation = budget.model.linearise(budget.values)
     _check_defined(budget, linearisation)
     evaluation = first_order(budget, linearisation)
-    contributions = map(evaluation.propagation.contribution, evaluation.propagation.sensitivities)
-    largest = max(map(abs, contributions), default=0.0)
+    largest = evaluation.propagation.largest_contribution
+    # The square of so small a contribution is close to underflow, which would give u = 0.
     if 0 < largest < 1e-140 or not math.isfinite(evaluation.value + evaluation.U):
         raise Refused(out_of_scale("measurand"))
     return evaluation
 
 
 def _check_defined(budget: Budget, linearisation: Linearisation) -> None:
-    """Blame the first equation of each chain that fails, not those that only use it."""
+    """Refuse equations with no finite value or sensitivity, but not those that only use one."""
     problems = Problems()
     uncertain = {item.symbol for item in budget.inputs if item.u}
     for equation in budget.model.equations:
@@ -34,7 +35,10 @@ def _check_defined(budget: Budget, linearisation: Linearisation) -> None:
             uncertain.add(equation.symbol)
         if not all(math.isfinite(linearisation.values[symbol]) for symbol in partials):
             continue
-        steep = [s for s, slope in partials.items() if s in uncertain and not math.isfinite(slope)]
+        steep = []
+        for symbol, slope in partials.items():
+            if symbol in uncertain and not math.isfinite(slope):
+                steep.append(symbol)
         if not math.isfinite(linearisation.values[equation.symbol]):
             message = _(
                 "%s cannot be calculated from these values. Look for a division by zero, "

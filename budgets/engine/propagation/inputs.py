@@ -9,35 +9,44 @@ import numpy as np
 
 from budgets.engine.curves.fitting import Fit
 from budgets.engine.curves.readings import CurveReading, read_curve
-from budgets.engine.document import limits
 from budgets.engine.document.parts import Document, Quantity
 from budgets.engine.problems import Invalid, Problems
-from budgets.engine.propagation.errors import Error, Loadings, VarianceEstimate
-from budgets.engine.sources.kinds import Estimate, Replicates, Source
-from budgets.engine.statistics import Array, Numeric, mean
+from budgets.engine.propagation.error_terms import ErrorTerm, Loadings, VarianceEstimate
+from budgets.engine.sources.base import Estimate, Source
+from budgets.engine.sources.kinds import Replicates
+from budgets.engine.statistics import Numeric
 from budgets.engine.translation import gettext as _
 from budgets.engine.units.algebra import Unit, convert, parse_unit
 
 
 @dataclass(frozen=True)
-class Component:
-    """A source as it acts on its quantity."""
+class UncertaintyComponent:
+    """One source of a quantity, with its u worked out and converted into the quantity's unit."""
 
     where: str
     source: Source
     estimate: Estimate
     size: float  # u in the quantity's unit, or as a fraction of its value
-    pattern: Loadings  # of length 1: how u is spread over the errors
-    slope: float | None = None  # a further part, as a fraction of the value
+    pattern: Loadings  # how u is spread over the error terms; the squares sum to 1
+    slope: float | None = None  # a further part of u, as a fraction of the value
+
+    @property
+    def first_error(self) -> ErrorTerm:
+        """Its only error term, unless the source is paired. Then all have one estimate."""
+        error, _part = self.pattern[0]
+        return error
 
     @property
     def dof(self) -> float:
-        return self.pattern[0][0].estimate.dof
+        return self.first_error.estimate.dof
 
     def u(self, value: Numeric) -> Numeric:
+        """Return the standard uncertainty when the quantity has this value."""
         if self.slope is not None:
             return np.hypot(self.size, self.slope * value)
-        return self.size * abs(value) if self.source.proportional else self.size
+        if self.source.proportional:
+            return self.size * abs(value)
+        return self.size
 
     @property
     def follows_sign(self) -> bool:
@@ -52,8 +61,12 @@ class Component:
             return True
         return isinstance(source, Replicates) and source.paired is not None
 
-    def scaled(self, factor: float) -> "Component":
-        return replace(self, size=self.size * factor, slope=self.slope and self.slope * factor)
+    def scaled(self, factor: float) -> "UncertaintyComponent":
+        """Return a copy whose u is `factor` times as large."""
+        slope = self.slope
+        if slope:
+            slope *= factor
+        return replace(self, size=self.size * factor, slope=slope)
 
     def loadings(self, value: Numeric) -> Loadings:
         """Return how far the quantity, at this value, moves with each of the source's errors."""
@@ -64,13 +77,15 @@ class Component:
 
 
 @dataclass(frozen=True)
-class Input:
+class InputQuantity:
+    """A quantity of the document, ready to calculate with. For samples, its value is an array."""
+
     where: str
     quantity: Quantity
     unit: Unit
     value: Numeric
     reading: CurveReading | None
-    components: list[Component]
+    components: list[UncertaintyComponent]
 
     @property
     def symbol(self) -> str:
@@ -84,11 +99,15 @@ class Input:
         return self.reading.given.is_inverse and not self.reading.given.is_blank
 
     @cached_property
-    def loadings(self) -> dict[Error, Numeric]:
-        parts = [part for component in self.components for part in component.loadings(self.value)]
+    def loadings(self) -> dict[ErrorTerm, Numeric]:
+        """How far the quantity moves with each error term, over all its sources and its curve."""
+        parts = []
+        for component in self.components:
+            parts += component.loadings(self.value)
         if self.reading:
             parts += self.reading.curve_loadings + self.reading.noise_loadings
-        loadings: dict[Error, Numeric] = {}
+        # Two uses of one shared error add up before they are squared.
+        loadings: dict[ErrorTerm, Numeric] = {}
         for error, loading in parts:
             loadings[error] = loadings.get(error, 0.0) + loading
         return loadings
@@ -99,7 +118,9 @@ class Input:
 
     @cached_property
     def is_uncertain(self) -> bool:
-        return bool(self.u.any() if isinstance(self.u, np.ndarray) else self.u)
+        if isinstance(self.u, np.ndarray):
+            return bool(self.u.any())
+        return bool(self.u)
 
 
 def build_inputs(
@@ -108,18 +129,26 @@ def build_inputs(
     fits: Mapping[str, Fit],
     problems: Problems,
     for_samples: bool,
-) -> list[Input]:
-    """`units` and `fits` lack what was refused; quantities that rest on those are left out."""
+) -> list[InputQuantity]:
+    """Return the sound quantities, and add the faults of the others to `problems`.
+
+    `units` and `fits` lack what was refused. Quantities that rest on those are left out.
+    """
     inputs = []
     for index, quantity in enumerate(document.quantities):
-        where, count = f"quantities[{index}]", len(problems)
         if quantity.symbol not in units:
             continue
-        unit, reading = units[quantity.symbol], None
+        where = f"quantities[{index}]"
+        unit = units[quantity.symbol]
+        problems_before = len(problems)
+
         components = []
         for position, source in enumerate(quantity.sources):
-            with problems.at(f"{where}.sources[{position}]"):
-                components.append(_component(f"{where}.sources[{position}]", source, unit))
+            place = f"{where}.sources[{position}]"
+            with problems.at(place):
+                components.append(_component(place, source, unit))
+
+        reading = None
         if quantity.reading:
             name = quantity.reading.curve
             with problems.at(f"{where}.reading"):
@@ -127,26 +156,35 @@ def build_inputs(
                     raise Invalid(_("There is no curve named “%s”.") % name, "curve")
                 if name in fits:
                     reading = read_curve(quantity.reading, fits[name], unit, for_samples)
-        if len(problems) == count and (reading or not quantity.reading):
-            with problems.at(where):
-                value = np.float64(_value(quantity, unit, reading))
-                inputs.append(Input(where, quantity, unit, value, reading, components))
-    return _link(inputs, problems)
+
+        lacks_its_curve = quantity.reading is not None and reading is None
+        if len(problems) > problems_before or lacks_its_curve:
+            continue
+        with problems.at(where):
+            # NumPy's float gives infinity where Python's would raise an exception.
+            value = np.float64(_value(quantity, unit, reading))
+            inputs.append(InputQuantity(where, quantity, unit, value, reading, components))
+    return inputs
 
 
-def _component(where: str, source: Source, unit: Unit) -> Component:
+def _component(where: str, source: Source, unit: Unit) -> UncertaintyComponent:
     try:
         scale = source.scale_into(unit)
     except Invalid as fault:
         raise Invalid(fault.message, "unit") from None
     estimate = source.estimate()
-    error = Error(VarianceEstimate(source.dof or estimate.dof), estimate.distribution, source.times)
+    variance_estimate = VarianceEstimate(source.dof or estimate.dof)
+    error = ErrorTerm(variance_estimate, estimate.distribution, source.times)
+    # Repeated occurrences are independent, so their variances add.
     size = estimate.u * scale * math.sqrt(source.times)
-    slope = estimate.slope and estimate.slope * math.sqrt(source.times)
-    return Component(where, source, estimate, size, [(error, 1.0)], slope)
+    slope = estimate.slope
+    if slope:
+        slope *= math.sqrt(source.times)
+    return UncertaintyComponent(where, source, estimate, size, [(error, 1.0)], slope)
 
 
 def _value(quantity: Quantity, unit: Unit, reading: CurveReading | None) -> float:
+    """Return the stated value, else the curve's reading, else the mean of the only replicates."""
     if quantity.value is not None:
         return quantity.value
     if reading:
@@ -156,76 +194,3 @@ def _value(quantity: Quantity, unit: Unit, reading: CurveReading | None) -> floa
         return convert(level, parse_unit(replicates[0].unit or unit.text), unit)
     message = _("%s needs a value, a reading from a curve, or one set of replicates to average.")
     raise Invalid(message % quantity.symbol, "value")
-
-
-def _link(inputs: list[Input], problems: Problems) -> list[Input]:
-    """Put shared and paired sources on common errors."""
-    shared: dict[str, list[Component]] = {}
-    paired: dict[str, list[tuple[Component, Replicates]]] = {}
-    # By symbol, so that the order of the quantities does not change Monte Carlo's trials.
-    ordered = sorted(inputs, key=lambda item: item.symbol)
-    for component in (component for item in ordered for component in item.components):
-        source = component.source
-        if source.shared:
-            shared.setdefault(source.shared, []).append(component)
-        elif isinstance(source, Replicates) and source.paired:
-            paired.setdefault(source.paired, []).append((component, source))
-    patterns: dict[str, Loadings] = {}
-    for components in shared.values():
-        error = _shared_error([component.pattern[0][0] for component in components])
-        patterns |= {component.where: [(error, 1.0)] for component in components}
-    for members in paired.values():
-        with problems.at(members[-1][0].where):
-            patterns |= _paired_patterns(members)
-    if not patterns:
-        return inputs
-    return [
-        replace(
-            item,
-            components=[
-                replace(c, pattern=patterns.get(c.where, c.pattern)) for c in item.components
-            ],
-        )
-        for item in inputs
-    ]
-
-
-def _shared_error(errors: list[Error]) -> Error:
-    """Where the uses disagree: the fewest degrees of freedom, and a normal distribution."""
-    estimate = VarianceEstimate(min(error.estimate.dof for error in errors))
-    shapes = {(error.distribution, error.times) for error in errors}
-    return Error(estimate, *shapes.pop()) if len(shapes) == 1 else Error(estimate)
-
-
-def _deviations(source: Replicates) -> Array:
-    """From the mean. Relative ones are fractions of it, and so turn with its sign."""
-    centre = mean(source.kept[0])
-    deviations: Array = np.array(source.kept[0]) - centre
-    if source.relative and centre < 0:
-        return -deviations
-    return deviations
-
-
-def _paired_patterns(members: list[tuple[Component, Replicates]]) -> dict[str, Loadings]:
-    """GUM 5.2.3: the correlations are those of the data."""
-    if len(members) > limits.PAIRED_SET:
-        raise Invalid(_("The limit is %s sources in one paired set.") % limits.PAIRED_SET, "paired")
-    designs = {
-        (len(s.observations or []), s.averaged, s.times, frozenset(e.index for e in s.excluded))
-        for _component, s in members
-    }
-    if len(designs) > 1:
-        message = _(
-            "Paired replicates need the same number of observations, "
-            "the same exclusions and the same number averaged."
-        )
-        raise Invalid(message, "paired")
-    centred = np.array([_deviations(source) for _component, source in members]).T
-    lengths = np.linalg.norm(centred, axis=0)
-    rows = np.linalg.qr(centred / np.where(lengths, lengths, 1)).R.T
-    estimate = VarianceEstimate(min(component.dof for component, _source in members))
-    errors = [Error(estimate) for _column in rows.T]
-    return {
-        component.where: list(zip(errors, row.tolist(), strict=True))
-        for (component, _source), row in zip(members, rows, strict=True)
-    }

@@ -20,6 +20,10 @@ _BATCHES_PER_ROUND = 8
 
 
 def simulate(evaluation: FirstOrder, settings: MonteCarlo, threads: int | None) -> MonteCarloResult:
+    """Run the trials, and compare their interval with the first-order one.
+
+    Raises Refused if the run would be over the limits, or too few trials give a result.
+    """
     sampler = Sampler(evaluation.budget)
     probability = settings.probability or evaluation.budget.document.coverage.probability or 0.95
     most = min(limits.TRIALS, limits.MONTE_CARLO_WORK // sampler.work)
@@ -39,13 +43,18 @@ def simulate(evaluation: FirstOrder, settings: MonteCarlo, threads: int | None) 
         )
         raise Refused(Problem("monte_carlo.trials", message % {"count": len(trials.defined)}))
 
+    # Clause 8.2: first order is validated if both ends of its interval are within the tolerance.
     symmetric = trials.symmetric()
     half_width = two_sided_factor(probability, truncated(evaluation.dof)) * evaluation.u
     first_order = [float(evaluation.value - half_width), float(evaluation.value + half_width)]
     tolerance = _tolerance(evaluation.u, digits=1)
     gap = max(abs(a - b) for a, b in zip(symmetric, first_order, strict=True))
-    moments = trials.moments() if sampler.has_variance else (math.nan, math.nan)
-    mean, u = moments if math.isfinite(sum(moments)) else (None, None)
+
+    mean = u = None
+    if sampler.has_variance:
+        moments = trials.moments()
+        if math.isfinite(sum(moments)):
+            mean, u = moments
     return MonteCarloResult(
         mean=mean,
         u=u,
@@ -64,7 +73,10 @@ def simulate(evaluation: FirstOrder, settings: MonteCarlo, threads: int | None) 
 
 
 class _Runner:
-    """Each block has a random stream of its own, so the threads cannot change the outcome."""
+    """Runs trials in blocks, on several threads.
+
+    Each block has a random stream of its own, so the threads cannot change the outcome.
+    """
 
     def __init__(self, sampler: Sampler, seed: int, pool: ThreadPoolExecutor) -> None:
         self.sampler, self.seed, self.pool = sampler, seed, pool
@@ -72,15 +84,17 @@ class _Runner:
         self.block = max(1024, min(32768, 2**22 // sampler.work))
 
     def fill(self, values: Array, start: int, stop: int) -> None:
+        """Put the trials from `start` up to `stop` into `values`, with NaN for undefined ones."""
+
         def fill_block(first: int) -> None:
             block = values[first : min(first + self.block, stop)]
             stream = np.random.SeedSequence(self.seed, spawn_key=(first,))
-            with np.errstate(all="ignore"):
-                block[:] = self.sampler.trials(
-                    np.random.Generator(np.random.SFC64(stream)), len(block)
-                )
+            random = np.random.Generator(np.random.SFC64(stream))
+            with np.errstate(all="ignore"):  # each thread has its own setting
+                block[:] = self.sampler.trials(random, len(block))
             block[np.isinf(block)] = np.nan
 
+        # Reading the outcomes waits for every block, and raises what any of them raised.
         list(self.pool.map(fill_block, range(start, stop, self.block)))
 
 
@@ -91,7 +105,10 @@ def _check_work(trials: int, most: int) -> None:
 
 
 def _adaptive(runner: _Runner, probability: float, most: int) -> tuple[Array, bool]:
-    """Clause 7.9: add batches until the figures are stable to two digits of u."""
+    """Add batches of trials until the figures are stable to two digits of u (clause 7.9.4).
+
+    Returns the trials, and whether they settled within the `most` that are allowed.
+    """
     batch = max(10_000, math.ceil(100 / (1 - probability)))
     per_round = batch * _BATCHES_PER_ROUND
     if per_round > limits.TRIALS:
@@ -106,11 +123,16 @@ def _adaptive(runner: _Runner, probability: float, most: int) -> tuple[Array, bo
             trials = Trials(row, probability)
             if not trials.are_enough:
                 return values[:stop], False
-            moments = trials.moments() if runner.sampler.has_variance else ()
-            figures.append([*trials.symmetric(), *moments])
+            batch_figures = trials.symmetric()
+            if runner.sampler.has_variance:
+                batch_figures += trials.moments()
+            figures.append(batch_figures)
+        # One row to a batch: the interval's two ends, then the mean and u if they exist.
         table = np.array(figures)
         means = table.mean(axis=0)
-        u = means[3] if runner.sampler.has_variance else (means[1] - means[0]) / 4
+        u = (means[1] - means[0]) / 4  # stands in where there is no variance
+        if runner.sampler.has_variance:
+            u = means[3]
         spread = (table - table[0]).std(axis=0, ddof=1).max() / math.sqrt(len(table))
         if 2 * spread <= _tolerance(u, digits=2):
             return values[:stop], True
@@ -118,7 +140,7 @@ def _adaptive(runner: _Runner, probability: float, most: int) -> tuple[Array, bo
 
 
 def _tolerance(u: float, digits: int) -> float:
-    """Clause 7.9.2: half a unit in the last place of u written to `digits` digits."""
+    """Return half a unit in the last place of u written to `digits` digits (clause 7.9.2)."""
     if not u or not math.isfinite(u):
         return 0.0
     exponent = int(f"{u:.{digits - 1}e}".partition("e")[2])

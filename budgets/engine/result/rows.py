@@ -8,9 +8,9 @@ from budgets.engine.curves.fitting import Fit
 from budgets.engine.curves.readings import CurveReading
 from budgets.engine.propagation.budget import Budget
 from budgets.engine.propagation.correlations import are_linked, correlation_matrix
-from budgets.engine.propagation.errors import Loadings
+from budgets.engine.propagation.error_terms import Loadings
 from budgets.engine.propagation.first_order import FirstOrder, Propagation, input_dof
-from budgets.engine.propagation.inputs import Component, Input
+from budgets.engine.propagation.inputs import InputQuantity, UncertaintyComponent
 from budgets.engine.result import working
 from budgets.engine.result.parts import (
     Band,
@@ -33,7 +33,7 @@ def relative(u: float, value: float) -> float | None:
     return finite(np.float64(u) / abs(value))
 
 
-def quantity_row(evaluation: FirstOrder, item: Input) -> QuantityResult:
+def quantity_row(evaluation: FirstOrder, item: InputQuantity) -> QuantityResult:
     propagation = evaluation.propagation
     sources = [_source_row(propagation, item, component) for component in item.components]
     reading = _reading_row(propagation, item, item.reading) if item.reading else None
@@ -55,7 +55,9 @@ def quantity_row(evaluation: FirstOrder, item: Input) -> QuantityResult:
     )
 
 
-def _source_row(propagation: Propagation, item: Input, component: Component) -> SourceResult:
+def _source_row(
+    propagation: Propagation, item: InputQuantity, component: UncertaintyComponent
+) -> SourceResult:
     source, estimate, u = component.source, component.estimate, float(component.u(item.value))
     return SourceResult(
         label=source.label or source.default_label(),
@@ -72,7 +74,9 @@ def _source_row(propagation: Propagation, item: Input, component: Component) -> 
     )
 
 
-def _reading_row(propagation: Propagation, item: Input, reading: CurveReading) -> ReadingResult:
+def _reading_row(
+    propagation: Propagation, item: InputQuantity, reading: CurveReading
+) -> ReadingResult:
     def part(label: str, loadings: Loadings, covers: str | None, explained: str) -> SourceResult:
         u = math.hypot(*(loading for _error, loading in loadings))
         return SourceResult(

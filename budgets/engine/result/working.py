@@ -5,7 +5,7 @@ import math
 from budgets.engine.curves.fitting import Fit
 from budgets.engine.curves.readings import CurveReading
 from budgets.engine.propagation.first_order import FirstOrder
-from budgets.engine.propagation.inputs import Component, Input
+from budgets.engine.propagation.inputs import InputQuantity, UncertaintyComponent
 from budgets.engine.result.parts import Working
 from budgets.engine.result.rounding import digits_to_keep, figure, operand, percent, with_unit
 from budgets.engine.statistics import truncated
@@ -34,7 +34,7 @@ def _root_sum(sizes: list[float], total: float) -> str:
     return f"√({terms})" if terms else ""
 
 
-def _in_both_units(size: float, item: Input, reading: CurveReading) -> str:
+def _in_both_units(size: float, item: InputQuantity, reading: CurveReading) -> str:
     """A figure in the curve's unit, and in the quantity's if that is another."""
     on_curve = with_unit(figure(size), reading.fit.curve.unit)
     if abs(reading.scale) == 1:
@@ -42,7 +42,7 @@ def _in_both_units(size: float, item: Input, reading: CurveReading) -> str:
     return f"{on_curve} = {with_unit(figure(size * abs(reading.scale)), item.quantity.unit)}"
 
 
-def source_working(item: Input, component: Component) -> str:
+def source_working(item: InputQuantity, component: UncertaintyComponent) -> str:
     source, estimate = component.source, component.estimate
     formula, numbers = estimate.formula, estimate.numbers
     if source.proportional:
@@ -62,12 +62,12 @@ def source_working(item: Input, component: Component) -> str:
     )
 
 
-def quantity_working(item: Input, part_sizes: list[float]) -> str:
+def quantity_working(item: InputQuantity, part_sizes: list[float]) -> str:
     numbers = _root_sum(part_sizes, item.u) if len(part_sizes) > 1 else ""
     return _equalities("u", numbers, with_unit(figure(item.u), item.quantity.unit))
 
 
-def reading_working(item: Input, reading: CurveReading) -> str:
+def reading_working(item: InputQuantity, reading: CurveReading) -> str:
     fit, x = reading.fit, with_unit(figure(reading.x, 5), reading.fit.curve.unit)
     response = fit.response(reading.x)
     if reading.given.at is not None:
@@ -89,7 +89,7 @@ def _difference(first: float, second: float, digits: int) -> str:
     return f"({figure(first, digits)} − {operand(second, digits)})"
 
 
-def noise_working(item: Input, reading: CurveReading) -> str:
+def noise_working(item: InputQuantity, reading: CurveReading) -> str:
     slope = abs(reading.fit.slope(reading.x))
     size = _in_both_units(reading.response_u / slope, item, reading)
     if reading.given.u_response is not None:
@@ -98,7 +98,7 @@ def noise_working(item: Input, reading: CurveReading) -> str:
     return f"u = s / (|b| × √p) = {scatter} / ({operand(slope, 4)} × √{reading.count}) = {size}"
 
 
-def curve_working(item: Input, reading: CurveReading) -> str:
+def curve_working(item: InputQuantity, reading: CurveReading) -> str:
     fit, height = reading.fit, reading.fit.response_u(reading.x)
     if reading.given.at is not None:
         return f"u = √(gᵀ V g) = {with_unit(figure(height), item.quantity.unit)}"

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from budgets.engine.propagation.first_order import FirstOrder, first_order
-from budgets.engine.propagation.inputs import Input
+from budgets.engine.propagation.inputs import InputQuantity
 from budgets.engine.result.parts import AcrossRange, Level
 
 _LEVELS = 21
 
 
-def sample_readings(evaluation: FirstOrder) -> list[Input]:
+def sample_readings(evaluation: FirstOrder) -> list[InputQuantity]:
     """Inputs found from a measured response, the largest contribution first."""
     readings = [
         i for i in evaluation.budget.used_inputs if i.reading and i.reading.given.is_inverse
@@ -21,13 +21,13 @@ def sample_readings(evaluation: FirstOrder) -> list[Input]:
     )
 
 
-def main_sample(evaluation: FirstOrder) -> Input | None:
+def main_sample(evaluation: FirstOrder) -> InputQuantity | None:
     """The reading that makes up most of the result.
 
     Not the one that is most uncertain: that is often a blank, marked as one or not.
     """
 
-    def weight(item: Input) -> tuple[float, bool]:
+    def weight(item: InputQuantity) -> tuple[float, bool]:
         part = evaluation.linearisation.sensitivities[item.symbol] * item.value
         # In a product the parts are equal but for float noise; prefer the numerator.
         return float(f"{abs(part):.9e}"), part > 0

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from budgets.engine.propagation.errors import Error, VarianceEstimate
+from budgets.engine.propagation.error_terms import ErrorTerm, VarianceEstimate
 from budgets.engine.propagation.first_order import FirstOrder, first_order
-from budgets.engine.propagation.inputs import Component, Input
+from budgets.engine.propagation.inputs import InputQuantity, UncertaintyComponent
 from budgets.engine.result.parts import Advice
 from budgets.engine.result.rounding import figure, percent, with_unit
 from budgets.engine.review.across_range import main_sample, sample_readings
@@ -23,11 +23,11 @@ _LARGE_PIPETTE_TOLERANCE = 0.02 / 10  # class A, 10 mL, in ISO 648 and JJG 196
 _MILLILITRE = parse_unit("mL")
 
 
-class Change(NamedTuple):
+class Suggestion(NamedTuple):
     code: str
     where: str
     action: str
-    inputs: list[Input]  # those that differ
+    inputs: list[InputQuantity]  # those that differ
 
 
 def advise(evaluation: FirstOrder) -> list[Advice]:
@@ -55,7 +55,7 @@ def advise(evaluation: FirstOrder) -> list[Advice]:
     return sorted(advice, key=lambda entry: -entry.reduction)
 
 
-def _more_readings(evaluation: FirstOrder) -> Iterator[Change]:
+def _more_readings(evaluation: FirstOrder) -> Iterator[Suggestion]:
     for item in sample_readings(evaluation)[:2]:
         reading = item.reading
         if reading and reading.given.u_response is None:
@@ -63,10 +63,10 @@ def _more_readings(evaluation: FirstOrder) -> Iterator[Change]:
             action = _("Take %(more)s readings of %(symbol)s instead of %(now)s")
             action %= {"more": count, "now": reading.count, "symbol": item.symbol}
             changed = replace(item, reading=replace(reading, count=count))
-            yield Change("more-readings", f"{item.where}.reading", action, [changed])
+            yield Suggestion("more-readings", f"{item.where}.reading", action, [changed])
 
 
-def _nearer_standard(evaluation: FirstOrder) -> Iterator[Change]:
+def _nearer_standard(evaluation: FirstOrder) -> Iterator[Suggestion]:
     """One more standard, read as often as the others, at the residual scatter seen so far."""
     sample = main_sample(evaluation)
     if sample is None or sample.reading is None:
@@ -85,16 +85,18 @@ def _nearer_standard(evaluation: FirstOrder) -> Iterator[Change]:
     gained = 0 if fit.curve.weights == "1/s2" else count
     better = replace(fit, factor=factor, estimate=VarianceEstimate(fit.estimate.dof + gained))
     inputs = [
-        replace(item, reading=replace(item.reading, fit=better, noise=Error(better.estimate)))
+        replace(item, reading=replace(item.reading, fit=better, noise=ErrorTerm(better.estimate)))
         for item in evaluation.budget.inputs
         if item.reading and item.reading.fit is fit
     ]
     action = _("Add a standard near %s to the curve") % with_unit(figure(x, 2), fit.curve.unit)
-    yield Change("nearer-standard", f"curves[{evaluation.budget.fits.index(fit)}]", action, inputs)
+    yield Suggestion(
+        "nearer-standard", f"curves[{evaluation.budget.fits.index(fit)}]", action, inputs
+    )
 
 
-def _more_replicates(evaluation: FirstOrder) -> Iterator[Change]:
-    def is_candidate(item: Input, component: Component) -> bool:
+def _more_replicates(evaluation: FirstOrder) -> Iterator[Suggestion]:
+    def is_candidate(item: InputQuantity, component: UncertaintyComponent) -> bool:
         source = component.source
         # One filling or weighing cannot be averaged with another.
         return isinstance(source, Replicates) and (source.covers != "step" or source.averaged > 1)
@@ -109,13 +111,13 @@ def _more_replicates(evaluation: FirstOrder) -> Iterator[Change]:
             else _("Average %(more)s replicates for %(symbol)s instead of %(now)s")
         )
         action %= {"more": 2 * now, "now": now, "symbol": item.symbol}
-        yield Change(
+        yield Suggestion(
             "more-replicates", component.where, action, _scaled(evaluation, component, 0.5**0.5)
         )
 
 
-def _larger_pipette(evaluation: FirstOrder) -> Iterator[Change]:
-    def is_small_volume(item: Input, component: Component) -> bool:
+def _larger_pipette(evaluation: FirstOrder) -> Iterator[Suggestion]:
+    def is_small_volume(item: InputQuantity, component: UncertaintyComponent) -> bool:
         if item.unit.dimensions != _MILLILITRE.dimensions:
             return False
         if not isinstance(component.source, Limits):
@@ -133,16 +135,16 @@ def _larger_pipette(evaluation: FirstOrder) -> Iterator[Change]:
         if tolerance > _LARGE_PIPETTE_TOLERANCE:
             action = _("Measure %s with a 10 mL class A pipette, and scale the rest to match")
             inputs = _scaled(evaluation, component, _LARGE_PIPETTE_TOLERANCE / tolerance)
-            yield Change("larger-pipette", component.where, action % item.symbol, inputs)
+            yield Suggestion("larger-pipette", component.where, action % item.symbol, inputs)
 
 
-def _halve_the_top(evaluation: FirstOrder) -> Iterator[Change]:
+def _halve_the_top(evaluation: FirstOrder) -> Iterator[Suggestion]:
     message = _("Halve the uncertainty of %s, the largest contribution")
     first, *others = evaluation.budget.used_inputs
     if not others and not first.reading and len(first.components) > 1:
         [(_item, source)] = _largest(evaluation, lambda _item, _component: True)
         name = f"“{source.source.label or source.source.default_label()}”"
-        yield Change(
+        yield Suggestion(
             "halve-largest", source.where, message % name, _scaled(evaluation, source, 0.5)
         )
         return
@@ -152,17 +154,17 @@ def _halve_the_top(evaluation: FirstOrder) -> Iterator[Change]:
     reading = top.reading and replace(top.reading, scale=top.reading.scale / 2)
     components = [component.scaled(0.5) for component in top.components]
     action = message % top.symbol
-    yield Change(
+    yield Suggestion(
         "halve-largest", top.where, action, [replace(top, reading=reading, components=components)]
     )
 
 
 def _largest(
-    evaluation: FirstOrder, accept: Callable[[Input, Component], bool]
-) -> list[tuple[Input, Component]]:
+    evaluation: FirstOrder, accept: Callable[[InputQuantity, UncertaintyComponent], bool]
+) -> list[tuple[InputQuantity, UncertaintyComponent]]:
     """The accepted source with the largest share, if there is one."""
 
-    def share(pair: tuple[Input, Component]) -> tuple[float, str]:
+    def share(pair: tuple[InputQuantity, UncertaintyComponent]) -> tuple[float, str]:
         item, component = pair
         return evaluation.propagation.share(item, component.loadings(item.value)), item.symbol
 
@@ -170,11 +172,13 @@ def _largest(
     return [max(pairs, key=share)] if pairs else []
 
 
-def _scaled(evaluation: FirstOrder, component: Component, factor: float) -> list[Input]:
+def _scaled(
+    evaluation: FirstOrder, component: UncertaintyComponent, factor: float
+) -> list[InputQuantity]:
     """The inputs with this source, and every other use of the same error, scaled."""
     estimate = component.pattern[0][0].estimate
 
-    def is_affected(other: Component) -> bool:
+    def is_affected(other: UncertaintyComponent) -> bool:
         return other.pattern[0][0].estimate is estimate
 
     return [

@@ -16,10 +16,11 @@ from budgets.engine.propagation.budget import Budget
 from budgets.engine.propagation.first_order import (
     FirstOrder,
     Propagation,
+    VarianceTerm,
     coverage_factor,
     first_order,
 )
-from budgets.engine.propagation.inputs import Input
+from budgets.engine.propagation.inputs import InputQuantity
 from budgets.engine.result.rounding import as_given, figure, round_bound, with_unit
 from budgets.engine.result.rows import intermediate_rows
 from budgets.engine.review.across_range import main_sample
@@ -124,7 +125,7 @@ def _sign_of_shared_errors(batch: Batch, issued: Fields) -> Iterator[str]:
             )
 
 
-def _without_signs(item: Input) -> Input:
+def _without_signs(item: InputQuantity) -> InputQuantity:
     """The errors stay common, but the sources no longer say so, and so take the value's size."""
     components = []
     for component in item.components:
@@ -136,9 +137,7 @@ def _without_signs(item: Input) -> Input:
 class _ReleasedPropagation(Propagation):
     """A correlated group had its members' degrees of freedom, whatever cancelled among them."""
 
-    def dof_of_what_is_left(
-        self, left: list[tuple[Numeric, Numeric]], variance: Numeric
-    ) -> Numeric:
+    def dof_after_cancelling(self, terms: list[VarianceTerm], variance: Numeric) -> Numeric:
         return math.inf
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from budgets.engine.curves.readings import CurveReading
 from budgets.engine.propagation.first_order import FirstOrder, first_order
-from budgets.engine.propagation.inputs import Input
+from budgets.engine.propagation.inputs import InputQuantity
 from budgets.engine.samples.columns import Columns, Responses
 from budgets.engine.samples.level import level_input, no_level_message, solve_level
 from budgets.engine.samples.sums import summands
@@ -237,7 +237,7 @@ class Batch:
             ends = {name: (term.below, term.lowest_value) for name, term in terms.items()}
             self._set_bounds(figures, outcome, marked[~astray[marked]], ends, -self.direction)
 
-    def _place(self, figures: Figures, item: Input, columns: Columns) -> _Place:
+    def _place(self, figures: Figures, item: InputQuantity, columns: Columns) -> _Place:
         """Also marks the samples that cannot be read from this curve at all."""
         reading = item.reading
         assert reading
@@ -368,7 +368,9 @@ def _filled(column: Array, default: Numeric) -> Array:
     return np.where(gaps, default, column) if gaps.any() else column
 
 
-def moved_input(item: Input, values: Array | None, responses: Responses | None) -> Input:
+def moved_input(
+    item: InputQuantity, values: Array | None, responses: Responses | None
+) -> InputQuantity:
     """The input at each sample's value or responses, and at the budget's where it has neither."""
     reading = item.reading
     if reading is None:

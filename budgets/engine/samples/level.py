@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from budgets.engine.propagation.first_order import FirstOrder
-from budgets.engine.propagation.inputs import Input
+from budgets.engine.propagation.inputs import InputQuantity
 from budgets.engine.review.across_range import main_sample, sample_readings
 from budgets.engine.samples.sums import in_other_terms
 from budgets.engine.statistics import Array, Numeric
@@ -16,7 +16,7 @@ _MOST_STEPS = 200
 _MINOR_DEDUCTION = 0.1
 
 
-def level_input(evaluation: FirstOrder) -> Input | None:
+def level_input(evaluation: FirstOrder) -> InputQuantity | None:
     """The one named by `level`, else the sample's reading, else the only one that it can be."""
     budget = evaluation.budget
     if budget.document.level:
@@ -37,7 +37,9 @@ def level_input(evaluation: FirstOrder) -> Input | None:
     return candidates[0] if is_alike or len(budget.used_inputs) == 1 else None
 
 
-def _carriers_of_a_larger_term(evaluation: FirstOrder, sample: Input) -> list[Input]:
+def _carriers_of_a_larger_term(
+    evaluation: FirstOrder, sample: InputQuantity
+) -> list[InputQuantity]:
     """What is measured in the largest term, if the readings are a minor term of a sum.
 
     An example is a weighed precipitate, with what is left in the filtrate read from a curve.
@@ -68,7 +70,7 @@ def _carriers_of_a_larger_term(evaluation: FirstOrder, sample: Input) -> list[In
     return [item for item in carriers if not _is_factor_of_one(item)] or carriers
 
 
-def _is_factor_of_one(item: Input) -> bool:
+def _is_factor_of_one(item: InputQuantity) -> bool:
     return item.unit.is_plain and item.value == 1
 
 
@@ -80,7 +82,10 @@ def no_level_message() -> str:
 
 
 def solve_level(
-    evaluation: FirstOrder, item: Input, results: Array, others: Mapping[str, Numeric] | None = None
+    evaluation: FirstOrder,
+    item: InputQuantity,
+    results: Array,
+    others: Mapping[str, Numeric] | None = None,
 ) -> Array:
     """By Newton's method from the budget's own value, and on its branch. NaN if there is none.
 

@@ -5,10 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from budgets.engine.propagation.first_order import FirstOrder
-from budgets.engine.propagation.inputs import Input
+from budgets.engine.propagation.inputs import InputQuantity
 
 
-def in_other_terms(evaluation: FirstOrder, item: Input, others: Iterable[Input]) -> list[Input]:
+def in_other_terms(
+    evaluation: FirstOrder, item: InputQuantity, others: Iterable[InputQuantity]
+) -> list[InputQuantity]:
     """Those of `others` that stand in another term of a sum than `item`, which is a reading.
 
     Moving the reading changes the sensitivity to each of its own factors, and to nothing else.
@@ -27,7 +29,7 @@ def in_other_terms(evaluation: FirstOrder, item: Input, others: Iterable[Input])
     return found
 
 
-def summands(evaluation: FirstOrder, level: Input | None) -> dict[str, list[str]]:
+def summands(evaluation: FirstOrder, level: InputQuantity | None) -> dict[str, list[str]]:
     """For each reading in a sum, the other readings of it, and the level if that is in it too.
 
     A blank, or anything else that is taken away from a reading, does not add to it.

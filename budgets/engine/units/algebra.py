@@ -24,6 +24,8 @@ _TEMPERATURE = (("temperature", 1),)
 
 @dataclass(frozen=True)
 class Unit:
+    """A unit of measurement. `scale` is its size in coherent SI units."""
+
     scale: Fraction = Fraction(1)
     dimensions: Powers = ()
     # As written. Empty for a pure number and for a product of units.
@@ -40,6 +42,7 @@ class Unit:
 
     @cached_property
     def is_plain(self) -> bool:
+        """Whether it is the unit of a pure number: not even %, or a ratio such as g/g."""
         return not self.names and not self.kinds and not self.qualifiers and self.scale == 1
 
     @property
@@ -48,7 +51,7 @@ class Unit:
         return not self.dimensions and self.scale != 1
 
     def qualified_as(self, other: "Unit") -> "Unit":
-        """With those qualifiers of `other` that it lacks. The two must not clash."""
+        """Return this unit with the qualifiers of `other` that it lacks. The two must not clash."""
         if not other.qualifiers:
             return self
         qualifiers = dict(other.qualifiers) | dict(self.qualifiers)
@@ -74,11 +77,14 @@ class Unit:
     def __pow__(self, power: Exponent) -> "Unit":
         if self.is_plain or power == 1:
             return self
-        power = power.numerator if power.denominator == 1 else power
-        digits = max(self.scale.numerator, self.scale.denominator).bit_length()
-        # A root is taken in floating point, which holds fewer digits than a fraction.
-        most = 20 * _HIGHEST_POWER if power.denominator == 1 else 1000
-        if max(power, -power, 1) * digits > most:
+        if power.denominator == 1:
+            power = power.numerator
+            most_bits = 20 * _HIGHEST_POWER
+        else:
+            # A root is taken in floating point, which holds fewer digits than a fraction.
+            most_bits = 1000
+        bits = max(self.scale.numerator, self.scale.denominator).bit_length()
+        if max(power, -power, 1) * bits > most_bits:
             raise Invalid(_("A unit is raised to too high a power."))
 
         def raised(powers: Powers) -> Powers:
@@ -101,15 +107,18 @@ PURE = Unit()
 
 
 def _collect(powers: Iterable[tuple[str, Exponent]]) -> Powers:
+    """Add up the powers of each name, and return those that do not cancel, sorted."""
     total: dict[str, Exponent] = {}
     for name, power in powers:
-        total[name] = total[name] + power if name in total else power
+        total[name] = total.get(name, 0) + power
     if any(not -_HIGHEST_POWER <= power <= _HIGHEST_POWER for power in total.values()):
         raise Invalid(_("A unit is raised to too high a power."))
     return tuple(sorted((name, power) for name, power in total.items() if power))
 
 
 def spell(names: Powers) -> str:
+    """Write a product of named units as text, such as mg/(L·min)."""
+
     def product(powers: list[tuple[str, Exponent]]) -> str:
         marks = {"1": "", "2": "²", "3": "³"}
         return "·".join(
@@ -121,11 +130,17 @@ def spell(names: Powers) -> str:
     below = [(name, -power) for name, power in names if power < 0]
     if not below:
         return product(above)
-    return (product(above) or "1") + "/" + (f"({product(below)})" if below[1:] else product(below))
+    numerator = product(above) or "1"
+    if len(below) > 1:
+        return f"{numerator}/({product(below)})"
+    return f"{numerator}/{product(below)}"
 
 
 def conversion(source: Unit, target: Unit) -> float:
-    """The factor that turns a difference in `source` into one in `target`."""
+    """Return the factor that turns a difference in `source` into one in `target`.
+
+    Raises Invalid if they differ in dimension, in a qualifier, or in the kind of ratio.
+    """
     units = {"source": source, "target": target}
     if source.dimensions != target.dimensions:
         message = _("%(source)s cannot be converted into %(target)s.") % units
@@ -148,8 +163,14 @@ def conversion(source: Unit, target: Unit) -> float:
         raise Invalid(
             message % {"one": listed(source.qualifiers), "other": listed(target.qualifiers)}
         )
-    ratios = not source.dimensions and source.text and target.text
-    if ratios and source.kinds and target.kinds and source.kinds.isdisjoint(target.kinds):
+    # mg/kg and mL/L both lack a dimension, but only a density turns one into the other.
+    are_written_ratios = not source.dimensions and source.text and target.text
+    if (
+        are_written_ratios
+        and source.kinds
+        and target.kinds
+        and source.kinds.isdisjoint(target.kinds)
+    ):
         message = _(
             "%(source)s and %(target)s are different kinds of ratio. "
             "Put the densities or molar masses that link them into the equation."
@@ -168,7 +189,7 @@ def _counted(unit: Unit) -> bool:
 
 
 def convert(value: float, source: Unit, target: Unit) -> float:
-    """A value, not a difference, in another unit."""
+    """Return a value, not a difference, in another unit. °C and K are not converted."""
     if source.celsius != target.celsius and source.dimensions == target.dimensions:
         raise Invalid(_("Give these temperatures all in °C or all in K."))
     return value * conversion(source, target)
@@ -215,6 +236,8 @@ def parse_unit(text: str) -> Unit:
 
 
 class _UnitReader:
+    """Parses a unit's plain spelling. `text` is the unit as typed, for messages."""
+
     def __init__(self, text: str, plain: str) -> None:
         self.text = text
         self.tokens = list(_TOKEN.finditer(plain))
@@ -236,6 +259,7 @@ class _UnitReader:
         return unit
 
     def quotient(self) -> Unit:
+        """Read a product of units, and then any number of divisors."""
         unit = self.counted()
         while self.tokens and not self.next_is("/)"):
             if self.next_is("·*×."):
@@ -248,20 +272,24 @@ class _UnitReader:
         return unit
 
     def counted(self) -> Unit:
-        """A unit, a number, or a number of units as in `100 g`."""
+        """Read a unit, a number, or a number of units as in `100 g`."""
         if not self.tokens or not (self.tokens[0]["number"] or self.tokens[0]["ten"]):
             return self.named()
-        token = self.tokens.pop(0)
-        scale = Fraction(10) ** int(token["decades"]) if token["ten"] else Fraction(token["number"])
+        scale = self.number()
         if not scale:
             raise self.unreadable()
-        return (
-            Unit(scale) * self.named()
-            if self.tokens and not self.next_is("/)·*×.")
-            else Unit(scale)
-        )
+        if self.tokens and not self.next_is("/)·*×."):
+            return Unit(scale) * self.named()
+        return Unit(scale)
+
+    def number(self) -> Fraction:
+        token = self.tokens.pop(0)
+        if token["ten"]:
+            return Fraction(10) ** int(token["decades"])
+        return Fraction(token["number"])
 
     def named(self) -> Unit:
+        """Read a named unit or a bracket, with its power."""
         if self.next_is("("):
             self.tokens.pop(0)
             unit = self.quotient()
@@ -271,11 +299,12 @@ class _UnitReader:
             unit = _named_unit(self.tokens[0]["name"], self.text)
         else:
             raise self.unreadable()
+        # The name, or the closing bracket, carries the power.
         return unit ** Fraction(self.tokens.pop(0)["power"] or 1)
 
 
 def _named_unit(name: str, text: str) -> Unit:
-    """`text` is the whole unit that the name stands in."""
+    """Look up a named unit, or raise Invalid. `text` is the whole unit that it stands in."""
     if name not in NAMED_UNITS:
         advice = advice_on(name) or advice_on(text)
         if not advice:
@@ -285,9 +314,9 @@ def _named_unit(name: str, text: str) -> Unit:
             )
         raise Invalid(_("The unit “%s” is not known.") % name + " " + advice)
     scale, dimensions, kind = NAMED_UNITS[name]
-    return Unit(
-        scale,
-        _collect(dimensions.items()),
-        names=(("K" if name in CELSIUS else name, 1),),
-        kinds=frozenset([kind] if kind else []),
-    )
+    kinds: frozenset[str] = frozenset()
+    if kind:
+        kinds = frozenset([kind])
+    if name in CELSIUS:  # within a product, a degree Celsius is a kelvin
+        name = "K"
+    return Unit(scale, _collect(dimensions.items()), names=((name, 1),), kinds=kinds)

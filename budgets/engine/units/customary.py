@@ -9,7 +9,10 @@ from budgets.engine.units.qualifiers import suffix
 
 
 def customary_unit(unit: Unit, inputs: list[Unit]) -> Unit:
-    """µg/mL·mL/mL gives µg/mL, µg/L·mL/g gives µg/g, and mL/L of two volumes a pure number."""
+    """Return the usual form of a product of units. `inputs` are the units that went into it.
+
+    µg/mL·mL/mL gives µg/mL, µg/L·mL/g gives µg/g, and mL/L of two volumes a pure number.
+    """
     if unit.text or unit.is_plain:
         return unit
     try:
@@ -17,7 +20,9 @@ def customary_unit(unit: Unit, inputs: list[Unit]) -> Unit:
     except Invalid:
         chosen = None
     if chosen is None or chosen.dimensions != unit.dimensions:
-        chosen = _product_of(unit.names) if unit.dimensions else PURE
+        chosen = PURE
+        if unit.dimensions:
+            chosen = _product_of(unit.names)
     return replace(
         chosen,
         text=_qualified_text(chosen, unit.qualifiers, inputs),
@@ -28,7 +33,7 @@ def customary_unit(unit: Unit, inputs: list[Unit]) -> Unit:
 
 
 def _qualified_text(chosen: Unit, qualifiers: Powers, inputs: list[Unit]) -> str:
-    """Spelt as an input spells it, if one does."""
+    """Return the unit's text with its qualifiers, spelt as an input spells it if one does."""
     if not chosen.text or chosen.qualifiers == qualifiers:
         return chosen.text
     for candidate in inputs:
@@ -39,13 +44,16 @@ def _qualified_text(chosen: Unit, qualifiers: Powers, inputs: list[Unit]) -> str
 
 
 def _choose(unit: Unit, inputs: Iterable[Unit]) -> Unit:
+    """Choose the written unit that is left over, else an input's unit, else a product of names."""
     factors = _cancel_alike(unit.factors)
     with_names = [(text, power) for text, power in factors if not _is_bare_ratio(text)]
     factors = tuple(with_names) or factors
     if len(factors) == 1 and factors[0][1] == 1:
         return parse_unit(factors[0][0])
     if not unit.dimensions:
-        return _fraction_of(unit.names) if with_names else PURE
+        if not with_names:
+            return PURE
+        return _fraction_of(unit.names)
     for candidate in inputs:
         if candidate.dimensions == unit.dimensions and candidate.text and not candidate.celsius:
             return candidate
@@ -54,7 +62,7 @@ def _choose(unit: Unit, inputs: Iterable[Unit]) -> Unit:
 
 
 def _product_of(names: Powers) -> Unit:
-    """Without the numbers in units such as mg/100 g, which its spelling could not show."""
+    """Multiply named units. The 100 of mg/100 g is left out, as the spelling could not show it."""
     unit = PURE
     for name, power in names:
         unit *= parse_unit(name) ** power
@@ -62,6 +70,7 @@ def _product_of(names: Powers) -> Unit:
 
 
 def _is_bare_ratio(text: str) -> bool:
+    """Return whether the unit is %, ppm or the like, which does not say what it is a ratio of."""
     unit = parse_unit(text)
     return not unit.dimensions and not unit.kinds
 
@@ -74,13 +83,16 @@ def _cancel_alike(powers: Powers) -> Powers:
         families.setdefault(unit.dimensions or unit.kinds, []).append((text, power))
     merged = []
     for family in families.values():
-        if net := sum(power for _text, power in family):
-            merged.append((next(text for text, power in family if power * net > 0), net))
+        net = sum(power for _text, power in family)
+        if net:
+            # The first unit on the side of the fraction that has more of them.
+            left_over = next(text for text, power in family if power * net > 0)
+            merged.append((left_over, net))
     return tuple(merged)
 
 
 def _fraction_of(names: Powers) -> Unit:
-    """A small mass in a larger one is a content; anything else without dimension is a factor."""
+    """Return a content such as µg/g for a small mass in a larger one, and else a pure number."""
     masses = {power: name for name, power in names if parse_unit(name).kinds == {"mass"}}
     if masses.keys() == {1, -1}:
         content = parse_unit(spell(((masses[1], 1), (masses[-1], -1))))

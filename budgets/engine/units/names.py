@@ -20,6 +20,7 @@ NAMED_UNITS: dict[str, NamedUnit] = {}
 def _define(
     names: str, scale: str | float | Fraction, prefixes: str = "", kind: str = "", **dimensions: int
 ) -> None:
+    """Register a unit under each of its names, alone and with each of its prefixes."""
     for name in names.split():
         NAMED_UNITS[name] = NamedUnit(Fraction(scale), dimensions, kind)
         for prefix in prefixes:
@@ -28,7 +29,7 @@ def _define(
 
 
 def _define_own(names: str, prefixes: str = "") -> str:
-    """A unit that converts into nothing else. Returns its dimension, which is its first name."""
+    """Register a unit that converts into no other. Returns its dimension: its first name."""
     dimension = names.split()[0]
     _define(names, 1, prefixes, "", **{dimension: 1})
     return dimension

@@ -104,7 +104,10 @@ _AFTER_DIVISOR = re.compile(r"(.+/.+?|%\s*\(?[mwvV]/[mwvV]\)?)\s+([A-Z]\S*)")
 
 
 def split_qualifiers(typed: str) -> tuple[str, list[tuple[str, int]]]:
-    """The unit alone, and its qualifiers with their powers. What is none stays in the unit."""
+    """Return the unit without its qualifiers, and the qualifiers with their powers.
+
+    Text that is not known as a qualifier stays in the unit, to be read or refused there.
+    """
     found: list[tuple[str, int]] = []
     text = typed.replace("％", "%").replace("／", "/")
     # They may close a unit in any order, as in mg/kg as N (dw) and mg/kg dw as N.
@@ -129,7 +132,11 @@ def split_qualifiers(typed: str) -> tuple[str, list[tuple[str, int]]]:
     return text, sorted(powers)
 
 
+# Each _take function adds what it finds to `found`, and returns the text without it.
+
+
 def _take_brackets(text: str, found: list[tuple[str, int]]) -> str:
+    """Take closing brackets, as in mg/kg (dw) and mg/L（以N计）."""
     match = _BRACKETS.fullmatch(text)
     # After a sign, as in J/（mol·K）, the brackets are part of the unit.
     if not match or match[1][-1] in "/·*×.^":
@@ -144,6 +151,7 @@ def _take_brackets(text: str, found: list[tuple[str, int]]) -> str:
             return text
         found += [(name, 1) for name in names]
     elif match[2] or re.search(r"[\u4e00-\u9fff]", inside):
+        # Full-width brackets, or Chinese within any, may hold a free remark.
         found.append((f"remark:{inside}", 1))
     else:
         return text
@@ -151,7 +159,10 @@ def _take_brackets(text: str, found: list[tuple[str, int]]) -> str:
 
 
 def _says_the_size(remark: str) -> bool:
-    """Such a remark must be read as part of the unit or refused, never passed over."""
+    """Return whether a remark may change the unit's size or kind, as (×10³) and (m/V) do.
+
+    Such a remark must be read as part of the unit or refused, never passed over.
+    """
     if _substance(remark):
         return False
     if re.match(
@@ -168,12 +179,14 @@ def _says_the_size(remark: str) -> bool:
 
 
 def _known_remark(remark: str) -> str:
+    """Return the qualifier that a remark in brackets stands for, or empty text."""
     # 以N计 is “as N”, and 按干燥品计 “on the dried basis”.
     remark = re.sub(r"^as\s+(?!is$|received$)|^[以按]\s*|\s*计$", "", remark)
     return _CLOSING_WORDS.get(remark) or _substance(remark)
 
 
 def _take_word(text: str, found: list[tuple[str, int]]) -> str:
+    """Take a basis or a state, as in mg/kg dw."""
     match = _WORD.search(text)
     if not match:
         return text
@@ -186,6 +199,7 @@ def _take_word(text: str, found: list[tuple[str, int]]) -> str:
 
 
 def _take_as(text: str, found: list[tuple[str, int]]) -> str:
+    """Take a substance after “as”, as in mg/L as CaCO3."""
     match = _AS.fullmatch(text)
     if not match or not _substance(match[2]):
         return text
@@ -194,6 +208,7 @@ def _take_as(text: str, found: list[tuple[str, int]]) -> str:
 
 
 def _take_item(text: str, found: list[tuple[str, int]]) -> str:
+    """Take what a content is stated per, as in mg/tablet."""
     match = _PER_ITEM.fullmatch(text)
     if not match:
         return text
@@ -202,7 +217,7 @@ def _take_item(text: str, found: list[tuple[str, int]]) -> str:
 
 
 def _take_substances(text: str, found: list[tuple[str, int]]) -> str:
-    """The formula after the numerator, and one after the divisor."""
+    """Take a chemical formula after the numerator, as in mg N/L, and one after the divisor."""
     divisor_power = 1  # alone, as in mg/L CaCO3, it names what is measured
     match = _NUMERATOR.fullmatch(text)
     if match and _substance(match["substance"]) and _stands_as_substance(match):
@@ -217,6 +232,7 @@ def _take_substances(text: str, found: list[tuple[str, int]]) -> str:
 
 
 def _stands_as_substance(match: re.Match[str]) -> bool:
+    """Return whether the letters after the numerator are a substance, and not another unit."""
     if _is_unit(match["substance"]) and "as" not in match["gap"]:
         return bool(match["amount"]) and match["rest"].lstrip().startswith("/")
     # mgN/L and %N are usual, but MN and mLI are other units or slips.
@@ -228,7 +244,7 @@ def _is_unit(text: str) -> bool:
 
 
 def _substance(text: str) -> str:
-    """The qualifier for a chemical formula or a listed substance. Empty for anything else."""
+    """Return the qualifier for a chemical formula or a listed substance, or empty text."""
     text = text.strip()
     if text.startswith("(") and text.endswith(")"):
         text = text[1:-1]
@@ -255,7 +271,10 @@ def _by_kind(qualifiers: Qualifiers) -> dict[str, dict[str, int | Fraction]]:
 
 
 def clash(one: Qualifiers, other: Qualifiers) -> bool:
-    """Whether they differ in more than that one says less: mg N/kg may become mg N/kg dw."""
+    """Return whether two units' qualifiers contradict each other.
+
+    They do not if one only says less: mg N/kg may become mg N/kg dw.
+    """
     fewer, more = sorted((_by_kind(one), _by_kind(other)), key=len)
     for kind, powers in fewer.items():
         if powers.keys() != more.get(kind, {}).keys():
@@ -267,7 +286,7 @@ def clash(one: Qualifiers, other: Qualifiers) -> bool:
 
 
 def listed(qualifiers: Qualifiers) -> str:
-    """For a message."""
+    """List the qualifiers' names for a message."""
     names = []
     for qualifier, power in qualifiers:
         kind, _colon, name = qualifier.partition(":")
@@ -278,13 +297,19 @@ def listed(qualifiers: Qualifiers) -> str:
 
 
 def suffix(qualifiers: Qualifiers) -> str:
-    """To write after a unit, in a form that is read back. Empty if there is no such form."""
+    """Return the qualifiers as text that can be read back after a unit, or else empty text."""
     kinds = _by_kind(qualifiers)
     if any(len(powers) > 1 for powers in kinds.values()):
         return ""
-    forms = {"item": "/{}", "substance": " as {}", "basis": " {}", "state": " {}"}
+    forms = {
+        "item": "/{}",
+        "substance": " as {}",
+        "basis": " {}",
+        "state": " {}",
+        "remark": "（{}）",
+    }
     text = ""
-    for kind, form in (forms | {"remark": "（{}）"}).items():
+    for kind, form in forms.items():
         for name, power in kinds.get(kind, {}).items():
             if kind != "substance" or power == 1:
                 text += form.format(name)

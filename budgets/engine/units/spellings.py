@@ -1,4 +1,4 @@
-"""Everyday ways of writing a unit, put into the one that `units` reads, and advice on the rest."""
+"""Rewrites everyday spellings of units into the one that is parsed, and advises on the rest."""
 
 import re
 import unicodedata
@@ -49,6 +49,8 @@ _LOGARITHM = re.compile(r"(?:log|lg)(?:10)?\s*(?:\((.+)\)|(.+))")
 
 
 def plain_spelling(text: str) -> str:
+    """Return the unit in the spelling that is parsed, such as mg·L^-1 for mg⋅L⁻¹."""
+    # A ^ goes before each superscript first, or 10⁶ would become 106.
     marked = re.sub(r"(?<![⁻⁺⁰¹²³⁴-⁹])(?=[⁻⁺⁰¹²³⁴-⁹])", "^", text.translate(_SIGNS))
     # NFKC turns ℃ into °C, µ into μ, ² into 2 and full-width letters into plain ones.
     plain = unicodedata.normalize("NFKC", marked).translate(_SIGNS).lstrip("×")
@@ -63,7 +65,7 @@ def plain_spelling(text: str) -> str:
 
 
 def logarithmic_scale(text: str) -> str:
-    """One spelling for log CFU/g, lg(CFU/g) and log₁₀ cfu/g. Empty for any other unit."""
+    """Return one spelling for log CFU/g, lg(CFU/g) and log₁₀ cfu/g; empty text for other units."""
     match = _LOGARITHM.fullmatch(unicodedata.normalize("NFKC", text))
     if not match:
         return ""
@@ -74,7 +76,7 @@ def logarithmic_scale(text: str) -> str:
 
 
 def advice_on(text: str) -> str:
-    """What to write in place of a unit, or a name in one, that is refused. May be empty."""
+    """Return advice on what to write in place of a refused unit or name. It may be empty."""
     plain = plain_spelling(text)
     if plain in ("ppt", "pptv"):
         return _("It may mean thousandths or trillionths: write ‰, ng/kg or ng/L.")
@@ -89,9 +91,8 @@ def advice_on(text: str) -> str:
     if re.fullmatch(r"%\s*\(?(?:RSD|CV|FS|rel\w*\.?|相对\w*)\)?", plain):
         return _("For a share of the value, mark the source as relative.")
     if match := re.search(r"(?:%|pp[mb]|/\w+)\s+([KSVWU])$", plain):
-        return _("%(symbol)s is also a unit. For the element, write “as %(symbol)s”.") % {
-            "symbol": match[1]
-        }
+        message = _("%(symbol)s is also a unit. For the element, write “as %(symbol)s”.")
+        return message % {"symbol": match[1]}
     alike = [known for known in NAMED_UNITS if known.lower() == plain.lower() and known != plain]
     if alike and plain not in NAMED_UNITS:
         return _("Letter case matters: did you mean %s?") % " / ".join(alike)

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from budgets.engine.model.equations import CompiledEquation, Model
+from budgets.engine.model.equations import CompiledEquation, MeasurementModel
 from budgets.engine.model.expressions import symbols_in
-from budgets.engine.model.factor_check import FactorCheck, check_factors, times
+from budgets.engine.model.factor_check import FactorCheck, check_factors
+from budgets.engine.model.factor_faults import factor_text
 from budgets.engine.model.terms import decades_of
 from budgets.engine.propagation.budget import Budget
 from budgets.engine.result.parts import Finding
@@ -73,12 +74,12 @@ def _factor_with_a_scale(review: Review, equation: CompiledEquation) -> FactorCh
                 "%(symbol)s is about 1, but comes out in %(unit)s, "
                 "so it enters %(factor)s times too large."
             )
-            message %= {"symbol": other.symbol, "unit": other.unit, "factor": times(decades)}
+            message %= {"symbol": other.symbol, "unit": other.unit, "factor": factor_text(decades)}
             return FactorCheck("disagrees", message, decades)
     return None
 
 
-def _unit_left_out(model: Model, equation: CompiledEquation) -> FactorCheck | None:
+def _unit_left_out(model: MeasurementModel, equation: CompiledEquation) -> FactorCheck | None:
     """A formula that gives per cent, with its left side left a pure number, is 100 times out."""
     is_result = equation.symbol == model.measurand
     if not is_result or not equation.unit.is_plain or not model.unit.is_scaled_ratio:
@@ -88,7 +89,7 @@ def _unit_left_out(model: Model, equation: CompiledEquation) -> FactorCheck | No
         "if the formula gives %(unit)s already, give it that unit."
     )
     decades = -decades_of(model.unit)
-    names = {"factor": times(decades), "unit": model.unit}
+    names = {"factor": factor_text(decades), "unit": model.unit}
     return FactorCheck("disagrees", message % names, decades)
 
 

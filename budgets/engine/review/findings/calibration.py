@@ -11,7 +11,7 @@ from budgets.engine.curves.fitting import Fit, Points
 from budgets.engine.curves.readings import CurveReading
 from budgets.engine.curves.regression import Regression
 from budgets.engine.curves.responses import allowed_spread
-from budgets.engine.propagation.inputs import Input
+from budgets.engine.propagation.inputs import InputQuantity
 from budgets.engine.result.parts import Finding
 from budgets.engine.result.rounding import as_given, figure, percent, with_unit
 from budgets.engine.review.findings import sizes
@@ -26,7 +26,7 @@ _READBACK_TOLERANCE = 0.20
 _REPLICATES_FOR_FAIR_WEIGHTS, _REPLICATES_FOR_GOOD_WEIGHTS = 10, 20
 
 
-def _readings(review: Review) -> Iterator[tuple[Input, CurveReading]]:
+def _readings(review: Review) -> Iterator[tuple[InputQuantity, CurveReading]]:
     return ((item, item.reading) for item in review.budget.used_inputs if item.reading)
 
 

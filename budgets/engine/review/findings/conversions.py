@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from budgets.engine.model.equations import CompiledEquation
 from budgets.engine.model.expressions import Call, Chain, Constant, Node, Power, symbols_in, walk
-from budgets.engine.model.factor_check import times
+from budgets.engine.model.factor_faults import factor_text
 from budgets.engine.model.printed import second_reading
 from budgets.engine.model.terms import (
     TOLERANCE,
@@ -143,7 +143,7 @@ def bare_number(review: Review) -> Iterator[Finding]:
                 "equation": equation.symbol,
                 "number": figure(number, 6),
                 "symbol": symbol,
-                "counted": times(math.log10(number) - decades_of(unit)),
+                "counted": factor_text(math.log10(number) - decades_of(unit)),
                 "unit": unit,
             }
             size = abs(decades_of(unit))
@@ -189,7 +189,7 @@ def percent_of_what(review: Review) -> Iterator[Finding]:
                 message %= {
                     "symbol": item.symbol,
                     "unit": unit,
-                    "step": times(decades_of(unit)),
+                    "step": factor_text(decades_of(unit)),
                     "value": figure(item.value, 6),
                 }
                 size = math.log10(abs(item.value))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from budgets.engine.propagation.inputs import Component, Input
+from budgets.engine.propagation.inputs import InputQuantity, UncertaintyComponent
 from budgets.engine.result.parts import Finding, Reality
 from budgets.engine.result.rounding import figure, percent, with_unit
 from budgets.engine.review.findings import sizes
@@ -18,7 +18,7 @@ _ROUNDS, _TARGETS, _LEVELS, _AT_EACH_LEVEL = 6, 8, 3, 6
 _RECOVERY_SYMBOLS = ("R", "Rec", "rec")
 
 
-def _components(review: Review) -> Iterator[tuple[Input, Component]]:
+def _components(review: Review) -> Iterator[tuple[InputQuantity, UncertaintyComponent]]:
     return ((item, c) for item in review.budget.used_inputs for c in item.components)
 
 
@@ -28,7 +28,7 @@ def few_data(review: Review) -> Iterator[Finding]:
             yield note("few-data", component.where, shortfall, item.symbol)
 
 
-def _shortfall(component: Component) -> str:
+def _shortfall(component: UncertaintyComponent) -> str:
     source, detail = component.source, component.estimate.detail
     if isinstance(source, Proficiency) and isinstance(detail, BiasDetail):
         count, least = len(detail.entries), _ROUNDS
@@ -106,7 +106,7 @@ def absolute_on_factor(review: Review) -> Iterator[Finding]:
             yield warning("absolute-on-factor", component.where, message, item.symbol, size)
 
 
-def _level_of_data(component: Component) -> float | None:
+def _level_of_data(component: UncertaintyComponent) -> float | None:
     """Of a top-down source that may be absolute, in its own unit."""
     source, detail = component.source, component.estimate.detail
     if isinstance(source, CrmBias):
@@ -158,7 +158,9 @@ def recovery_twice(review: Review) -> Iterator[Finding]:
         yield warning("recovery-twice", component.where, message, item.symbol, detail.mean - 1)
 
 
-def _divides_by_recovery(review: Review, owner: Input, detail: RecoveryDetail) -> Input | None:
+def _divides_by_recovery(
+    review: Review, owner: InputQuantity, detail: RecoveryDetail
+) -> InputQuantity | None:
     """The input, if any, by which the equation itself corrects for this recovery."""
     evaluation = review.evaluation
     for item in review.budget.used_inputs:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from budgets.engine import statistics
-from budgets.engine.propagation.inputs import Component, Input
+from budgets.engine.propagation.inputs import InputQuantity, UncertaintyComponent
 from budgets.engine.result.parts import Finding
 from budgets.engine.result.rounding import as_given, figure, with_unit
 from budgets.engine.review.findings import sizes
@@ -43,7 +43,7 @@ def outlier(review: Review) -> Iterator[Finding]:
                 yield warning("outlier", where, message, item.symbol, worst.size)
 
 
-def _series(item: Input) -> Iterator[tuple[str, list[list[float]]]]:
+def _series(item: InputQuantity) -> Iterator[tuple[str, list[list[float]]]]:
     if item.reading and item.reading.given.responses:
         yield f"{item.where}.reading.responses", [item.reading.given.responses]
     for component in item.components:
@@ -124,7 +124,7 @@ def between_groups(review: Review) -> Iterator[Finding]:
             yield warning("between-groups", component.where, message, item.symbol, size)
 
 
-def _is_one_material(item: Input, source: Replicates) -> bool:
+def _is_one_material(item: InputQuantity, source: Replicates) -> bool:
     # Only the groups of one material have a mean that can be the quantity's value.
     if item.quantity.value is None and item.reading is None:
         return True
@@ -135,7 +135,9 @@ def _is_one_material(item: Input, source: Replicates) -> bool:
     return statistics.standard_deviation(means) <= most * abs(statistics.mean(means))
 
 
-def _is_covered_elsewhere(review: Review, item: Input, pooled: Component, s_between: float) -> bool:
+def _is_covered_elsewhere(
+    review: Review, item: InputQuantity, pooled: UncertaintyComponent, s_between: float
+) -> bool:
     """Whether other precision sources, such as a control chart, give at least half as much."""
     slopes = review.evaluation.linearisation.sensitivities
     source = pooled.source
