@@ -4,17 +4,32 @@ from typing import get_type_hints
 
 from pydantic import BaseModel
 
-from budgets.engine.document import parts as document
-from budgets.engine.document import schema
-from budgets.engine.result import parts as result
-from budgets.engine.samples import range_tables
-from budgets.engine.sources import base as source_base
-from budgets.engine.sources import details, top_down
-from budgets.engine.sources import kinds as sources
+from budgets.engine import document, result, samples, sources
 
 ROOT = Path(__file__).parents[2]
 REFERENCE = (ROOT / "docs/budget-document.md").read_text(encoding="utf-8")
 FORMULAS = (ROOT / "docs/formulas.md").read_text(encoding="utf-8")
+MODULES = (
+    document.parts,
+    document.schema,
+    result.parts,
+    samples.range_tables,
+    sources.base,
+    sources.details,
+    sources.kinds,
+    sources.top_down,
+)
+
+
+def fields_in(module):
+    """The fields of the classes that the module defines, but for the internal `Estimate`."""
+    for part in vars(module).values():
+        if not isinstance(part, type) or part.__module__ != module.__name__:
+            continue
+        if issubclass(part, BaseModel):
+            yield from part.model_fields
+        elif part is not sources.base.Estimate:
+            yield from get_type_hints(part)
 
 
 def test_the_example_prints_what_it_says(capsys):
@@ -24,23 +39,7 @@ def test_the_example_prints_what_it_says(capsys):
 
 
 def test_every_field_of_the_document_and_the_result_is_named():
-    fields = {
-        name
-        for module in (
-            details,
-            document,
-            range_tables,
-            result,
-            schema,
-            source_base,
-            sources,
-            top_down,
-        )
-        for part in vars(module).values()
-        if isinstance(part, type) and part.__module__ == module.__name__
-        if part is not sources.Estimate
-        for name in (part.model_fields if issubclass(part, BaseModel) else get_type_hints(part))
-    }
+    fields = {name for module in MODULES for name in fields_in(module)}
     assert {"half_width", "relative_U"} < fields
     assert {name for name in fields if not re.search(rf'[`"…]{name}[`"\[]', REFERENCE)} == set()
 

@@ -1,6 +1,7 @@
 """A document with its meaning checked: the model, the fitted curves and the inputs."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from budgets.engine.curves.fitting import Fit, fit_curve
@@ -9,7 +10,7 @@ from budgets.engine.model.equations import MeasurementModel, build_model
 from budgets.engine.problems import Problems
 from budgets.engine.propagation.correction import corrected
 from budgets.engine.propagation.correlations import CorrelatedGroup, build_groups
-from budgets.engine.propagation.inputs import InputQuantity, build_inputs
+from budgets.engine.propagation.inputs import InputQuantity, UncertaintyComponent, build_inputs
 from budgets.engine.propagation.linking import link_sources
 from budgets.engine.statistics import Numeric
 from budgets.engine.translation import gettext as _
@@ -38,6 +39,22 @@ class Budget:
     def used_inputs(self) -> list[InputQuantity]:
         """The inputs that the result depends on."""
         return [item for item in self.inputs if item.symbol in self.model.used]
+
+    @cached_property
+    def used_components(self) -> list[tuple[InputQuantity, UncertaintyComponent]]:
+        """Each source of the inputs that the result depends on, with its input."""
+        pairs = []
+        for item in self.used_inputs:
+            for component in item.components:
+                pairs.append((item, component))
+        return pairs
+
+    def with_inputs(self, changed: Iterable[InputQuantity]) -> "Budget":
+        """Return a copy in which these inputs replace those with the same symbols."""
+        by_symbol = dict(self.by_symbol)
+        for item in changed:
+            by_symbol[item.symbol] = item
+        return replace(self, inputs=list(by_symbol.values()))
 
 
 def build_budget(document: Document, for_samples: bool = False) -> Budget:

@@ -65,7 +65,7 @@ def all_finite(result: Result) -> bool:
     parts: list[object] = [result]
     # The list grows as it is read, by the contents of each part.
     for part in parts:
-        if part is None or type(part) is str:  # half of all parts, so they are passed over first
+        if part is None or type(part) is str:  # the commonest parts, so they are tested first
             continue
         if isinstance(part, float):
             if not math.isfinite(part):

@@ -9,49 +9,73 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def round_result(value: float, expanded: float, digits: int | str, mode: str) -> tuple[str, str]:
-    """The value and U as reported: rounded once, in decimal, after float noise is removed."""
-    exact_value, exact_u = Decimal(f"{value:.14e}"), Decimal(f"{expanded:.11e}")
+    """Return the value and U as they are reported, with the value rounded to U's last digit.
+
+    Each is rounded once, in decimal. A tie goes to the even digit.
+    """
+    # Float noise is removed first, or it would decide a tie or push "up" by a whole digit.
+    exact_value = Decimal(f"{value:.14e}")
+    exact_u = Decimal(f"{expanded:.11e}")
     if not exact_u:
         return _plain(exact_value.normalize(_WIDE)), "0"
-    if digits == "auto":
-        digits = 2 if exact_u.as_tuple().digits[0] <= 2 else 1
-    rounded = Context(prec=int(digits), rounding=ROUND_HALF_EVEN).plus(exact_u)
+    precision = _digits_of(exact_u, digits)
+    rounded = Context(prec=precision, rounding=ROUND_HALF_EVEN).plus(exact_u)
     loses_too_much = _WIDE.multiply(exact_u, Decimal("0.95")) > rounded
     if mode == "up" or (mode == "five_percent" and loses_too_much):
-        rounded = Context(prec=int(digits), rounding=ROUND_UP).plus(exact_u)
-    last_digit = Decimal(f"1e{rounded.adjusted() - int(digits) + 1}")
-    return _plain(_WIDE.quantize(exact_value, last_digit)), _plain(
-        _WIDE.quantize(rounded, last_digit)
-    )
+        rounded = Context(prec=precision, rounding=ROUND_UP).plus(exact_u)
+    last_digit = Decimal(f"1e{rounded.adjusted() - precision + 1}")
+    value_text = _plain(_WIDE.quantize(exact_value, last_digit))
+    u_text = _plain(_WIDE.quantize(rounded, last_digit))
+    return value_text, u_text
+
+
+def _digits_of(expanded: Decimal, digits: int | str) -> int:
+    """Return how many digits U keeps. "auto" is two if it starts with 1 or 2, and else one."""
+    if digits != "auto":
+        return int(digits)
+    if expanded.as_tuple().digits[0] <= 2:
+        return 2
+    return 1
 
 
 def round_outward(number: float, digits: int, *, up: bool) -> str:
-    """A plain decimal on one side of the number, float noise apart."""
-    context = Context(prec=digits, rounding=ROUND_CEILING if up else ROUND_FLOOR)
+    """Round up or down to `digits` significant digits, once float noise is removed."""
+    context = Context(prec=digits, rounding=ROUND_FLOOR)
+    if up:
+        context.rounding = ROUND_CEILING
     return _plain(context.normalize(Decimal(f"{number:.11e}")))
 
 
 @lru_cache(maxsize=64)
 def round_bound(number: float, *, up: bool) -> str:
-    """The limit in "< limit". Up to four digits are kept, as someone stated them."""
-    is_short = float(f"{number:.3e}") == float(f"{number:.11e}")
-    return round_outward(number, 4 if is_short else 3, up=up)
+    """Round the limit in "< limit" or "> limit" to three digits.
+
+    One with only four keeps them all, since someone has stated it that way.
+    """
+    has_four_digits_at_most = float(f"{number:.3e}") == float(f"{number:.11e}")
+    if has_four_digits_at_most:
+        return round_outward(number, 4, up=up)
+    return round_outward(number, 3, up=up)
 
 
 def _plain(number: Decimal) -> str:
-    return f"{number if number else number.copy_abs():f}"
+    """Write a decimal with no exponent, and zero with no minus sign."""
+    if not number:
+        number = number.copy_abs()
+    return f"{number:f}"
 
 
 def figure(number: float, digits: int = 3, *, keep_zeros: bool = False) -> str:
-    """A working figure to `digits` significant digits. Whole digits are never rounded away."""
-    if not math.isfinite(number):
-        return "∞" if math.isinf(number) else "–"
+    """Format a number to `digits` significant digits. Whole digits are never rounded away."""
+    if math.isinf(number):
+        return "∞"
+    if math.isnan(number):
+        return "–"
     if number == 0:
         return "0"
+    # Python's general format suits most figures, and is the quickest way.
     text = f"{number:.{digits}g}"
-    if (
-        "e" not in text and not keep_zeros and abs(number) < 1e8
-    ):  # most figures, by the quickest way
+    if "e" not in text and not keep_zeros and abs(number) < 1e8:
         return text.replace("-", "−")
     mantissa, _e, exponent_text = f"{number:.{digits - 1}e}".partition("e")
     exponent = int(exponent_text)
@@ -66,7 +90,7 @@ def figure(number: float, digits: int = 3, *, keep_zeros: bool = False) -> str:
 
 
 def as_given(number: float) -> str:
-    """A figure that someone entered, with all its digits and none of the float's noise."""
+    """Format a number that someone entered, with all its digits and none of the float's noise."""
     return figure(number, 12)
 
 
@@ -86,7 +110,7 @@ def _operand(number: float, digits: int) -> str:
 
 
 def digits_to_keep(digits: int, term: float, outcome: float) -> int:
-    """What terms of this size need, for their sum or difference to have `digits` digits."""
+    """Return how many digits a term needs, for a sum or difference of it to have `digits`."""
     if not outcome or not 3 < abs(term / outcome) < math.inf:
         return digits
     return min(digits + math.ceil(math.log10(abs(term / outcome))), 15)
@@ -97,4 +121,6 @@ def percent(fraction: float, digits: int = 2) -> str:
 
 
 def with_unit(text: str, unit: str) -> str:
-    return f"{text} {unit}" if unit else text
+    if not unit:
+        return text
+    return f"{text} {unit}"

@@ -26,18 +26,25 @@ from budgets.engine.translation import gettext as _
 
 
 def finite(number: float) -> float | None:
-    return float(number) if math.isfinite(number) else None
+    """Return the number as a plain float, or None for NaN and infinity, which JSON lacks."""
+    if not math.isfinite(number):
+        return None
+    return float(number)
 
 
 def relative(u: float, value: float) -> float | None:
+    """Return u as a fraction of the value, or None if the value is 0."""
     return finite(np.float64(u) / abs(value))
 
 
 def quantity_row(evaluation: FirstOrder, item: InputQuantity) -> QuantityResult:
     propagation = evaluation.propagation
     sources = [_source_row(propagation, item, component) for component in item.components]
-    reading = _reading_row(propagation, item, item.reading) if item.reading else None
-    parts = (reading.parts if reading else []) + sources
+    reading = None
+    parts = sources
+    if item.reading:
+        reading = _reading_row(propagation, item, item.reading)
+        parts = reading.parts + sources
     return QuantityResult(
         symbol=item.symbol,
         label=item.quantity.label,
@@ -58,7 +65,9 @@ def quantity_row(evaluation: FirstOrder, item: InputQuantity) -> QuantityResult:
 def _source_row(
     propagation: Propagation, item: InputQuantity, component: UncertaintyComponent
 ) -> SourceResult:
-    source, estimate, u = component.source, component.estimate, float(component.u(item.value))
+    source = component.source
+    estimate = component.estimate
+    u = float(component.u(item.value))
     return SourceResult(
         label=source.label or source.default_label(),
         u=u,
@@ -77,6 +86,11 @@ def _source_row(
 def _reading_row(
     propagation: Propagation, item: InputQuantity, reading: CurveReading
 ) -> ReadingResult:
+    """Describe a reading, with the fit and the scatter of its responses as if they were sources."""
+    evaluation_type = "A"
+    if reading.fit.curve.u_y is not None:  # stated, and not estimated from the residuals
+        evaluation_type = "B"
+
     def part(label: str, loadings: Loadings, covers: str | None, explained: str) -> SourceResult:
         u = math.hypot(*(loading for _error, loading in loadings))
         return SourceResult(
@@ -85,21 +99,15 @@ def _reading_row(
             dof=finite(reading.fit.estimate.dof),
             divisor=1.0,
             distribution="normal",
-            type="A" if reading.fit.curve.u_y is None else "B",
+            type=evaluation_type,
             covers=covers,
             contribution=float(propagation.sensitivities.get(item.symbol, 0.0) * u),
             share=propagation.share(item, loadings),
             working=explained,
         )
 
-    parts = [
-        part(
-            _("Fit of the curve"),
-            reading.curve_loadings,
-            None,
-            working.curve_working(item, reading),
-        )
-    ]
+    explained = working.curve_working(item, reading)
+    parts = [part(_("Fit of the curve"), reading.curve_loadings, None, explained)]
     if reading.noise_loadings:
         explained = working.noise_working(item, reading)
         parts.append(part(_("Scatter of the readings"), reading.noise_loadings, "step", explained))
@@ -114,35 +122,38 @@ def _reading_row(
 
 
 def intermediate_rows(evaluation: FirstOrder) -> list[IntermediateResult]:
-    budget, rows = evaluation.budget, []
+    """Return the value and u of each equation's left side, but for the measurand."""
+    budget, linearisation = evaluation.budget, evaluation.linearisation
+    rows = []
     for equation in budget.model.equations:
-        if equation.symbol != budget.model.measurand:
-            value = float(evaluation.linearisation.values[equation.symbol])
-            spread = Propagation(budget, evaluation.linearisation.gradient(equation.symbol))
-            unit = str(equation.unit) if equation.unit.text or equation.unit.dimensions else ""
-            u = float(spread.u)
-            rows.append(
-                IntermediateResult(
-                    equation.symbol, value, unit, u, relative(u, value), finite(spread.dof)
-                )
-            )
+        if equation.symbol == budget.model.measurand:
+            continue
+        value = float(linearisation.values[equation.symbol])
+        propagation = Propagation(budget, linearisation.gradient(equation.symbol))
+        u = float(propagation.u)
+        dof = finite(propagation.dof)
+        unit = ""
+        if equation.unit.text or equation.unit.dimensions:
+            unit = str(equation.unit)
+        rows.append(IntermediateResult(equation.symbol, value, unit, u, relative(u, value), dof))
     return rows
 
 
 def correlation_rows(budget: Budget) -> list[CorrelationResult]:
+    """Return each pair of inputs that is correlated, from whatever cause."""
     inputs = [item for item in budget.used_inputs if item.u]
     if not are_linked(inputs, budget.groups):
         return []
     matrix = np.triu(correlation_matrix(inputs, budget.groups), 1)
-    return [
-        CorrelationResult(
-            [inputs[row].symbol, inputs[column].symbol], float(np.clip(matrix[row, column], -1, 1))
-        )
-        for row, column in zip(*np.nonzero(np.abs(matrix) > 1e-12), strict=True)
-    ]
+    rows = []
+    for first, second in zip(*np.nonzero(np.abs(matrix) > 1e-12), strict=True):
+        r = float(np.clip(matrix[first, second], -1, 1))  # rounding may take it just past ±1
+        rows.append(CorrelationResult([inputs[first].symbol, inputs[second].symbol], r))
+    return rows
 
 
 def curve_row(budget: Budget, fit: Fit) -> CurveResult:
+    # Excluded points get their residuals too. A summary has no points.
     x, y = np.array(fit.curve.x or []), np.array(fit.curve.y or [])
     coefficients, standard_errors = fit.coefficients
     return CurveResult(
@@ -162,6 +173,7 @@ def curve_row(budget: Budget, fit: Fit) -> CurveResult:
 
 
 def _band(budget: Budget, fit: Fit) -> Band:
+    """Return the 95 % prediction band, over the standards and every reading from the curve."""
     places = list(fit.curve.x or [0.0, fit.top])
     places += [item.reading.x for item in budget.inputs if item.reading and item.reading.fit is fit]
     x = np.linspace(min(places), max(places), 25)

@@ -12,30 +12,39 @@ from budgets.engine.statistics import truncated
 from budgets.engine.translation import gettext as _
 
 _MOST_TERMS = 12
+_POWERS_OF_X = ("", " x", " x²")
 
 
 def _equalities(*sides: str) -> str:
-    return " = ".join(dict.fromkeys(filter(None, sides)))
+    """Join the sides with "=", leaving out those that are empty or repeat an earlier one."""
+    distinct = dict.fromkeys(side for side in sides if side)
+    return " = ".join(distinct)
 
 
-def _listed(terms: list[str]) -> str:
-    return " + ".join(terms[:_MOST_TERMS] + (["…"] if terms[_MOST_TERMS:] else []))
+def _sum_text(terms: list[str]) -> str:
+    if len(terms) > _MOST_TERMS:
+        terms = [*terms[:_MOST_TERMS], "…"]
+    return " + ".join(terms)
 
 
 def _root_sum(sizes: list[float], total: float) -> str:
-    """√(a² + b²), and what covariance adds to that."""
+    """Write √(a² + b²), with the covariance that it takes to reach `total`. Empty if all are 0."""
     squares = sum(size**2 for size in sizes)
     digits = digits_to_keep(3, squares, total**2)
-    terms = _listed([f"{operand(abs(size), digits)}²" for size in sizes if size])
+    terms = _sum_text([f"{operand(abs(size), digits)}²" for size in sizes if size])
     covariance = total**2 - squares
     if abs(covariance) > 1e-9 * squares:
-        sign = "+" if covariance > 0 else "−"
+        sign = "−"
+        if covariance > 0:
+            sign = "+"
         terms += f" {sign} {figure(abs(covariance), digits)} [{_('covariance')}]"
-    return f"√({terms})" if terms else ""
+    if not terms:
+        return ""
+    return f"√({terms})"
 
 
 def _in_both_units(size: float, item: InputQuantity, reading: CurveReading) -> str:
-    """A figure in the curve's unit, and in the quantity's if that is another."""
+    """Write a figure in the curve's unit, and in the quantity's too if that is another."""
     on_curve = with_unit(figure(size), reading.fit.curve.unit)
     if abs(reading.scale) == 1:
         return on_curve
@@ -52,22 +61,27 @@ def source_working(item: InputQuantity, component: UncertaintyComponent) -> str:
     if source.times > 1:
         formula, numbers = f"{formula} × √{source.times}", f"{numbers} × √{source.times}"
     if source.unit and not source.proportional and source.unit != item.quantity.unit:
-        numbers = with_unit(f"({numbers})" if " " in numbers else numbers, source.unit)
+        if " " in numbers:
+            numbers = f"({numbers})"
+        numbers = with_unit(numbers, source.unit)
     size = figure(component.u(item.value))
-    return _equalities(
-        "u",
-        "" if formula == "u₀" else formula,
-        "" if numbers in (size, f"({size})") else numbers,
-        with_unit(size, item.quantity.unit),
-    )
+    # A standard uncertainty that is taken as it stands has no working.
+    if formula == "u₀":
+        formula = ""
+    if numbers in (size, f"({size})"):
+        numbers = ""
+    return _equalities("u", formula, numbers, with_unit(size, item.quantity.unit))
 
 
 def quantity_working(item: InputQuantity, part_sizes: list[float]) -> str:
-    numbers = _root_sum(part_sizes, item.u) if len(part_sizes) > 1 else ""
+    numbers = ""
+    if len(part_sizes) > 1:
+        numbers = _root_sum(part_sizes, item.u)
     return _equalities("u", numbers, with_unit(figure(item.u), item.quantity.unit))
 
 
 def reading_working(item: InputQuantity, reading: CurveReading) -> str:
+    """Show how the reading's value follows from its curve."""
     fit, x = reading.fit, with_unit(figure(reading.x, 5), reading.fit.curve.unit)
     response = fit.response(reading.x)
     if reading.given.at is not None:
@@ -85,11 +99,13 @@ def reading_working(item: InputQuantity, reading: CurveReading) -> str:
 
 
 def _difference(first: float, second: float, digits: int) -> str:
+    """Write (first − second), with enough digits for the difference to have `digits`."""
     digits = digits_to_keep(digits, second, first - second)
     return f"({figure(first, digits)} − {operand(second, digits)})"
 
 
 def noise_working(item: InputQuantity, reading: CurveReading) -> str:
+    """Show the u that comes from the scatter of the reading's own responses."""
     slope = abs(reading.fit.slope(reading.x))
     size = _in_both_units(reading.response_u / slope, item, reading)
     if reading.given.u_response is not None:
@@ -99,6 +115,7 @@ def noise_working(item: InputQuantity, reading: CurveReading) -> str:
 
 
 def curve_working(item: InputQuantity, reading: CurveReading) -> str:
+    """Show the u that comes from the fit, whose coefficients have the covariance V."""
     fit, height = reading.fit, reading.fit.response_u(reading.x)
     if reading.given.at is not None:
         return f"u = √(gᵀ V g) = {with_unit(figure(height), item.quantity.unit)}"
@@ -106,6 +123,8 @@ def curve_working(item: InputQuantity, reading: CurveReading) -> str:
     size = _in_both_units(height / slope, item, reading)
     if fit.curve.fit != "line" or fit.curve.given("weights", "u_y") or not fit.s:
         return f"u = √(gᵀ V g) / |b| = {operand(height, 4)} / {operand(slope, 4)} = {size}"
+    # An unweighted line has the familiar formula of QUAM E.4. Its n and S_xx are worked back from
+    # the fit, which does for points and for a summary alike.
     count = round(fit.estimate.dof) + 2
     sxx = (fit.s * fit.span) ** 2 / (fit.factor[1] @ fit.factor[1])
     leverage = f"1/{count} + {_difference(reading.x, fit.centre, 4)}² / {operand(sxx, 4)}"
@@ -114,32 +133,43 @@ def curve_working(item: InputQuantity, reading: CurveReading) -> str:
 
 
 def curve_equation(fit: Fit) -> str:
-    powers = [("", " x", " x²")[power] for power in fit.curve.fit_kind.powers]
-    terms = [figure(c, 5) + power for c, power in zip(fit.coefficients[0], powers, strict=True)]
+    coefficients, _standard_errors = fit.coefficients
+    terms = []
+    for coefficient, power in zip(coefficients, fit.curve.fit_kind.powers, strict=True):
+        terms.append(figure(coefficient, 5) + _POWERS_OF_X[power])
     return "y = " + " + ".join(terms).replace("+ −", "− ")
 
 
 def result_working(evaluation: FirstOrder) -> Working:
+    """Show the steps from the contributions to U."""
     document, propagation = evaluation.budget.document, evaluation.propagation
-    sizes = sorted(
-        (abs(propagation.contribution(s)) for s in propagation.sensitivities), reverse=True
-    )
-    u, k = figure(evaluation.u), figure(evaluation.k, 4)
-    finite = sorted(
-        ((v, dof) for v, dof in propagation.terms if v and math.isfinite(dof)), reverse=True
-    )
-    terms = _listed([f"{operand(variance**0.5, 4)}⁴/{operand(dof, 4)}" for variance, dof in finite])
-    if (probability := document.coverage.probability) is None:
-        factor = f"k = {k}"
-    else:
-        factor = f"k = t({percent(probability, 6)}, ν = {figure(truncated(evaluation.dof))}) = {k}"
+    sizes = [abs(propagation.contribution(symbol)) for symbol in propagation.sensitivities]
+    sizes.sort(reverse=True)
+    u = with_unit(figure(evaluation.u), document.unit)
     expanded = with_unit(figure(evaluation.U), document.unit)
-    ratio = terms and f"{operand(evaluation.u, 4)}⁴ / ({terms})"
+
+    k = figure(evaluation.k, 4)
+    k_working = f"k = {k}"
+    if document.coverage.probability is not None:
+        probability = percent(document.coverage.probability, 6)
+        k_working = f"k = t({probability}, ν = {figure(truncated(evaluation.dof))}) = {k}"
     return Working(
-        u=_equalities(
-            "u_c", "√(Σ(c_i × u_i)²)", _root_sum(sizes, evaluation.u), with_unit(u, document.unit)
-        ),
-        dof=_equalities("ν_eff", "u_c⁴ / Σ(u_j⁴/ν_j)", ratio, figure(evaluation.dof)),
-        k=factor,
+        u=_equalities("u_c", "√(Σ(c_i × u_i)²)", _root_sum(sizes, evaluation.u), u),
+        dof=_dof_working(evaluation),
+        k=k_working,
         U=f"U = k × u_c = {k} × {operand(evaluation.u, 4)} = {expanded}",
     )
+
+
+def _dof_working(evaluation: FirstOrder) -> str:
+    """Show the Welch-Satterthwaite sum, without the terms that add nothing to it."""
+    terms = []
+    for variance, dof in evaluation.propagation.terms:
+        if variance and math.isfinite(dof):
+            terms.append((variance, dof))
+    terms.sort(reverse=True)
+    numbers = ""
+    if terms:
+        texts = [f"{operand(variance**0.5, 4)}⁴/{operand(dof, 4)}" for variance, dof in terms]
+        numbers = f"{operand(evaluation.u, 4)}⁴ / ({_sum_text(texts)})"
+    return _equalities("ν_eff", "u_c⁴ / Σ(u_j⁴/ν_j)", numbers, figure(evaluation.dof))

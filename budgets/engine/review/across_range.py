@@ -4,67 +4,53 @@ from dataclasses import replace
 
 import numpy as np
 
+from budgets.engine.curves.fitting import Fit
 from budgets.engine.propagation.first_order import FirstOrder, first_order
-from budgets.engine.propagation.inputs import InputQuantity
 from budgets.engine.result.parts import AcrossRange, Level
+from budgets.engine.samples.readings import main_reading
+from budgets.engine.statistics import Array
 
 _LEVELS = 21
 
 
-def sample_readings(evaluation: FirstOrder) -> list[InputQuantity]:
-    """Inputs found from a measured response, the largest contribution first."""
-    readings = [
-        i for i in evaluation.budget.used_inputs if i.reading and i.reading.given.is_inverse
-    ]
-    return sorted(
-        readings, key=lambda i: (-abs(evaluation.propagation.contribution(i.symbol)), i.symbol)
-    )
-
-
-def main_sample(evaluation: FirstOrder) -> InputQuantity | None:
-    """The reading that makes up most of the result.
-
-    Not the one that is most uncertain: that is often a blank, marked as one or not.
-    """
-
-    def weight(item: InputQuantity) -> tuple[float, bool]:
-        part = evaluation.linearisation.sensitivities[item.symbol] * item.value
-        # In a product the parts are equal but for float noise; prefer the numerator.
-        return float(f"{abs(part):.9e}"), part > 0
-
-    readings = sample_readings(evaluation)
-    samples = [item for item in readings if item.is_sample_reading]
-    return max(samples, key=weight, default=None)
-
-
 def across_range(evaluation: FirstOrder) -> AcrossRange | None:
-    """None without a sample read from a curve, or if the curve is nowhere precise enough."""
-    sample = main_sample(evaluation)
-    if sample is None or (reading := sample.reading) is None:
+    """Return the result and its U at levels along the curve of the sample's reading.
+
+    Returns None without such a reading, or if the curve is nowhere precise enough.
+    """
+    sample = main_reading(evaluation)
+    if sample is None or sample.reading is None:
         return None
-    lowest, top = reading.fit.limits.quantification, reading.fit.top
-    if not reading.fit.starts_at_zero:
-        x = np.linspace(reading.fit.extent[0], top, _LEVELS)
-    elif not lowest or lowest >= top:
+    reading = sample.reading
+    x = _places_on_curve(reading.fit)
+    if x is None:
         return None
-    elif top > 30 * lowest:
-        x = np.geomspace(lowest, top, _LEVELS)
-    else:
-        x = np.linspace(lowest, top, _LEVELS)
+
     # The sample's own weight or u belongs to its level; elsewhere the standards' scatter holds.
     given = reading.given.model_copy(update={"weight": None, "u_response": None})
     moved = replace(sample, value=x * reading.scale, reading=replace(reading, x=x, given=given))
-    inputs = [moved if item is sample else item for item in evaluation.budget.inputs]
-    outcome = first_order(replace(evaluation.budget, inputs=inputs))
+    outcome = first_order(evaluation.budget.with_inputs([moved]))
+
     table = np.array(np.broadcast_arrays(x, outcome.value, outcome.u, outcome.U)).T
-    levels = [
-        Level(
-            level,
-            value,
-            u,
-            expanded,
-            expanded / abs(value) if abs(value) > 1e-200 * expanded else None,
-        )
-        for level, value, u, expanded in table[np.isfinite(table).all(axis=1)].tolist()
-    ]
-    return AcrossRange(sample.symbol, reading.fit.curve.unit, levels) if levels else None
+    is_defined = np.isfinite(table).all(axis=1)
+    levels = []
+    for place, value, u, expanded in table[is_defined].tolist():
+        relative = None
+        if abs(value) > 1e-200 * expanded:  # or the ratio could overflow
+            relative = expanded / abs(value)
+        levels.append(Level(place, value, u, expanded, relative))
+    if not levels:
+        return None
+    return AcrossRange(sample.symbol, reading.fit.curve.unit, levels)
+
+
+def _places_on_curve(fit: Fit) -> Array | None:
+    """Return the x at which to evaluate, or None if no x on the curve can be quantified."""
+    if not fit.starts_at_zero:  # a log axis has no quantification limit
+        return np.linspace(fit.extent[0], fit.top, _LEVELS)
+    lowest = fit.limits.quantification
+    if not lowest or lowest >= fit.top:
+        return None
+    if fit.top > 30 * lowest:  # even steps would pass over the low end, where U changes most
+        return np.geomspace(lowest, fit.top, _LEVELS)
+    return np.linspace(lowest, fit.top, _LEVELS)

@@ -1,4 +1,4 @@
-"""Figures from elsewhere, beside the computed ones."""
+"""Compares the figures that a paper or a spreadsheet claims with the computed ones."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ from budgets.engine.propagation.first_order import FirstOrder, coverage_factor, 
 from budgets.engine.result.parts import Claim
 from budgets.engine.result.rows import relative
 
-_AGREEMENT = 0.10
+_AGREEMENT = 0.10  # a claim within this fraction of the computed figure agrees with it
 
 
 def compare_claims(evaluation: FirstOrder) -> list[Claim]:
@@ -27,14 +27,16 @@ def compare_claims(evaluation: FirstOrder) -> list[Claim]:
 def _compare(
     claimed: Claimed, where: str, symbol: str, unit: str, value: float, u: float, k: float
 ) -> Iterator[Claim]:
-    for name, computed in (
-        ("u", float(u)),
-        ("relative_u", relative(u, value)),
-        ("U", float(k * u)),
-    ):
-        if (figure := getattr(claimed, name)) is not None:
-            differs = (
-                computed is None or abs(figure - computed) > _AGREEMENT * (1 + 1e-12) * computed
-            )
-            own_unit = "" if name == "relative_u" else unit
-            yield Claim(f"{where}.{name}", symbol, name, own_unit, figure, computed, differs)
+    computed_figures = [
+        ("u", float(u), unit),
+        ("relative_u", relative(u, value), ""),
+        ("U", float(k * u), unit),
+    ]
+    for name, computed, its_unit in computed_figures:
+        figure = getattr(claimed, name)
+        if figure is None:
+            continue
+        differs = True
+        if computed is not None:
+            differs = abs(figure - computed) > _AGREEMENT * (1 + 1e-12) * computed
+        yield Claim(f"{where}.{name}", symbol, name, its_unit, figure, computed, differs)

@@ -1,6 +1,6 @@
-"""Which of the rules that were corrected after release 0.1.0 touch a budget that it evaluated.
+"""Finds the rules, corrected after release 0.1.0, that affect a budget issued with that release.
 
-An issued revision keeps its figures, so this says why they, or what its samples got, are stale.
+An issued revision keeps its figures. This says why they, or its samples' results, are stale.
 """
 
 import math
@@ -23,13 +23,15 @@ from budgets.engine.propagation.first_order import (
 from budgets.engine.propagation.inputs import InputQuantity
 from budgets.engine.result.rounding import as_given, figure, round_bound, with_unit
 from budgets.engine.result.rows import intermediate_rows
-from budgets.engine.review.across_range import main_sample
 from budgets.engine.review.decision import guard_multiple, judge_bounds
 from budgets.engine.review.reality import check_reality
-from budgets.engine.samples.batch import BELOW, Batch, moved_input
+from budgets.engine.samples.batch import Batch
 from budgets.engine.samples.bounds import reported_bounds
 from budgets.engine.samples.columns import Columns
+from budgets.engine.samples.figures import BELOW
 from budgets.engine.samples.level import solve_level
+from budgets.engine.samples.moving import moved_input
+from budgets.engine.samples.readings import main_reading
 from budgets.engine.statistics import Numeric
 from budgets.engine.translation import gettext as _
 
@@ -38,7 +40,7 @@ _LEVELS_TRIED = 33
 
 
 def corrections_touching(document: Fields, issued_result: Fields) -> list[str]:
-    """One sentence for each corrected rule that touches this document and its stored result."""
+    """Return one sentence for each corrected rule that affects this document and its result."""
 
     def compare(evaluation: FirstOrder) -> list[str]:
         batch = Batch(evaluation)
@@ -63,12 +65,12 @@ def corrections_touching(document: Fields, issued_result: Fields) -> list[str]:
 
 
 def _differ(old: Numeric, new: Numeric, tolerance: float = 1e-7) -> bool:
-    """For numbers or arrays. The tolerance is for the last digits of another processor."""
+    """Compare numbers or arrays. The tolerance allows for the last digits of another processor."""
     return not np.allclose(old, new, rtol=tolerance, atol=0, equal_nan=True)
 
 
 def _old_and_new(old: float, new: float, unit: str = "") -> dict[str, str]:
-    """With as many digits as it takes to tell them apart."""
+    """Format two figures with as many digits as it takes to tell them apart."""
     digits = 3
     while figure(old, digits) == figure(new, digits) and digits < 9:
         digits += 1
@@ -79,7 +81,10 @@ def _old_and_new(old: float, new: float, unit: str = "") -> dict[str, str]:
 
 
 def _at_sample_levels(batch: Batch) -> Budget | None:
-    """The budget with its level spread over its range and curve, or a decade either side."""
+    """Return the budget at levels across its range and curve, or else a decade either side.
+
+    Returns None if no input carries a sample's level.
+    """
     level = batch.level
     if level is None:
         return None
@@ -94,11 +99,11 @@ def _at_sample_levels(batch: Batch) -> Budget | None:
     if not spans:
         spans.append(level.value * np.geomspace(0.1, 10, _LEVELS_TRIED))
     values = np.concatenate(spans)
-    inputs = batch.budget.by_symbol | {level.symbol: moved_input(level, values, None)}
-    return replace(batch.budget, inputs=list(inputs.values()))
+    return batch.budget.with_inputs([moved_input(level, values, None)])
 
 
 def _sign_of_shared_errors(batch: Batch, issued: Fields) -> Iterator[str]:
+    """In 0.1.0, a shared relative error moved positive and negative values the same way."""
     evaluation, budget = batch.evaluation, batch.budget
     if not any(c.follows_sign for item in budget.inputs for c in item.components):
         return
@@ -126,7 +131,7 @@ def _sign_of_shared_errors(batch: Batch, issued: Fields) -> Iterator[str]:
 
 
 def _without_signs(item: InputQuantity) -> InputQuantity:
-    """The errors stay common, but the sources no longer say so, and so take the value's size."""
+    """Return the input as 0.1.0 took it: still on common error terms, but in proportion to |x|."""
     components = []
     for component in item.components:
         source = component.source.model_copy(update={"shared": None})
@@ -135,7 +140,7 @@ def _without_signs(item: InputQuantity) -> InputQuantity:
 
 
 class _ReleasedPropagation(Propagation):
-    """A correlated group had its members' degrees of freedom, whatever cancelled among them."""
+    """As in 0.1.0: a correlated group has its members' degrees of freedom, whatever cancels."""
 
     def dof_after_cancelling(self, terms: list[VarianceTerm], variance: Numeric) -> Numeric:
         return math.inf
@@ -168,6 +173,7 @@ def _degrees_of_freedom(batch: Batch) -> Iterator[str]:
 
 
 def _log_axis(batch: Batch, issued: Fields) -> Iterator[str]:
+    """In 0.1.0, x = 0 was taken for a blank even on a log axis."""
     limits = {curve["name"]: curve["detection_limit"] for curve in issued["curves"]}
     for item in batch.budget.used_inputs:
         reading = item.reading
@@ -184,6 +190,7 @@ def _log_axis(batch: Batch, issued: Fields) -> Iterator[str]:
 
 
 def _sum_of_readings(batch: Batch) -> Iterator[str]:
+    """In 0.1.0, each reading of a sum was judged alone, and the level could go negative."""
     if not batch.summands:
         return
     if batch.lower is None:
@@ -198,12 +205,15 @@ def _sum_of_readings(batch: Batch) -> Iterator[str]:
         )
     else:
         return
-    symbols = dict.fromkeys([*batch.summands, *(s for row in batch.summands.values() for s in row)])
-    yield message % ", ".join(symbols)
+    symbols = list(batch.summands)
+    for others in batch.summands.values():
+        symbols += others
+    yield message % ", ".join(dict.fromkeys(symbols))
 
 
 def _level(batch: Batch) -> Iterator[str]:
-    old = main_sample(batch.evaluation)
+    """In 0.1.0, the main reading carried the level even if it was a minor term of the result."""
+    old = main_reading(batch.evaluation)
     if batch.budget.document.level or old is None or old is batch.level:
         return
     if batch.level:
@@ -221,7 +231,10 @@ def _level(batch: Batch) -> Iterator[str]:
 
 
 def _pass_below_the_range(batch: Batch) -> Iterator[str]:
-    """At the budget's own masses and volumes. "< x" passed any upper limit over x."""
+    """In 0.1.0, "< x" passed any upper limit over x, whatever the guard band.
+
+    This is checked at the budget's own masses and volumes.
+    """
     specification = batch.budget.document.specification
     if specification is None or specification.upper is None or specification.lower is not None:
         return
@@ -242,21 +255,17 @@ def _pass_below_the_range(batch: Batch) -> Iterator[str]:
 
 
 def _lowest_report(batch: Batch) -> tuple[float | None, str | None]:
-    """The x of "< x" for a sample just below the range, and its verdict."""
-    specification, level, evaluation = (
-        batch.budget.document.specification,
-        batch.level,
-        batch.evaluation,
-    )
+    """Return the x of "< x" for a sample just below the range, and its verdict."""
+    specification = batch.budget.document.specification
+    level = batch.level
     assert specification
     if batch.lower is not None and level is None:
         lower = np.array([batch.lower])
         verdicts = judge_bounds(specification, lower, np.array([-1]), batch.most_u_at(lower))
         return batch.lower, verdicts[0]
     if batch.lower is not None:
-        columns = Columns(
-            1, result=np.array([batch.lower - 1e-6 * (abs(batch.lower) + evaluation.U)])
-        )
+        just_below = batch.lower - 1e-6 * (abs(batch.lower) + batch.evaluation.U)
+        columns = Columns(1, result=np.array([just_below]))
     elif level and level.reading and not batch.summands:
         lowest, top = batch.span(level.reading)
         x = lowest - 1e-6 * (top - lowest)
@@ -271,6 +280,7 @@ def _lowest_report(batch: Batch) -> tuple[float | None, str | None]:
 
 
 def _reality_check(evaluation: FirstOrder, issued: Fields) -> Iterator[str]:
+    """In 0.1.0, low proficiency results were passed over, and u was scaled to any level."""
     old, new = issued.get("reality"), check_reality(evaluation)
     if not old or not new:
         return
@@ -308,7 +318,7 @@ def _reality_check(evaluation: FirstOrder, issued: Fields) -> Iterator[str]:
 
 
 def _any_other_change(evaluation: FirstOrder, issued: Fields) -> Iterator[str]:
-    """So that no changed figure passes for want of a sentence above."""
+    """Report a changed value or U that none of the known corrections explains."""
     unit = evaluation.budget.document.unit
     noise = 1e-7 * (abs(evaluation.value) + evaluation.U)
     if abs(issued["value"] - evaluation.value) > noise:

@@ -10,6 +10,7 @@ from budgets.engine.document.parts import Specification
 from budgets.engine.result.parts import Acceptance, Decision
 from budgets.engine.statistics import Numeric, truncated
 
+_PASS, _CONDITIONAL_PASS, _CONDITIONAL_FAIL, _FAIL = range(4)
 _VERDICTS = np.array(["pass", "conditional_pass", "conditional_fail", "fail"], dtype=object)
 
 
@@ -22,13 +23,17 @@ class Judgement(NamedTuple):
 
 
 def _limits(specification: Specification) -> tuple[float, float]:
-    lower = -math.inf if specification.lower is None else specification.lower
-    upper = math.inf if specification.upper is None else specification.upper
+    """Return the lower and the upper limit, with infinity for one that is not stated."""
+    lower, upper = specification.lower, specification.upper
+    if lower is None:
+        lower = -math.inf
+    if upper is None:
+        upper = math.inf
     return lower, upper
 
 
 def guard_multiple(specification: Specification) -> float:
-    """The guard band in multiples of U."""
+    """Return the guard band in multiples of U. A negative one widens the acceptance interval."""
     if specification.rule == "simple":
         return 0.0
     return specification.guard
@@ -37,7 +42,7 @@ def guard_multiple(specification: Specification) -> float:
 def judge(
     specification: Specification, value: Numeric, u: Numeric, dof: Numeric, expanded: Numeric
 ) -> Judgement:
-    """One result, or arrays of them."""
+    """Return the verdict and the probability of conformity, for one result or for arrays."""
     lower, upper = _limits(specification)
     guard = guard_multiple(specification) * expanded
     # A value within float noise of a limit is on it.
@@ -54,10 +59,12 @@ def judge(
         t = (limit - value) / np.where(u, u, 1.0)
         return np.where(np.isinf(dof), special.ndtr(t), special.stdtr(truncated(dof), t))
 
-    otherwise: Numeric = 3
-    if specification.rule == "non_binary":
-        otherwise = np.where(within(-guard), np.where(within(0), 1, 2), 3)
-    verdict = _VERDICTS[np.where(within(guard), 0, otherwise)]
+    if_not_accepted: Numeric = _FAIL
+    if specification.rule == "non_binary":  # 4.2.3: conditional within a guard band of a limit
+        conditional = np.where(within(0), _CONDITIONAL_PASS, _CONDITIONAL_FAIL)
+        if_not_accepted = np.where(within(-guard), conditional, _FAIL)
+    verdict = _VERDICTS[np.where(within(guard), _PASS, if_not_accepted)]
+    # At u = 0, the result conforms for certain or not at all.
     probability = np.where(u, chance_below(upper) - chance_below(lower), within(0))
     return Judgement(verdict, probability, lower + guard, upper - guard)
 
@@ -65,16 +72,18 @@ def judge(
 def judge_bounds(
     specification: Specification, bound: Numeric, side: Numeric, expanded: Numeric
 ) -> Numeric:
-    """Arrays of "< bound" (side −1) and "> bound" (side 1), with U at the bound.
+    """Return the verdicts on arrays of "< bound" (side −1) and "> bound" (side 1).
 
-    Each is a pass or a fail if every value that it allows is, and otherwise None. The bound itself
-    is not among those values, so it makes no difference whether the limits are inclusive.
+    `expanded` is U at the bound. Each is a pass or a fail if every value that it allows is, and
+    otherwise None. The bound itself is not among those values, so it makes no difference whether
+    the limits are inclusive.
     """
     lowest, highest = _limits(specification)
     # "> x" is "< −x" against the mirrored limits.
     is_below = side < 0
     bound = np.where(is_below, bound, -bound)
-    lower, upper = np.where(is_below, lowest, -highest), np.where(is_below, highest, -lowest)
+    lower = np.where(is_below, lowest, -highest)
+    upper = np.where(is_below, highest, -lowest)
     guard = guard_multiple(specification) * expanded
     failing_guard = guard
     if specification.rule == "non_binary":
@@ -89,9 +98,11 @@ def judge_bounds(
 def decide(
     specification: Specification, value: float, u: float, dof: float, expanded: float
 ) -> Decision:
+    """Return the decision on the budget's own result."""
     verdict, probability, lower, upper = judge(specification, value, u, dof, expanded)
-    acceptance = Acceptance(
-        None if specification.lower is None else lower,
-        None if specification.upper is None else upper,
-    )
+    acceptance = Acceptance(None, None)
+    if specification.lower is not None:
+        acceptance.lower = lower
+    if specification.upper is not None:
+        acceptance.upper = upper
     return Decision(verdict, float(probability), acceptance)

@@ -1,4 +1,4 @@
-"""The budget beside the laboratory's own performance. docs/formulas.md has the thresholds."""
+"""Compares the budget with the laboratory's own data. docs/formulas.md has the thresholds."""
 
 import math
 from typing import NamedTuple
@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from budgets.engine import statistics
-from budgets.engine.document.parts import Performance
+from budgets.engine.document.parts import Performance, Quantity
 from budgets.engine.problems import Problems
 from budgets.engine.propagation.budget import build_budget
 from budgets.engine.propagation.first_order import FirstOrder, first_order
+from budgets.engine.propagation.inputs import InputQuantity
 from budgets.engine.result.parts import (
     Basis,
     ControlCheck,
@@ -20,7 +21,8 @@ from budgets.engine.result.parts import (
     TopDownCheck,
 )
 from budgets.engine.result.rows import finite, relative
-from budgets.engine.samples.batch import ABOVE, BELOW, OK, Batch
+from budgets.engine.samples.batch import Batch
+from budgets.engine.samples.figures import ABOVE, BELOW, OK
 from budgets.engine.sources.base import Source
 from budgets.engine.sources.top_down import Sampling
 from budgets.engine.units.algebra import PURE, Unit, conversion, convert, parse_unit
@@ -35,7 +37,7 @@ _GRAM = parse_unit("g")
 
 
 class _Expected(NamedTuple):
-    """What the budget says at a level."""
+    """The uncertainty that the budget gives at one level."""
 
     basis: Basis
     u: float | None = None
@@ -46,9 +48,16 @@ class _Expected(NamedTuple):
 
 
 def check_reality(evaluation: FirstOrder) -> Reality | None:
-    performance, horwitz = evaluation.budget.document.performance, _horwitz(evaluation)
+    """Compare the budget with the document's performance data, and with the Horwitz function.
+
+    Returns None if there is neither.
+    """
+    performance = evaluation.budget.document.performance
+    horwitz = _horwitz(evaluation)
     if performance is None:
-        return Reality([], [], None, [], horwitz, False) if horwitz else None
+        if horwitz is None:
+            return None
+        return Reality([], [], None, [], horwitz, too_optimistic=False)
     scales = _scales(performance, evaluation.budget.model.unit)
     batch = Batch(_without_sampling(evaluation))
     controls = _controls(batch, performance, scales)
@@ -60,43 +69,53 @@ def check_reality(evaluation: FirstOrder) -> Reality | None:
 
 
 def _without_sampling(evaluation: FirstOrder) -> FirstOrder:
-    """A control sample or a proficiency item is never sampled."""
-
-    def of_the_analysis(source: Source) -> list[Source]:
-        if isinstance(source, Sampling) and source.part != "sampling":
-            return [source.model_copy(update={"part": "analysis"})]
-        return [] if source.covers == "sampling" else [source]
-
-    document = evaluation.budget.document
-    if all(source.covers != "sampling" for q in document.quantities for source in q.sources):
+    """Evaluate the budget without sampling, which no control or proficiency item goes through."""
+    budget = evaluation.budget
+    if not any(_covers_sampling(quantity) for quantity in budget.document.quantities):
         return evaluation
-    values = evaluation.budget.values
-    quantities = [
-        q.model_copy(
-            update={"sources": [kept for source in q.sources for kept in of_the_analysis(source)]}
-            | ({} if q.reading else {"value": float(values[q.symbol])})
-        )
-        for q in document.quantities
-    ]
-    parts = {"quantities": quantities}
+    quantities = []
+    for quantity in budget.document.quantities:
+        changes: dict[str, object] = {"sources": _sources_of_the_analysis(quantity)}
+        if not quantity.reading:
+            # The value may be the mean of a source that is now left out.
+            changes["value"] = float(budget.values[quantity.symbol])
+        quantities.append(quantity.model_copy(update=changes))
+    document = budget.document.model_copy(update={"quantities": quantities})
     # The readings have been accepted already, some perhaps only as stand-ins for samples.
-    return first_order(build_budget(document.model_copy(update=parts), for_samples=True))
+    return first_order(build_budget(document, for_samples=True))
+
+
+def _covers_sampling(quantity: Quantity) -> bool:
+    return any(source.covers == "sampling" for source in quantity.sources)
+
+
+def _sources_of_the_analysis(quantity: Quantity) -> list[Source]:
+    sources: list[Source] = []
+    for source in quantity.sources:
+        if isinstance(source, Sampling) and source.part != "sampling":
+            sources.append(source.model_copy(update={"part": "analysis"}))
+        elif source.covers != "sampling":
+            sources.append(source)
+    return sources
 
 
 def _scales(performance: Performance, target: Unit) -> dict[str, float]:
-    """From each unit that occurs into the measurand's."""
+    """Return the factor from each unit in the data into the measurand's, or raise Refused."""
     problems, scales = Problems(), {"": 1.0}
     for name in ("controls", "rounds", "top_down"):
         for index, entry in enumerate(getattr(performance, name)):
             with problems.at(f"performance.{name}[{index}].unit"):
                 if entry.unit not in scales:
-                    unit = parse_unit(entry.unit) if entry.unit.strip() else target
+                    unit = target
+                    if entry.unit.strip():
+                        unit = parse_unit(entry.unit)
                     scales[entry.unit] = convert(1.0, unit, target)
     problems.refuse_if_any()
     return scales
 
 
 def _expected(batch: Batch, levels: list[float]) -> list[_Expected]:
+    """Return the budget's uncertainty at each level: solved there if possible, and else scaled."""
     if not levels:
         return []
     figures, evaluation = batch.at_results(np.array(levels)), batch.evaluation
@@ -122,33 +141,52 @@ def _expected(batch: Batch, levels: list[float]) -> list[_Expected]:
 def _controls(
     batch: Batch, performance: Performance, scales: dict[str, float]
 ) -> list[ControlCheck]:
-    controls, rows = performance.controls, []
+    """Test each control sample's s against the budget's u at its mean, by χ²."""
+    controls = performance.controls
     means = [statistics.mean(control.observations) * scales[control.unit] for control in controls]
+    rows = []
     for control, mean, expected in zip(controls, means, _expected(batch, means), strict=True):
         if expected.is_guess and not 1 / _FAR <= mean / batch.evaluation.value <= _FAR:
             expected = _Expected("none")
-        basis, u, n = expected.basis, expected.u, len(control.observations)
+        n = len(control.observations)
         s = statistics.standard_deviation(control.observations) * scales[control.unit]
-        ratio = s / u if u else None
-        p = kindest_p = None if u is None else float(not s)
-        if ratio is not None:
-            p = statistics.chi_squared_tail((n - 1) * ratio * ratio, n - 1)
-            least = ratio / expected.allowance
-            kindest_p = statistics.chi_squared_tail((n - 1) * least * least, n - 1)
-        contradicts = kindest_p is not None and kindest_p < _CONTROLS_LEVEL / len(controls)
-        rows.append(ControlCheck(control.label, n, mean, s, basis, u, ratio, p, contradicts))
+        # The verdict rests on `lenient_p`, which gives a guessed u the benefit of the doubt.
+        ratio = p = lenient_p = None
+        if expected.u:
+            ratio = s / expected.u
+            p = _chance_of_ratio(ratio, n)
+            lenient_p = _chance_of_ratio(ratio / expected.allowance, n)
+        elif expected.u is not None:  # any scatter contradicts a u of 0
+            p = lenient_p = float(s == 0)
+        contradicts = lenient_p is not None and lenient_p < _CONTROLS_LEVEL / len(controls)
+        rows.append(
+            ControlCheck(
+                control.label, n, mean, s, expected.basis, expected.u, ratio, p, contradicts
+            )
+        )
     return rows
+
+
+def _chance_of_ratio(ratio: float, n: int) -> float:
+    """Return the chance that the s of n results is at least `ratio` times the true one."""
+    return statistics.chi_squared_tail((n - 1) * ratio * ratio, n - 1)
 
 
 def _rounds(
     batch: Batch, performance: Performance, scales: dict[str, float]
 ) -> tuple[list[RoundCheck], RoundsSummary | None]:
-    rounds, rows, kindest_scores = performance.rounds, [], []
+    """Give each proficiency round a zeta score (ISO 13528, 9.6), and judge them together."""
+    rounds = performance.rounds
     results = [entry.result * scales[entry.unit] for entry in rounds]
     values = [entry.assigned * scales[entry.unit] for entry in rounds]
-    at_results, at_values = _expected(batch, results), _expected(batch, values)
+    at_results = _expected(batch, results)
+    at_values = _expected(batch, values)
+    rows = []
+    lenient_scores = []  # with the allowance for a guessed u
     for index, entry in enumerate(rounds):
-        result, assigned, u_assigned = results[index], values[index], entry.u * scales[entry.unit]
+        result = results[index]
+        assigned = values[index]
+        u_assigned = entry.u * scales[entry.unit]
         expected = at_results[index]
         # A missed analyte is reported below the range, and is the worst of all results.
         if expected.u is None:
@@ -156,22 +194,24 @@ def _rounds(
         basis, u, zeta = expected.basis, expected.u, None
         if u is not None and (u or u_assigned):
             zeta = (result - assigned) / math.hypot(u, u_assigned)
-            kindest = (result - assigned) / math.hypot(u * expected.allowance, u_assigned)
-            kindest_scores.append(kindest)
+            lenient = (result - assigned) / math.hypot(u * expected.allowance, u_assigned)
+            lenient_scores.append(lenient)
         rows.append(RoundCheck(entry.label, assigned, result, u_assigned, basis, u, zeta))
     scores = [row.zeta for row in rows if row.zeta is not None]
     if not scores:
         return rows, None
-    n, contradicts = len(scores), _are_too_large(scores) and _are_too_large(kindest_scores)
+    n = len(scores)
+    contradicts = _are_too_large(scores) and _are_too_large(lenient_scores)
     rms = math.hypot(*scores) / math.sqrt(n)
     return rows, RoundsSummary(n, statistics.mean(scores), rms, contradicts)
 
 
 def _are_too_large(scores: list[float]) -> bool:
-    """A laboratory's bias is common to its rounds, so their scores are not independent.
+    """Return whether the zeta scores contradict the budget.
 
-    Their mean is then at most as uncertain as one score, and their scatter about it at most
-    that of independent ones. Each is tested on those terms.
+    A laboratory's bias is common to its rounds, so their scores are not independent. Their mean
+    is then at most as uncertain as one score, and their scatter about it at most that of
+    independent ones. Each is tested on those terms.
     """
     p_mean = 2 * statistics.t_probability(-abs(statistics.mean(scores)), math.inf)
     p_scatter = statistics.chi_squared_tail(statistics.sum_of_squares(scores), len(scores) - 1)
@@ -181,48 +221,71 @@ def _are_too_large(scores: list[float]) -> bool:
 def _top_down(
     batch: Batch, performance: Performance, scales: dict[str, float]
 ) -> list[TopDownCheck]:
-    entries, rows = performance.top_down, []
+    """Compare each top-down evaluation's u with the budget's at the same level."""
+    entries = performance.top_down
+    rows = []
     levels = [entry.value * scales[entry.unit] for entry in entries]
     for entry, level, expected in zip(entries, levels, _expected(batch, levels), strict=True):
         expanded = entry.U * scales[entry.unit]
         u = expanded / entry.k
+        ratio = None
+        if expected.u:
+            ratio = u / expected.u
+        contradicts = False
+        if expected.u is not None:
+            contradicts = u > _TOP_DOWN_RATIO * expected.u * expected.allowance
+        # NumPy's float, so that a level of 0 gives None and no exception.
+        at_budget_level = finite(expanded * abs(batch.evaluation.value / np.float64(level)))
         rows.append(
             TopDownCheck(
                 label=entry.label,
                 value=level,
                 U=expanded,
                 k=entry.k,
-                U_at_budget_level=finite(
-                    expanded * abs(batch.evaluation.value / np.float64(level))
-                ),
+                U_at_budget_level=at_budget_level,
                 basis=expected.basis,
                 budget_U=expected.U,
-                ratio=u / expected.u if expected.u else None,
-                contradicts=expected.u is not None
-                and u > _TOP_DOWN_RATIO * expected.u * expected.allowance,
+                ratio=ratio,
+                contradicts=contradicts,
             )
         )
     return rows
 
 
 def _horwitz(evaluation: FirstOrder) -> Horwitz | None:
-    """With Thompson's (2000) branches at both ends."""
-    budget = evaluation.budget
-    unit = parse_unit(budget.document.unit)
-    # Per cent and ppm may be of anything: they count where something is weighed.
-    weighs = any(
-        item.unit.dimensions == _GRAM.dimensions
-        or (not item.unit.dimensions and item.unit.kinds == _GRAM.kinds)
-        for item in budget.used_inputs
-    )
-    if unit.dimensions or not (
-        unit.kinds == _GRAM.kinds or (unit.text and not unit.kinds and weighs)
-    ):
+    """Return the Horwitz prediction, or None if the result is not a mass fraction."""
+    unit = parse_unit(evaluation.budget.document.unit)
+    if not _is_mass_fraction(unit, evaluation.budget.used_inputs):
         return None
     value = float(evaluation.value)
-    c = value * conversion(unit, PURE)
-    if not 0 < c <= 1:
+    fraction = value * conversion(unit, PURE)
+    if not 0 < fraction <= 1:
         return None
-    sigma = 0.22 * c if c < 1.2e-7 else 0.02 * c**0.8495 if c <= 0.138 else 0.01 * math.sqrt(c)
-    s = value * sigma / c
-    return Horwitz(c, s, sigma / c, 2 * s, float(evaluation.u) / s)
+    sigma = _horwitz_sigma(fraction)
+    s = value * sigma / fraction
+    return Horwitz(fraction, s, sigma / fraction, 2 * s, float(evaluation.u) / s)
+
+
+def _horwitz_sigma(fraction: float) -> float:
+    """Return the reproducibility standard deviation, with Thompson's (2000) two end branches."""
+    if fraction < 1.2e-7:
+        return 0.22 * fraction
+    if fraction <= 0.138:
+        return 0.02 * math.pow(fraction, 0.8495)
+    return 0.01 * math.sqrt(fraction)
+
+
+def _is_mass_fraction(unit: Unit, inputs: list[InputQuantity]) -> bool:
+    if unit.dimensions:
+        return False
+    if unit.kinds:
+        return unit.kinds == _GRAM.kinds
+    if not unit.text:
+        return False
+    # Per cent and ppm may be of anything. They count where an input is a mass or a mass fraction.
+    for item in inputs:
+        if item.unit.dimensions == _GRAM.dimensions:
+            return True
+        if not item.unit.dimensions and item.unit.kinds == _GRAM.kinds:
+            return True
+    return False

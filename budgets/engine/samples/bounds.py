@@ -7,7 +7,7 @@ import numpy as np
 from budgets.engine.document.parts import Specification
 from budgets.engine.result.rounding import round_bound
 from budgets.engine.review.decision import judge_bounds
-from budgets.engine.samples.batch import Figures
+from budgets.engine.samples.figures import Figures
 
 
 class Bound(NamedTuple):
@@ -16,11 +16,12 @@ class Bound(NamedTuple):
 
 
 def reported_bounds(figures: Figures, specification: Specification | None) -> dict[int, Bound]:
-    """By row, for the samples that have a bound."""
+    """Return the text and the verdict of each sample that has a bound, by its row."""
     rows = np.flatnonzero((figures.side != 0) & np.isfinite(figures.bound))
     sides = figures.side[rows]
     texts, limits = [], []
     for bound, side in zip(figures.bound[rows].tolist(), sides.tolist(), strict=True):
+        # Rounded away from the sample, so that the statement stays true.
         limit = round_bound(bound, up=side < 0)
         limits.append(float(limit))
         if side < 0:

@@ -1,4 +1,4 @@
-"""Samples are many small objects with no cycles, which the collector would search in vain."""
+"""Pauses the garbage collector while samples are built: many small objects, with no cycles."""
 
 import gc
 import threading
@@ -10,9 +10,10 @@ _pausing = threading.Lock()
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """The switch is the whole process's, so only one thread works it and the others go on.
+    """Turn the garbage collector off for the block, unless another thread has done so.
 
-    Counting the threads instead would keep it off for as long as any two of them overlap.
+    The setting is the whole process's. Counting the threads instead would keep it off for as
+    long as any two of them overlap.
     """
     if not _pausing.acquire(blocking=False):
         yield

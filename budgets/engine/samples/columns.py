@@ -1,4 +1,7 @@
-"""Samples as JSON into columns of numbers. A fault is its own sample's, and refuses nothing."""
+"""Reads samples from JSON into columns of numbers. A fault in one does not affect the others.
+
+Whole columns are checked at once. Only if that fails are the samples checked one by one.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -35,15 +38,22 @@ class Columns:
     responses: dict[str, Responses] = field(default_factory=dict)
     result: Array | None = None  # in the measurand's unit
     dilution: Numeric = 1.0
-    faults: dict[int, str] = field(default_factory=dict)
+    faults: dict[int, str] = field(default_factory=dict)  # the message for each faulty row
+
+    @property
+    def has_result(self) -> Numeric:
+        """True for each sample that is given as a final result."""
+        if self.result is None:
+            return np.False_
+        return ~np.isnan(self.result)
 
 
 class _Irregular(Exception):
-    """Some sample needs a closer look."""
+    """Raised when a whole column fails a check, without saying in which sample."""
 
 
 def read_samples(samples: list[Any], budget: Budget) -> tuple[list[str], Columns]:
-    """The ids and the columns. Samples are looked at one by one only if some are irregular."""
+    """Return the samples' ids and their columns. A faulty sample gets an empty row."""
     try:
         return _ids(samples), _columns(samples, budget)
     except (_Irregular, Invalid, OverflowError, UnicodeError):
@@ -54,7 +64,9 @@ def read_samples(samples: list[Any], budget: Budget) -> tuple[list[str], Columns
             sound.append(_checked(raw, budget))
         except Invalid as fault:
             sound.append(_NOTHING)
-            faults[row] = ": ".join(filter(None, (fault.field, fault.message)))
+            faults[row] = fault.message
+            if fault.field:
+                faults[row] = f"{fault.field}: {fault.message}"
     columns = _columns(sound, budget)
     columns.faults = faults
     return [_id_as_text(raw) for raw in samples], columns
@@ -66,6 +78,7 @@ def _require(regular: object) -> None:
 
 
 def _all_of(entries: list[Any], *types: type) -> list[Any]:
+    """Return the entries if each is of exactly one of these types, so that `true` is no int."""
     _require(set(map(type, entries)) <= set(types))
     return entries
 
@@ -85,14 +98,16 @@ def _numbers(entries: list[Any]) -> Array:
 
 
 def _column(parts: list[dict[str, Any]], name: str) -> Array:
+    """Return one figure of every sample, with NaN for those that leave it out."""
     column = _numbers([part.get(name, math.nan) for part in parts])
-    if (gaps := np.isnan(column)).any():
+    gaps = np.isnan(column)
+    if gaps.any():  # a NaN that a sample gives must not pass for a gap
         _require(not any(name in parts[row] for row in np.flatnonzero(gaps).tolist()))
     return column
 
 
 def _columns(samples: list[dict[str, Any]], budget: Budget) -> Columns:
-    """Accepts nothing that `_checked` would not."""
+    """Build the columns. It must accept nothing that `_checked` would refuse."""
     fields = set(chain.from_iterable(samples))
     _require(fields <= _FIELDS)
     columns = Columns(len(samples))
@@ -103,35 +118,43 @@ def _columns(samples: list[dict[str, Any]], budget: Budget) -> Columns:
     responses = _all_of([sample.get("responses", _NOTHING) for sample in samples], dict)
     for symbol in set(chain.from_iterable(responses)):
         _check_symbol(symbol, "responses", budget)
-        read = columns.responses[symbol] = _responses(responses, symbol)
-        if symbol in columns.values:
+        read = _responses(responses, symbol)
+        columns.responses[symbol] = read
+        if symbol in columns.values:  # no sample may give both
             _require(np.isnan(columns.values[symbol] + read.mean).all())
     if fields & {"result", "unit", "dilution"}:
         result, dilution = _column(samples, "result"), _column(samples, "dilution")
         units = _all_of([sample.get("unit", "") for sample in samples], str)
         factors = {unit: _unit_factor(unit, budget) for unit in set(units)}
         has_inputs = np.array([bool(v or r) for v, r in zip(values, responses, strict=True)])
-        qualified = np.array(list(map(bool, units))) | ~np.isnan(dilution)
-        _require(not np.where(np.isnan(result), qualified, has_inputs | (dilution < 1)).any())
+        has_unit_or_dilution = np.array(list(map(bool, units))) | ~np.isnan(dilution)
+        # A final result excludes other inputs. A unit or a dilution needs a final result.
+        is_faulty = np.where(np.isnan(result), has_unit_or_dilution, has_inputs | (dilution < 1))
+        _require(not is_faulty.any())
         columns.result = result * np.array([factors[unit] for unit in units])
         columns.dilution = np.nan_to_num(dilution, nan=1.0)
     return columns
 
 
 def _responses(parts: list[dict[str, Any]], symbol: str) -> Responses:
+    """Return the mean and the number of each sample's responses for one quantity."""
     series = _all_of([part[symbol] for part in parts if symbol in part], list)
     counts = np.array(list(map(len, series)))
     flat = _numbers(list(chain.from_iterable(series)))
     _require(counts.all() and not np.isnan(flat).any())
-    found = np.array([np.add.reduceat(flat, counts.cumsum() - counts) / counts, counts])
+    starts = counts.cumsum() - counts
+    means = np.add.reduceat(flat, starts) / counts
     if len(series) == len(parts):
-        return Responses(*found)
-    spread = np.full((2, len(parts)), np.nan)
-    spread[:, [symbol in part for part in parts]] = found
-    return Responses(*spread)
+        return Responses(means, counts.astype(float))
+    is_given = np.array([symbol in part for part in parts])
+    responses = Responses(np.full(len(parts), np.nan), np.full(len(parts), np.nan))
+    responses.mean[is_given] = means
+    responses.number[is_given] = counts
+    return responses
 
 
 def _check_symbol(symbol: str, place: str, budget: Budget) -> None:
+    """Check that a sample may give this quantity under `place`: "values" or "responses"."""
     item = budget.by_symbol.get(symbol)
     if item is None:
         raise Invalid(_("“%s” is not an input quantity of this budget.") % str(symbol)[:100], place)
@@ -153,6 +176,7 @@ def _unit_factor(unit: str, budget: Budget) -> float:
 
 
 def _checked(raw: object, budget: Budget) -> dict[str, Any]:
+    """Return one sample in a regular form, or raise Invalid with its first fault."""
     if not isinstance(raw, dict):
         raise Invalid(_("A sample is a JSON object with an id."))
     try:
@@ -168,6 +192,10 @@ def _checked(raw: object, budget: Budget) -> dict[str, Any]:
 
 
 def _id_as_text(raw: object) -> str:
-    name = raw.get("id") if isinstance(raw, dict) else None
-    text = str(name) if isinstance(name, str | int | float) else ""
-    return text[: limits.SAMPLE_ID].encode(errors="replace").decode()
+    """Return what can be shown of a sample's id, however faulty the sample is."""
+    if not isinstance(raw, dict):
+        return ""
+    name = raw.get("id")
+    if not isinstance(name, str | int | float):
+        return ""
+    return str(name)[: limits.SAMPLE_ID].encode(errors="replace").decode()

@@ -1,5 +1,6 @@
 """Routine samples: each one's result, as reported and as judged against the specification."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,10 @@ from budgets.engine.propagation.first_order import FirstOrder
 from budgets.engine.result.parts import Acceptance, SampleDecision, SampleReported, SampleResult
 from budgets.engine.result.rounding_arrays import round_results
 from budgets.engine.review.decision import guard_multiple, judge
-from budgets.engine.samples.batch import INVALID, OK, Batch, Figures
+from budgets.engine.samples.batch import Batch
 from budgets.engine.samples.bounds import Bound, reported_bounds
 from budgets.engine.samples.columns import read_samples
+from budgets.engine.samples.figures import INVALID, OK, Figures
 from budgets.engine.statistics import Array
 from budgets.engine.translation import gettext as _
 
@@ -23,7 +25,7 @@ _VALUES_IN_A_BLOCK, _LARGEST_BLOCK = 2_000_000, 10_000
 
 
 def evaluate_samples(evaluation: FirstOrder, samples: list[Any]) -> list[SampleResult]:
-    """`samples` is parsed JSON that has not been checked."""
+    """Return a result for each sample, in order. `samples` is parsed JSON, not yet checked."""
     if not samples:
         return []
     budget = evaluation.budget
@@ -34,7 +36,8 @@ def evaluate_samples(evaluation: FirstOrder, samples: list[Any]) -> list[SampleR
             "Send them in smaller batches."
         )
         raise Refused(Problem("samples", message % (limits.SAMPLE_WORK // work)))
-    batch, size = Batch(evaluation), min(_VALUES_IN_A_BLOCK // work, _LARGEST_BLOCK)
+    batch = Batch(evaluation)
+    size = min(_VALUES_IN_A_BLOCK // work, _LARGEST_BLOCK)
     specification = budget.document.specification
     guarded = specification is not None and guard_multiple(specification) != 0
     results = []
@@ -45,6 +48,7 @@ def evaluate_samples(evaluation: FirstOrder, samples: list[Any]) -> list[SampleR
 
 
 def _results(ids: list[str], figures: Figures, document: Document) -> list[SampleResult]:
+    """Turn one block's arrays into results. Those in range are built in bulk, for speed."""
     rows = np.flatnonzero(figures.status == OK)
     value, u, dof, k, expanded = (
         column[rows] for column in (figures.value, figures.u, figures.dof, figures.k, figures.U)
@@ -54,7 +58,7 @@ def _results(ids: list[str], figures: Figures, document: Document) -> list[Sampl
     decisions: list[SampleDecision] | list[None] = [None] * len(rows)
     if document.specification:
         decisions = _decisions(document.specification, value, u, dof, expanded)
-    within = map(
+    in_range = map(
         SampleResult,
         [ids[row] for row in rows.tolist()],
         ["ok"] * len(rows),
@@ -68,13 +72,17 @@ def _results(ids: list[str], figures: Figures, document: Document) -> list[Sampl
         decisions,
     )
     bounds = reported_bounds(figures, document.specification)
-    return [
-        next(within) if status == OK else _outside(ids[row], row, figures, bounds.get(row))
-        for row, status in enumerate(figures.status.tolist())
-    ]
+    results = []
+    for row, status in enumerate(figures.status.tolist()):
+        if status == OK:
+            results.append(next(in_range))
+        else:
+            results.append(_result_without_u(ids[row], row, figures, bounds.get(row)))
+    return results
 
 
 def _or_none(numbers: Array) -> list[float | None]:
+    """Return the numbers as a list, with None for NaN and infinity."""
     entries = numbers.astype(object)
     entries[~np.isfinite(numbers)] = None
     return list(entries.tolist())
@@ -88,8 +96,12 @@ def _decisions(
     return list(map(SampleDecision, verdicts.tolist(), probabilities.tolist(), acceptances))
 
 
-def _outside(name: str, row: int, figures: Figures, bound: Bound | None) -> SampleResult:
-    status, value = figures.status.item(row), figures.value.item(row)
+def _result_without_u(name: str, row: int, figures: Figures, bound: Bound | None) -> SampleResult:
+    """Return the result of a sample that is out of range or invalid."""
+    status = figures.status.item(row)
+    value = None
+    if status != INVALID and math.isfinite(figures.value.item(row)):
+        value = figures.value.item(row)
     text, decision = "", None
     if bound:
         text = bound.text
@@ -99,7 +111,7 @@ def _outside(name: str, row: int, figures: Figures, bound: Bound | None) -> Samp
         id=name,
         status=_STATUSES[status],  # type: ignore[arg-type]
         message=figures.messages[row],
-        value=value if status != INVALID and abs(value) < np.inf else None,
+        value=value,
         u=None,
         dof=None,
         k=None,

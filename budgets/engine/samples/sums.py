@@ -11,7 +11,7 @@ from budgets.engine.propagation.inputs import InputQuantity
 def in_other_terms(
     evaluation: FirstOrder, item: InputQuantity, others: Iterable[InputQuantity]
 ) -> list[InputQuantity]:
-    """Those of `others` that stand in another term of a sum than `item`, which is a reading.
+    """Return those of `others` that stand in another term of a sum than the reading `item`.
 
     Moving the reading changes the sensitivity to each of its own factors, and to nothing else.
     """
@@ -30,7 +30,7 @@ def in_other_terms(
 
 
 def summands(evaluation: FirstOrder, level: InputQuantity | None) -> dict[str, list[str]]:
-    """For each reading in a sum, the other readings of it, and the level if that is in it too.
+    """Return, for each reading in a sum, the other readings and any level that add to it.
 
     A blank, or anything else that is taken away from a reading, does not add to it.
     """

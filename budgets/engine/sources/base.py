@@ -1,4 +1,4 @@
-"""What every kind of source has, and what it gives."""
+"""The base class of every kind of source, and the estimate that each gives."""
 
 import math
 from typing import NamedTuple
@@ -11,16 +11,19 @@ from budgets.engine.units.algebra import Unit, conversion, parse_unit
 
 
 class Estimate(NamedTuple):
-    """One occurrence of a source: u in its own unit, or as a fraction if it is proportional."""
+    """The standard uncertainty of one occurrence of a source, with its working.
+
+    u is in the source's own unit, or is a fraction if the source is proportional.
+    """
 
     u: float
     formula: str
-    numbers: str
+    numbers: str  # the formula with the numbers put in
     divisor: float = 1.0
     distribution: str = "normal"
     dof: float = math.inf
     type: str = "B"
-    # A further part in proportion to the value, which then replaces {x} in `numbers`.
+    # A further part of u, in proportion to the value. `numbers` then has {x} for that value.
     slope: float | None = None
     detail: Detail | None = None
 
@@ -47,16 +50,15 @@ class Source(Part):
         return self.relative
 
     def scale_into(self, target: Unit) -> float:
-        """The factor from this source's figures into the unit of its quantity."""
+        """Return the factor from this source's figures into its quantity's unit, `target`."""
         if not self.unit:
             return 1.0
         unit = parse_unit(self.unit)
         if self.relative:
             raise Invalid(_("Relative figures are fractions and take no unit: write 2 % as 0.02."))
-        is_percentage = not unit.kinds and unit.scale in (
-            parse_unit("%").scale,
-            parse_unit("‰").scale,
-        )
+        # 0.5 % on a content in mg/kg may be a share of the value, or 5000 mg/kg.
+        scales = (parse_unit("%").scale, parse_unit("‰").scale)
+        is_percentage = not unit.kinds and unit.scale in scales
         is_clear = target.is_plain or target.names == unit.names
         if is_percentage and not unit.dimensions and not is_clear:
             message = _(

@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property
-from itertools import count
 from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
@@ -23,7 +22,7 @@ from budgets.engine.document.schema import (
 )
 from budgets.engine.problems import Invalid
 from budgets.engine.result.rounding import operand
-from budgets.engine.sources.base import Estimate as Estimate
+from budgets.engine.sources.base import Estimate
 from budgets.engine.sources.base import Source as Source
 from budgets.engine.sources.details import ReplicatesDetail
 from budgets.engine.sources.top_down import CrmBias, Levels, Proficiency, Recovery, Sampling
@@ -34,6 +33,7 @@ from budgets.engine.units.algebra import Unit, parse_unit
 SQUARED_DIVISORS = {"rectangular": 3, "triangular": 6, "arcsine": 2}
 # Nordtest TR 569: the centre line and limits for the range of duplicates, in standard deviations.
 _RANGE_FACTORS = (1.128, 2.833, 3.686)
+_MOST_TERMS = 12  # that the working of a sum shows
 
 
 class Standard(Source):
@@ -67,7 +67,10 @@ class Expanded(Source):
         return _("Expanded uncertainty")
 
     def estimate(self) -> Estimate:
-        k = self.k or statistics.two_sided_factor(self.probability or 0, self.dof or math.inf)
+        k = self.k
+        if k is None:
+            assert self.probability
+            k = statistics.two_sided_factor(self.probability, self.dof or math.inf)
         return Estimate(self.U / k, "U / k", f"{operand(self.U)} / {operand(k, 4)}", k)
 
 
@@ -81,9 +84,13 @@ class Limits(Source):
 
     def estimate(self) -> Estimate:
         squared = SQUARED_DIVISORS[self.distribution]
-        divisor, numbers = math.sqrt(squared), f"{operand(self.half_width)} / √{squared}"
+        divisor = math.sqrt(squared)
         return Estimate(
-            self.half_width / divisor, f"a / √{squared}", numbers, divisor, self.distribution
+            u=self.half_width / divisor,
+            formula=f"a / √{squared}",
+            numbers=f"{operand(self.half_width)} / √{squared}",
+            divisor=divisor,
+            distribution=self.distribution,
         )
 
 
@@ -153,12 +160,11 @@ class Replicates(Source):
             raise Invalid(_("Give the observations, or groups of them, or both s and n."))
         if self.paired and (self.observations is None or self.shared):
             raise Invalid(_("Only plain observations that are not shared can be paired."), "paired")
-        if self.dates is not None and len(self.dates) != len(
-            self.groups or self.observations or []
-        ):
+        dated = self.groups or self.observations or []
+        if self.dates is not None and len(self.dates) != len(dated):
             raise Invalid(_("Give one date for each observation, or for each group."), "dates")
         if self.kept_dof < 1 and self.s is None:
-            field = "groups" if self.observations is None else "observations"
+            [field] = given  # the observations or the groups
             raise Invalid(_("A standard deviation needs at least two observations."), field)
         if self.relative and any(_is_centred_on_zero(group) for group in self.kept):
             message = _("Observations whose mean is 0 have no relative standard deviation.")
@@ -171,10 +177,16 @@ class Replicates(Source):
         return [group for group in self._remaining() if group]
 
     def _remaining(self) -> list[list[float]]:
+        """Return the groups less what is excluded, with any that this leaves empty."""
         groups = self.groups or [self.observations or []]
         excluded = excluded_indexes(self.excluded, sum(map(len, groups)))
-        index = count()
-        return [[value for value in group if next(index) not in excluded] for group in groups]
+        remaining = []
+        start = 0
+        for group in groups:
+            numbered = enumerate(group, start)
+            remaining.append([value for index, value in numbered if index not in excluded])
+            start += len(group)
+        return remaining
 
     @property
     def kept_dof(self) -> int:
@@ -183,7 +195,9 @@ class Replicates(Source):
     @property
     def mean(self) -> float | None:
         values = [value for group in self.kept for value in group]
-        return statistics.mean(values) if values else None
+        if not values:  # only s and n are given
+            return None
+        return statistics.mean(values)
 
     def default_label(self) -> str:
         return _("Replicates")
@@ -196,21 +210,13 @@ class Replicates(Source):
 
     def estimate(self) -> Estimate:
         if self.s is not None and self.n is not None:
-            s, dof, formula, numbers = self.s, self.n - 1, "s", operand(self.s)
+            s = self.s
+            dof = self.n - 1
+            formula, numbers = "s", operand(s)
         else:
-            levels = [abs(statistics.mean(group)) if self.relative else 1 for group in self.kept]
-            squares = (
-                statistics.sum_of_squares(group) / level**2
-                for group, level in zip(self.kept, levels, strict=True)
-            )
+            s = self._pooled_s()
             dof = self.kept_dof
-            s = math.sqrt(math.fsum(squares) / dof)
-            formula, numbers = "s" if self.groups is None else "s_pooled", operand(s, 4)
-            if self.relative and self.groups is None:
-                formula, numbers = (
-                    "s / x_m",
-                    f"{operand(s * levels[0], 4)} / {operand(levels[0], 5)}",
-                )
+            formula, numbers = self._working_of(s)
         divisor = math.sqrt(self.averaged)
         return Estimate(
             s / divisor,
@@ -222,23 +228,50 @@ class Replicates(Source):
             detail=self._detail(s),
         )
 
+    def _level_of(self, group: list[float]) -> float:
+        """Return what a group's scatter is divided by: its own mean if relative, and else 1."""
+        if self.relative:
+            return abs(statistics.mean(group))
+        return 1
+
+    def _pooled_s(self) -> float:
+        """Return the standard deviation within the groups, of which there may be one."""
+        squares = []
+        for group in self.kept:
+            squares.append(statistics.sum_of_squares(group) / self._level_of(group) ** 2)
+        return math.sqrt(math.fsum(squares) / self.kept_dof)
+
+    def _working_of(self, s: float) -> tuple[str, str]:
+        """Return the formula and the numbers for an s that comes from observations."""
+        if self.groups is not None:
+            return "s_pooled", operand(s, 4)
+        if self.relative:
+            level = self._level_of(self.kept[0])
+            return "s / x_m", f"{operand(s * level, 4)} / {operand(level, 5)}"
+        return "s", operand(s, 4)
+
     def _detail(self, s: float) -> ReplicatesDetail:
+        """Return the control chart: of the observations, or of the ranges of groups."""
         mean = self.mean
         if mean is None:
             return ReplicatesDetail(None, s, self.relative, None, None)
         if self.groups is None:
-            s *= abs(mean) if self.relative else 1
-            warning, action = ([mean - width * s, mean + width * s] for width in (2, 3))
-            return ReplicatesDetail(mean, s, False, warning, action)
-        ranges = [
-            (max(group) - min(group)) / (abs(statistics.mean(group)) if self.relative else 1)
-            if len(group) > 1
-            else None
-            for group in self._remaining()
-        ]
-        are_pairs = max(map(len, self.kept)) == 2
-        lines = [factor * s for factor in _RANGE_FACTORS] if are_pairs else None
-        return ReplicatesDetail(mean, s, self.relative, None, None, ranges, lines)
+            if self.relative:  # the chart shows the observations as they were measured
+                s *= abs(mean)
+            warning_limits = [mean - 2 * s, mean + 2 * s]
+            action_limits = [mean - 3 * s, mean + 3 * s]
+            return ReplicatesDetail(mean, s, False, warning_limits, action_limits)
+
+        ranges: list[float | None] = []
+        for group in self._remaining():
+            if len(group) > 1:
+                ranges.append((max(group) - min(group)) / self._level_of(group))
+            else:
+                ranges.append(None)
+        range_limits = None
+        if max(map(len, self.kept)) == 2:
+            range_limits = [factor * s for factor in _RANGE_FACTORS]
+        return ReplicatesDetail(mean, s, self.relative, None, None, ranges, range_limits)
 
 
 def _is_centred_on_zero(values: list[float]) -> bool:
@@ -262,6 +295,7 @@ class Material(Part):
 
     @property
     def relative_u(self) -> float:
+        # Only one of u, U with k, and s with n is given.
         spread = self.u or self.U or self.s or 0.0
         return spread / (self.k or math.sqrt(self.n or 1)) / self.value
 
@@ -285,8 +319,10 @@ class ReferenceSet(Source):
 
     def estimate(self) -> Estimate:
         relatives = [material.relative_u for material in self.materials]
-        terms = " + ".join(f"{operand(relative, 4)}²" for relative in relatives[:12])
-        numbers = f"√(({terms}{' + …' if relatives[12:] else ''}) / {len(relatives)})"
+        terms = [f"{operand(relative, 4)}²" for relative in relatives[:_MOST_TERMS]]
+        if len(relatives) > _MOST_TERMS:
+            terms.append("…")
+        numbers = f"√(({' + '.join(terms)}) / {len(relatives)})"
         u = math.hypot(*relatives) / math.sqrt(len(relatives))
         return Estimate(u, "√(Σ(u_i / c_i)² / N)", numbers)
 
@@ -307,9 +343,17 @@ AnySource = Annotated[
     Field(discriminator="kind"),
 ]
 
-# Those whose figures have a size, as against those that are always in proportion to the value.
-KINDS_WITH_A_UNIT = [
-    get_args(source.model_fields["kind"].annotation)[0]
-    for source in get_args(get_args(AnySource)[0])
-    if source.proportional is Source.proportional
-]
+
+def _kinds_with_a_unit() -> list[str]:
+    """Return the kinds of source that are not always in proportion to the value."""
+    union, _discriminator = get_args(AnySource)
+    kinds = []
+    for source_class in get_args(union):
+        # A class that is always proportional overrides this property.
+        if source_class.proportional is Source.proportional:
+            [kind] = get_args(source_class.model_fields["kind"].annotation)
+            kinds.append(kind)
+    return kinds
+
+
+KINDS_WITH_A_UNIT = _kinds_with_a_unit()

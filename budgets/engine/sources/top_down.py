@@ -1,6 +1,7 @@
 """Sources from quality-control data (Nordtest TR 537, ISO 11352, Eurachem's guides)."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Literal, Self, TypeVar
 
@@ -32,6 +33,7 @@ from budgets.engine.sources.details import (
     RecoveryDetail,
     SamplingDetail,
 )
+from budgets.engine.statistics import Array
 from budgets.engine.translation import gettext as _
 from budgets.engine.units.algebra import Unit, parse_unit
 
@@ -50,10 +52,8 @@ class Series(Part):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        if self.given("observations", "mean", "s", "n") not in (
-            {"observations"},
-            {"mean", "s", "n"},
-        ):
+        given = self.given("observations", "mean", "s", "n")
+        if given not in ({"observations"}, {"mean", "s", "n"}):
             raise Invalid(_("Give the observations, or else their mean, s and n."))
         if self.observations is not None and len(self.observations) < 2:
             message = _("A standard deviation needs at least two observations.")
@@ -62,7 +62,7 @@ class Series(Part):
 
     @cached_property
     def summary(self) -> tuple[float, float, int]:
-        """Mean, s and n."""
+        """The mean, s and n, from the observations if they are given."""
         if values := self.observations:
             return statistics.mean(values), statistics.standard_deviation(values), len(values)
         return self.mean or 0.0, self.s or 0.0, self.n or 0
@@ -93,10 +93,13 @@ class Round(Part):
 
     @property
     def u(self) -> float:
-        """Of the assigned value (ISO 13528, 7.7.3)."""
+        """The standard uncertainty of the assigned value (ISO 13528, 7.7.3)."""
         if self.u_assigned is not None:
             return self.u_assigned
-        return (1.25 if self.robust else 1) * (self.s_R or 0.0) / math.sqrt(self.labs or 1)
+        s = self.s_R or 0.0
+        if self.robust:  # a robust mean is less efficient than a plain one
+            s *= 1.25
+        return s / math.sqrt(self.labs or 1)
 
 
 class FromEntries(Source):
@@ -105,6 +108,7 @@ class FromEntries(Source):
     excluded: list[Exclusion] = []
 
     def kept(self, entries: list[Entry], least: int = 1) -> list[tuple[int, Entry]]:
+        """Return the entries not excluded, with their indexes. Fewer than `least` are refused."""
         excluded = excluded_indexes(self.excluded, len(entries))
         if len(entries) - len(excluded) < least:
             raise Invalid(_("Too few entries are left: this needs %s or more.") % least, "excluded")
@@ -117,11 +121,13 @@ class FromEntries(Source):
         return super().scale_into(target)
 
     def divisor(self, level: float, field: str) -> float:
-        """What a figure at this level is divided by."""
-        if self.relative and not level:
+        """Return what a figure at this level is divided by: the level if relative, and else 1."""
+        if not self.relative:
+            return 1.0
+        if not level:
             message = _("A level of 0 has no relative figures. Use absolute ones near zero.")
             raise Invalid(message, field)
-        return abs(level) if self.relative else 1.0
+        return abs(level)
 
 
 def _rms(numbers: list[float]) -> float:
@@ -129,6 +135,7 @@ def _rms(numbers: list[float]) -> float:
 
 
 def _from_biases(detail: BiasDetail | RecoveryDetail, reference: str = "u_ref") -> Estimate:
+    """Combine the root mean square of the biases with u of the references (Nordtest TR 537)."""
     numbers = f"√({operand(detail.rms, 4)}² + {operand(detail.u_reference, 4)}²)"
     u = math.hypot(detail.rms, detail.u_reference)
     return Estimate(u, f"√(RMS_b² + {reference}²)", numbers, detail=detail)
@@ -156,6 +163,7 @@ class CrmBias(FromEntries):
         detail = BiasDetail(entries, self.relative, rms, statistics.mean(references))
         if len(entries) > 1:
             return _from_biases(detail)
+        # With one material, the uncertainty of the laboratory's own mean is counted too.
         numbers = f"{operand(entries[0].bias, 4)}² + {operand(s, 4)}² / {n}"
         numbers = f"√({numbers} + {operand(references[0], 4)}²)"
         return Estimate(math.hypot(rms, u), "√(b² + s² / n + u_ref²)", numbers, detail=detail)
@@ -175,7 +183,8 @@ class Proficiency(FromEntries):
             level = self.divisor(entry.assigned, f"rounds[{index}].assigned")
             bias = (entry.result - entry.assigned) / level
             entries.append(BiasEntry(entry.label or str(index + 1), bias, entry.u / level))
-        rms, reference = _rms([e.bias for e in entries]), statistics.mean([e.u for e in entries])
+        rms = _rms([entry.bias for entry in entries])
+        reference = statistics.mean([entry.u for entry in entries])
         return _from_biases(BiasDetail(entries, self.relative, rms, reference))
 
 
@@ -210,28 +219,50 @@ class Recovery(FromEntries):
         mean, n = statistics.mean(values), len(values)
         if self.corrected and n < 2:
             raise Invalid(_("A correction needs at least two recoveries."), "recoveries")
-        s = statistics.standard_deviation(values) if n > 1 else 0.0
-        u = math.hypot(s / math.sqrt(n), mean * self.u_spike)
-        critical = statistics.two_sided_factor(0.95, n - 1) if n > 1 else None  # QUAM A4
         detail = RecoveryDetail(
             entries=[BiasEntry(str(index + 1), r - 1, self.u_spike) for index, r in kept],
             relative=True,
             rms=_rms([recovery - 1 for recovery in values]),
             u_reference=self.u_spike,
             mean=mean,
-            u=u if critical else None,
-            statistic=abs(1 - mean) / u if critical and u else None,
-            critical=critical,
-            significant=critical is not None and abs(1 - mean) > critical * u,
+            u=None,
+            statistic=None,
+            critical=None,
+            significant=False,
             corrected=self.corrected,
+        )
+        if n == 1:  # there is no scatter to test the mean against
+            return _from_biases(detail, "u_spike")
+
+        # Does the mean differ significantly from complete recovery? (QUAM, example A4)
+        s = statistics.standard_deviation(values)
+        u = math.hypot(s / math.sqrt(n), mean * self.u_spike)
+        critical = statistics.two_sided_factor(0.95, n - 1)
+        statistic = None
+        if u:
+            statistic = abs(1 - mean) / u
+        significant = abs(1 - mean) > critical * u
+        detail = replace(
+            detail, u=u, statistic=statistic, critical=critical, significant=significant
         )
         if not self.corrected:
             return _from_biases(detail, "u_spike")
-        scatter_share = (s / u) ** 2 / n if u else 0.0
-        dof = (n - 1) / scatter_share**2 if scatter_share > 1e-9 else math.inf
+
+        # Once results are corrected, only the uncertainty of the correction is left.
         numbers = f"{operand(s, 4)}² / ({n} × {operand(mean, 4)}²) + {operand(self.u_spike, 4)}²"
         formula = "√(s² / (n × R_m²) + u_spike²)"
+        dof = _dof_of_mean_recovery(s, n, u)
         return Estimate(u / mean, formula, f"√({numbers})", dof=dof, type="A", detail=detail)
+
+
+def _dof_of_mean_recovery(s: float, n: int, u: float) -> float:
+    """Apply Welch-Satterthwaite, with n − 1 for the scatter and infinity for the spike."""
+    if not u:
+        return math.inf
+    scatter_share = (s / u) ** 2 / n
+    if scatter_share > 1e-9:
+        return (n - 1) / scatter_share**2
+    return math.inf
 
 
 class Sampling(FromEntries):
@@ -264,7 +295,32 @@ class Sampling(FromEntries):
 
     def estimate(self) -> Estimate:
         results = np.array([target for _index, target in self.kept(self.targets, 2)])
-        spread = variance_fits.robust if self.anova == "robust" else variance_fits.classical
+        detail = self._nested_anova(results)
+        if self.part == "sampling":
+            s = detail.s_sampling
+            formula, numbers = "s_sampling", operand(s, 4)
+        elif self.part == "analysis":
+            s = detail.s_analysis
+            formula, numbers = "s_analysis", operand(s, 4)
+        else:
+            s = detail.s_measurement
+            formula = "√(s_sampling² + s_analysis²)"
+            numbers = f"√({operand(detail.s_sampling, 4)}² + {operand(detail.s_analysis, 4)}²)"
+
+        mean = detail.mean
+        if abs(mean) <= 1e-12 * abs(results).max():  # 0 but for rounding noise
+            mean = 0
+        level = self.divisor(mean, "relative")
+        if self.relative:
+            formula, numbers = f"{formula} / x_m", f"{numbers} / {operand(level, 5)}"
+        return Estimate(s / level, formula, numbers, type="A", detail=detail)
+
+    def _nested_anova(self, results: Array) -> SamplingDetail:
+        """Split the variance among targets, sampling and analysis. Each row is one target."""
+        spread = variance_fits.classical
+        if self.anova == "robust":
+            spread = variance_fits.robust
+        # Each stage works on the means of the one before.
         analyses = spread(results.reshape(-1, 2))
         samples = spread(analyses.means.reshape(-1, 2))
         targets = spread(samples.means.reshape(1, -1))
@@ -275,28 +331,29 @@ class Sampling(FromEntries):
                     "Record more digits, or use classical ANOVA."
                 )
                 raise Invalid(message, "anova")
-        raw = {
+
+        # A mean of two still holds half the variance of the stage below it.
+        estimated = {
             "targets": targets.s**2 - samples.s**2 / 2,
             "sampling": samples.s**2 - analyses.s**2 / 2,
             "analysis": analyses.s**2,
         }
-        variances = [max(variance, 0.0) for variance in raw.values()]
-        s_targets, s_sampling, s_analysis = map(math.sqrt, variances)
-        shares = [variance / (sum(variances) or 1) for variance in variances]
-        mean, s_measurement = float(targets.means[0]), math.hypot(s_sampling, s_analysis)
-        negative = [name for name, variance in raw.items() if variance < 0]
-        sizes = (s_targets, s_sampling, s_analysis, s_measurement)
-        detail = SamplingDetail(mean, *sizes, shares[0], shares[1], shares[2], negative)
-        both = f"√({operand(s_sampling, 4)}² + {operand(s_analysis, 4)}²)"
-        s, formula, numbers = {
-            "sampling": (s_sampling, "s_sampling", operand(s_sampling, 4)),
-            "analysis": (s_analysis, "s_analysis", operand(s_analysis, 4)),
-            "measurement": (s_measurement, "√(s_sampling² + s_analysis²)", both),
-        }[self.part]
-        level = self.divisor(mean if abs(mean) > 1e-12 * abs(results).max() else 0, "relative")
-        if self.relative:
-            formula, numbers = f"{formula} / x_m", f"{numbers} / {operand(level, 5)}"
-        return Estimate(s / level, formula, numbers, type="A", detail=detail)
+        # By chance a difference can be negative, and is then taken as 0.
+        variances = {name: max(variance, 0.0) for name, variance in estimated.items()}
+        total = sum(variances.values()) or 1
+        s_sampling = math.sqrt(variances["sampling"])
+        s_analysis = math.sqrt(variances["analysis"])
+        return SamplingDetail(
+            mean=float(targets.means[0]),
+            s_targets=math.sqrt(variances["targets"]),
+            s_sampling=s_sampling,
+            s_analysis=s_analysis,
+            s_measurement=math.hypot(s_sampling, s_analysis),
+            share_targets=variances["targets"] / total,
+            share_sampling=variances["sampling"] / total,
+            share_analysis=variances["analysis"] / total,
+            negative=[name for name, variance in estimated.items() if variance < 0],
+        )
 
 
 class Levels(FromEntries):
@@ -320,7 +377,8 @@ class Levels(FromEntries):
     def estimate(self) -> Estimate:
         kept = self.kept(self.levels, 2)
         for index, series in kept:
-            if not series.summary[1]:
+            _mean, scatter, _count = series.summary
+            if not scatter:
                 message = _("This level has no scatter. Record more digits, or leave it out.")
                 raise Invalid(message, f"levels[{index}]")
         x, s, n = np.array([series.summary for _index, series in kept]).T
@@ -328,10 +386,10 @@ class Levels(FromEntries):
             message = _("s₀ and s₁ need different levels, all in the same unit.")
             raise Invalid(message, "levels")
         s0, s1, dof = variance_fits.fit_levels(x, s, n - 1)
-        points = [
-            LevelPoint(*series.summary, math.hypot(s0, s1 * series.summary[0]))
-            for _index, series in kept
-        ]
+        points = []
+        for _index, series in kept:
+            mean, scatter, count = series.summary
+            points.append(LevelPoint(mean, scatter, count, fitted=math.hypot(s0, s1 * mean)))
         line = np.linspace(min(x.min(), 0), max(x.max(), 0), 41)
         root = math.sqrt(self.averaged)
         return Estimate(

@@ -18,20 +18,27 @@ class Spread(NamedTuple):
 
 
 def classical(groups: Array) -> Spread:
-    """The rows' means and their pooled standard deviation."""
+    """Return the rows' means and their pooled standard deviation."""
     shifted = groups - groups[:, :1]  # so that equal values have an s of exactly 0
     return Spread(groups.mean(axis=1), math.sqrt(shifted.var(axis=1, ddof=1).mean()))
 
 
 def robust(groups: Array) -> Spread:
-    """The same by Huber's clipping at 1.5 s. s is 0 if most rows hold equal values."""
+    """Return robust means of the rows and their pooled s, by Huber's clipping at 1.5 s.
+
+    It fails where most rows hold equal values, and then gives an s of 0.
+    """
     means = np.median(groups, axis=1)
-    plain = classical(groups).s
-    s = 1.483 * float(np.median(abs(groups - means[:, None]))) or plain
-    start, reach = s, 1.5 * math.sqrt(1 - 1 / groups.shape[1])
+    # Start from the median absolute deviation, scaled to be s for normal data.
+    s = 1.483 * float(np.median(abs(groups - means[:, None])))
+    if not s:
+        s = classical(groups).s
+    start = s
+    # A deviation from its own row's mean is smaller than one from the true value.
+    reach = 1.5 * math.sqrt(1 - 1 / groups.shape[1])
     for _step in range(_MOST_STEPS):
         clipped = classical(np.clip(groups, means[:, None] - reach * s, means[:, None] + reach * s))
-        new_s = clipped.s / math.sqrt(0.7785)
+        new_s = clipped.s / math.sqrt(0.7785)  # the variance that clipping leaves of normal data
         change = max(abs(new_s - s), abs(clipped.means - means).max())
         means, s = clipped.means, new_s
         if s <= 1e-9 * start:
@@ -48,7 +55,7 @@ class OneWay(NamedTuple):
 
 
 def one_way(groups: list[list[float]]) -> OneWay:
-    """ANOVA of two or more groups, which may differ in size (ISO 5725-2, 7.4.5)."""
+    """Analyse the variance of two or more groups, which may differ in size (ISO 5725-2, 7.4.5)."""
     count = sum(map(len, groups))
     centre = statistics.mean([value for group in groups for value in group])
     within = math.fsum(map(statistics.sum_of_squares, groups))
@@ -69,7 +76,7 @@ class LevelFit(NamedTuple):
 
 
 def fit_levels(x: Array, s: Array, dof: Array) -> LevelFit:
-    """s² = s₀² + (x·s₁)² with neither term negative, by maximum likelihood.
+    """Fit s² = s₀² + (x·s₁)² by maximum likelihood, with neither term negative.
 
     That is least squares with weights ν/(fitted s²)². Reweighting until it settles can end in a
     poor local minimum, so the ratio (s₁/s₀)² is searched; their common size follows from it.
@@ -78,7 +85,10 @@ def fit_levels(x: Array, s: Array, dof: Array) -> LevelFit:
     squares, observed = (x / x_scale) ** 2, (s / s_scale) ** 2
 
     def terms_at(ratio: float) -> tuple[float, float]:
-        a, b = (0.0, 1.0) if math.isinf(ratio) else (1.0, ratio)
+        """Return the s₀² and s₁² with this ratio that fit best."""
+        a, b = 1.0, ratio
+        if math.isinf(ratio):
+            a, b = 0.0, 1.0
         size = float(dof @ (observed / (a + b * squares)) / dof.sum())
         return a * size, b * size
 
@@ -89,13 +99,21 @@ def fit_levels(x: Array, s: Array, dof: Array) -> LevelFit:
     def deviance(ratio: float) -> float:
         return float(dof @ np.log(fitted_at(ratio)))
 
+    # Take the best of a coarse grid, and bisect between its neighbours.
     best = min(_RATIOS, key=deviance)
     low, high = best / 2, best * 2
     for _step in range(50):
         best = (low + high) / 2
         gradient = dof @ ((1 - observed / fitted_at(best)) * squares / (1 + best * squares))
-        low, high = (low, best) if gradient > 0 else (best, high)
-    for end in (0.0, math.inf) if squares.all() else (0.0,):
+        if gradient > 0:
+            high = best
+        else:
+            low = best
+    # One term alone is preferred if it fits as well. s₁ alone cannot fit a level of 0.
+    ends = [0.0]
+    if squares.all():
+        ends.append(math.inf)
+    for end in ends:
         if deviance(end) <= deviance(best) + 1e-10 * dof.sum():
             best = end
     # The fitted variance at a level has ν/h degrees of freedom, with h its leverage.

@@ -53,7 +53,9 @@ CHECKS = (
 
 
 def find(review: Review) -> list[Finding]:
-    """Warnings first, each with the analyst's answer if the document has one."""
-    found = [finding for check in CHECKS for finding in check(review)]
+    """Run every check. Warnings come first, each with the analyst's answer if there is one."""
+    found: list[Finding] = []
+    for check in CHECKS:
+        found += check(review)
     findings = with_answers(found, review.budget.document.answers)
     return sorted(findings, key=lambda finding: finding.severity != "warning")

@@ -1,4 +1,4 @@
-"""Which answer goes with which finding."""
+"""Matches the analyst's answers to findings."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -11,14 +11,14 @@ _ALLOWED_GROWTH = 1.1
 
 
 def has_grown(answered_size: float | None, size: float | None) -> bool:
-    """Whether a finding is now clearly larger than when it was answered, or on the other side."""
+    """Return whether a finding is clearly larger than when it was answered, or has changed sign."""
     if answered_size is None or size is None:
         return False
     return size * answered_size < 0 or abs(size) > _ALLOWED_GROWTH * abs(answered_size)
 
 
 def with_answers(findings: Iterable[Finding], answers: Iterable[Answer]) -> list[Finding]:
-    """Each finding with the answer of its code and subject, unless it has outgrown that."""
+    """Give each finding the answer with its code and subject, unless it has grown since."""
     by_finding = {(answer.code, answer.subject): answer for answer in answers}
     answered = []
     for finding in _with_one_direction(list(findings)):
@@ -31,7 +31,10 @@ def with_answers(findings: Iterable[Finding], answers: Iterable[Answer]) -> list
 
 
 def _with_one_direction(findings: list[Finding]) -> list[Finding]:
-    """Findings that share an answer lose their signs if these differ, or none could cover all."""
+    """Make the sizes positive where findings that share an answer differ in sign.
+
+    An answer holds one size, so otherwise it could never cover them all.
+    """
     upward = {(f.code, f.subject) for f in findings if f.size is not None and f.size > 0}
     aligned = []
     for finding in findings:

@@ -18,12 +18,13 @@ _MOST_SYMBOLS_LISTED = 12
 
 
 def units_of(budget: Budget) -> dict[str, Unit]:
-    """Of the quantities and the intermediates."""
+    """Return the unit of every quantity and of every equation's left side, by symbol."""
     units = {item.symbol: item.unit for item in budget.inputs}
     return units | {equation.symbol: equation.unit for equation in budget.model.equations}
 
 
 def printed_factors(review: Review) -> Iterator[Finding]:
+    """Warn if a printed equation's numbers do not suit its units, and note if that is unknown."""
     model, units = review.budget.model, units_of(review.budget)
     for equation in model.equations:
         if not equation.as_printed or equation.symbol not in model.used:
@@ -54,13 +55,13 @@ def printed_factors(review: Review) -> Iterator[Finding]:
 def _units_that_enter(equation: CompiledEquation, units: Mapping[str, Unit]) -> str:
     symbols = [equation.symbol, *symbols_in(equation.expression)]
     listed = [f"{symbol} ({units[symbol]})" for symbol in symbols[:_MOST_SYMBOLS_LISTED]]
-    if symbols[_MOST_SYMBOLS_LISTED:]:
+    if len(symbols) > _MOST_SYMBOLS_LISTED:
         listed.append("…")
     return ", ".join(listed)
 
 
 def _factor_with_a_scale(review: Review, equation: CompiledEquation) -> FactorCheck | None:
-    """A converted equation may give a factor of 1 as 1000 mg/g, which then enters as 1000."""
+    """Find a factor of 1 that a converted equation gives as 1000 mg/g, and so enters as 1000."""
     symbols = symbols_in(equation.expression)
     for other in review.budget.model.equations:
         if other.symbol not in symbols or other.as_printed or not other.unit.is_scaled_ratio:
@@ -80,7 +81,7 @@ def _factor_with_a_scale(review: Review, equation: CompiledEquation) -> FactorCh
 
 
 def _unit_left_out(model: MeasurementModel, equation: CompiledEquation) -> FactorCheck | None:
-    """A formula that gives per cent, with its left side left a pure number, is 100 times out."""
+    """Find a formula that may give per cent, though its left side is marked as a pure number."""
     is_result = equation.symbol == model.measurand
     if not is_result or not equation.unit.is_plain or not model.unit.is_scaled_ratio:
         return None

@@ -27,16 +27,19 @@ _REPLICATES_FOR_FAIR_WEIGHTS, _REPLICATES_FOR_GOOD_WEIGHTS = 10, 20
 
 
 def _readings(review: Review) -> Iterator[tuple[InputQuantity, CurveReading]]:
-    return ((item, item.reading) for item in review.budget.used_inputs if item.reading)
+    for item in review.budget.used_inputs:
+        if item.reading:
+            yield item, item.reading
 
 
 def _fits(review: Review) -> Iterator[tuple[str, Fit, Points]]:
+    """Yield the place, the fit and the points of each curve that is not a summary."""
     for index, fit in enumerate(review.budget.fits):
         if fit.points:
             yield f"curves[{index}]", fit, fit.points
 
 
-def _level(x: float, fit: Fit) -> str:
+def _x_text(x: float, fit: Fit) -> str:
     return with_unit(figure(x), fit.curve.unit)
 
 
@@ -44,7 +47,7 @@ def outside_curve(review: Review) -> Iterator[Finding]:
     for item, reading in _readings(review):
         lowest, top = reading.fit.extent
         noise = 1e-9 * (top - lowest)
-        if reading.given.standard_addition:
+        if reading.given.standard_addition:  # it extrapolates by design
             continue
         if reading.is_stand_in:
             size = math.inf
@@ -70,7 +73,7 @@ def outside_curve(review: Review) -> Iterator[Finding]:
             )
         else:
             continue
-        message %= {"symbol": item.symbol, "x": _level(reading.x, reading.fit)}
+        message %= {"symbol": item.symbol, "x": _x_text(reading.x, reading.fit)}
         yield warning("outside-curve", f"{item.where}.reading", message, item.symbol, size)
 
 
@@ -94,8 +97,8 @@ def below_quantification_limit(review: Review) -> Iterator[Finding]:
             )
             message %= {
                 "symbol": item.symbol,
-                "x": _level(reading.x, fit),
-                "limit": _level(limit, fit),
+                "x": _x_text(reading.x, fit),
+                "limit": _x_text(limit, fit),
             }
         else:
             continue
@@ -120,12 +123,13 @@ def value_differs_from_reading(review: Review) -> Iterator[Finding]:
 
 
 def unlike_responses(review: Review) -> Iterator[Finding]:
-    """A reading's u comes from the standards, so its own responses may differ unseen."""
+    """Warn if a reading's responses are far apart, which its u from the standards cannot show."""
     for item, reading in _readings(review):
         responses = reading.given.responses
         if not responses or reading.is_stand_in:
             continue
-        spread, scatter = max(responses) - min(responses), reading.response_u * reading.count**0.5
+        spread = max(responses) - min(responses)
+        scatter = reading.response_u * reading.count**0.5
         allowed = allowed_spread(reading.fit, statistics.mean(responses), scatter)
         if spread > allowed:
             message = _(
@@ -144,15 +148,15 @@ def unlike_responses(review: Review) -> Iterator[Finding]:
 
 def lack_of_fit(review: Review) -> Iterator[Finding]:
     for where, fit, points in _fits(review):
-        if message := _misfit(fit, points):
+        if message := _lack_of_fit_message(fit, points):
             name = fit.curve.name
             yield warning("lack-of-fit", where, message % name, name, _size_of_misfit(fit, points))
 
 
 def _size_of_misfit(fit: Fit, points: Points) -> float:
-    """The residuals against their stated u, or else against the spread of the responses.
+    """Return the residuals against their stated u, or else against the spread of the responses.
 
-    Not the F statistic, which leaps when one replicate moves by a digit.
+    The F statistic would not do, because it leaps when one replicate moves by a digit.
     """
     x, y, weights, _levels = points
     squares = float(weights @ (y - fit.response(x)) ** 2)
@@ -162,26 +166,28 @@ def _size_of_misfit(fit: Fit, points: Points) -> float:
     return math.sqrt(sizes.ratio(squares, spread))
 
 
-def _trial(
+def _try_fit(
     regress: Callable[[Array, Array, Array], Regression], x: Array, y: Array, weights: Array
 ) -> Regression | None:
-    """A fit that only serves a test. If it cannot be made, the test is left out."""
+    """Make a fit that only serves a test. Returns None if that fails, and the test is left out."""
     try:
         return regress(x, y, weights)
     except (regression.Unfittable, np.linalg.LinAlgError):
         return None
 
 
-def _misfit(fit: Fit, points: Points) -> str | None:
+def _lack_of_fit_message(fit: Fit, points: Points) -> str | None:
+    """Return the message of the first test that the curve fails, or None if it passes all."""
     x, y, weights, levels = points
     dof = len(x) - len(fit.curve.fit_kind.powers)
     squares = fit.s**2 * dof
     if fit.curve.fit == "blank":
-        free = _trial(regression.line, x, y, weights)
+        free = _try_fit(regression.line, x, y, weights)
         if free is None:
             return None
         squares = free.squares
     if fit.curve.u_y is not None:
+        # With stated uncertainties, the weighted sum of squares follows χ².
         if chi_squared_tail(squares, dof) >= _LACK_OF_FIT_LEVEL:
             return None
         return _(
@@ -189,21 +195,25 @@ def _misfit(fit: Fit, points: Points) -> str | None:
             "Check those, or choose another fit."
         )
     if fit.curve.fit == "blank":
+        # Does the blank add more to the free line's residuals than one point should?
         own = fit.s**2 * (dof - 1)
         if f_tail(squares - own, 1, own, dof - 1) < _LACK_OF_FIT_LEVEL:
             return _(
                 "The blank of curve %s is not in line with its standards, and the curve is forced "
                 "through it. Check the blank for contamination, or free the intercept."
             )
+    # Mandel's test: does a quadratic term lower the residuals by more than chance?
     may_be_bent = not fit.curve.fit_kind.is_curved and len(levels.x) > 3 and squares > 0
-    if may_be_bent and (bent := _trial(regression.quadratic, x, y, weights)):
+    if may_be_bent and (bent := _try_fit(regression.quadratic, x, y, weights)):
         least = max(bent.squares, 1e-20 * squares)
         if f_tail(squares - least, dof - bent.dof, least, bent.dof) < _LACK_OF_FIT_LEVEL:
             return _(
                 "A quadratic fits the standards of curve %s far better. "
                 "Choose the quadratic fit, or keep to the straight part of the range."
             )
-    pure, pure_dof = float(levels.squares_within(y, weights).sum()), len(x) - len(levels.x)
+    # The F-test of lack of fit against the pure error of replicates.
+    pure = float(levels.squares_within(y, weights).sum())
+    pure_dof = len(x) - len(levels.x)
     if f_tail(squares - pure, dof - pure_dof, pure, pure_dof) < _LACK_OF_FIT_LEVEL:
         return _(
             "The standards of curve %s lie further from it than their replicates explain. "
@@ -213,15 +223,17 @@ def _misfit(fit: Fit, points: Points) -> str | None:
 
 
 def poor_readback(review: Review) -> Iterator[Finding]:
-    """Only where concentrations are read from the curve: nothing else relies on read-back."""
+    """Warn if a standard reads back badly, on curves from which concentrations are read."""
     inverted = {reading.fit for _item, reading in _readings(review) if reading.given.is_inverse}
     for where, fit, points in _fits(review):
         # On a log axis, a share of x says nothing about the concentration.
         if fit not in inverted or not fit.starts_at_zero:
             continue
         levels = points.levels
-        standards = levels.x[levels.x != 0]
-        found = fit.invert(levels.sums(points.y) / levels.counts)[levels.x != 0]
+        is_standard = levels.x != 0  # a blank has no relative error
+        standards = levels.x[is_standard]
+        mean_responses = levels.sums(points.y) / levels.counts
+        found = fit.invert(mean_responses)[is_standard]
         off = np.nan_to_num(np.abs(found / standards - 1), nan=0.0)
         if off.max() > _READBACK_TOLERANCE:
             worst = off.argmax()
@@ -230,9 +242,9 @@ def poor_readback(review: Review) -> Iterator[Finding]:
                 "Results near it are unreliable: weight the fit or narrow the range."
             )
             message %= {
-                "x": _level(standards[worst], fit),
+                "x": _x_text(standards[worst], fit),
                 "name": fit.curve.name,
-                "found": _level(found[worst], fit),
+                "found": _x_text(found[worst], fit),
                 "off": percent(off[worst]),
             }
             yield warning("poor-readback", where, message, fit.curve.name, off[worst])
@@ -252,28 +264,35 @@ def unequal_scatter(review: Review) -> Iterator[Finding]:
 
 
 def _growth_of_scatter(fit: Fit, points: Points) -> float | None:
-    """The variance of the upper half of the standards over the lower's, if that is significant.
+    """Return the variance of the upper half of the standards over that of the lower half.
 
-    Each comes from replicates, or else from the scatter about a line through that half.
+    Each comes from replicates, or else from the scatter about a line through that half. Returns
+    None unless the ratio is significantly over 1.
     """
     x, y, weights, levels = points
     half = len(levels.x) // 2
     if half == 0:
         return None
-    squares, dofs = levels.squares_within(y, weights), levels.counts - 1
-    upper, lower = (
-        (squares[part].sum(), dofs[part].sum()) for part in (slice(-half, None), slice(half))
-    )
-    if not (upper[1] and lower[1]) and half >= 3:
-        halves = (x >= levels.x[-half], x < levels.x[half])
-        # A quadratic's own bend is not scatter.
-        rest = y - fit.response(x) if fit.curve.fit_kind.is_curved else y
-        high, low = (_trial(regression.line, x[part], rest[part], weights[part]) for part in halves)
-        if high is None or low is None:
+    squares = levels.squares_within(y, weights)
+    dofs = levels.counts - 1
+    upper_squares, upper_dof = squares[-half:].sum(), dofs[-half:].sum()
+    lower_squares, lower_dof = squares[:half].sum(), dofs[:half].sum()
+
+    has_replicates = upper_dof and lower_dof
+    if not has_replicates and half >= 3:
+        if fit.curve.fit_kind.is_curved:  # its own bend is not scatter
+            y = y - fit.response(x)
+        is_upper = x >= levels.x[-half]
+        is_lower = x < levels.x[half]
+        upper = _try_fit(regression.line, x[is_upper], y[is_upper], weights[is_upper])
+        lower = _try_fit(regression.line, x[is_lower], y[is_lower], weights[is_lower])
+        if upper is None or lower is None:
             return None
-        upper, lower = (high.squares, high.dof), (low.squares, low.dof)
-    if f_tail(*upper, *lower) < _UNEQUAL_SCATTER_LEVEL:
-        return float((upper[0] / upper[1]) / (lower[0] / lower[1]))
+        upper_squares, upper_dof = upper.squares, upper.dof
+        lower_squares, lower_dof = lower.squares, lower.dof
+
+    if f_tail(upper_squares, upper_dof, lower_squares, lower_dof) < _UNEQUAL_SCATTER_LEVEL:
+        return float((upper_squares / upper_dof) / (lower_squares / lower_dof))
     return None
 
 

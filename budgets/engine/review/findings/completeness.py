@@ -7,7 +7,7 @@ from budgets.engine.result.rounding import percent
 from budgets.engine.review.findings.review import Review, note, warning
 from budgets.engine.translation import gettext as _
 
-_OVERLAP = 0.05
+_OVERLAP = 0.05  # of the variance; less that is counted twice is not worth a note
 
 
 def unfinished(review: Review) -> Iterator[Finding]:
@@ -47,13 +47,19 @@ def zero_uncertainty(review: Review) -> Iterator[Finding]:
 
 
 def repeatability_twice(review: Review) -> Iterator[Finding]:
-    inputs, propagation = review.budget.used_inputs, review.evaluation.propagation
-    precision = [c for item in inputs for c in item.components if c.source.covers == "precision"]
+    """Note if the precision of the whole method stands beside the scatter of its single steps."""
+    precision = []
     overlap = 0.0
-    for item in inputs:
-        steps = [c.loadings(item.value) for c in item.components if c.source.covers == "step"]
-        steps += [item.reading.noise_loadings] if item.reading else []
-        overlap += sum(propagation.share(item, loadings) for loadings in steps)
+    for item in review.budget.used_inputs:
+        steps = []
+        for component in item.components:
+            if component.source.covers == "precision":
+                precision.append(component)
+            elif component.source.covers == "step":
+                steps.append(component.loadings(item.value))
+        if item.reading:
+            steps.append(item.reading.noise_loadings)
+        overlap += sum(review.evaluation.propagation.share(item, loadings) for loadings in steps)
     if precision and overlap > _OVERLAP:
         message = _(
             "The precision of the whole method already holds the scatter of single readings, "
@@ -64,7 +70,7 @@ def repeatability_twice(review: Review) -> Iterator[Finding]:
 
 
 def precision_and_bias(review: Review) -> Iterator[Finding]:
-    covered = {c.source.covers for item in review.budget.used_inputs for c in item.components}
+    covered = {component.source.covers for _item, component in review.budget.used_components}
     covered |= {entry.covers for entry in review.budget.document.negligible}
     if "precision" not in covered:
         message = _(

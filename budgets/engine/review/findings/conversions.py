@@ -1,5 +1,6 @@
 """Findings on units, and on numbers that may be conversions."""
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -36,6 +37,7 @@ _FIELDS_WITH_DATA = {"observations", "groups", "targets", "levels", "materials",
 
 
 def _converted(budget: Budget) -> list[CompiledEquation]:
+    """Return the equations that reach the result and whose units are converted."""
     model = budget.model
     return [e for e in model.equations if e.symbol in model.used and not e.as_printed]
 
@@ -45,9 +47,10 @@ def _numbers_in(equation: CompiledEquation) -> set[float]:
 
 
 def conversion_factor(review: Review) -> Iterator[Finding]:
-    """A standard's formula has its 100 or 10⁻⁶ built in. Here that would convert twice."""
+    """Warn of a standard's built-in 100 or 10⁻⁶ in an equation whose units are converted too."""
     budget = review.budget
     units = as_printed.units_of(budget)
+    # The model's scale holds the correction for recovery too, which is no conversion.
     unit_scale = budget.model.scale * (recovery_divisor(budget.inputs) or 1)
     small = _small_conversions(budget)
     for equation in _converted(budget):
@@ -81,7 +84,7 @@ def conversion_factor(review: Review) -> Iterator[Finding]:
 
 
 def _small_conversions(budget: Budget) -> dict[str, Factor]:
-    """The 10, 60 or 3600 that the units need, by the symbol of the equation that holds it."""
+    """Return any 10, 60 or 3600 that the units need, by the symbol of its equation."""
     terms = {name: symbol_term(name, unit) for name, unit in as_printed.units_of(budget).items()}
     found = {}
     equations = _converted(budget)
@@ -99,16 +102,20 @@ def _small_conversions(budget: Budget) -> dict[str, Factor]:
 
 
 def _needed_numbers(analysis: Analysis, targets: list[Unit]) -> Iterator[Factor]:
+    """Yield the small numbers that would convert a part of the equation into a unit it meets."""
     pairs = [(analysis.term, target) for target in targets]
     pairs += [(argument, PURE) for _function, argument in analysis.arguments]
     for terms in analysis.sums:
-        units = {term.unit.scale: term.unit for term in terms if term.value is None}
-        pairs += [(term, unit) for term in terms for unit in list(units.values())[:10]]
+        # A term of a sum may be converted to suit any other. Ten units bound the work.
+        by_scale = {term.unit.scale: term.unit for term in terms if term.value is None}
+        units = list(by_scale.values())[:10]
+        pairs += itertools.product(terms, units)
     for term, target in pairs:
-        if term.unit.dimensions == target.dimensions and term.value is None:
-            for number in term.numbers:
-                if number.number in _SMALL_CONVERSIONS and _is_needed(number, term, target):
-                    yield number
+        if term.unit.dimensions != target.dimensions or term.value is not None:
+            continue
+        for number in term.numbers:
+            if number.number in _SMALL_CONVERSIONS and _is_needed(number, term, target):
+                yield number
 
 
 def _is_needed(number: Factor, term: Term, target: Unit) -> bool:
@@ -126,14 +133,17 @@ def _is_needed(number: Factor, term: Term, target: Unit) -> bool:
 
 
 def bare_number(review: Review) -> Iterator[Finding]:
-    """In 21 - O, with O in %, the 21 counts as 2100 %."""
+    """Warn of a number beside a scaled ratio. In 21 - O, with O in %, the 21 counts as 2100 %."""
     budget = review.budget
     terms = {name: symbol_term(name, unit) for name, unit in as_printed.units_of(budget).items()}
     for equation in _converted(budget):
         if not _numbers_in(equation):
             continue
-        sums = analyse(equation.expression, terms).sums
-        for number, symbol, unit in filter(None, map(_number_beside_ratio, sums)):
+        for summed in analyse(equation.expression, terms).sums:
+            found = _number_beside_ratio(summed)
+            if found is None:
+                continue
+            number, symbol, unit = found
             message = _(
                 "In the equation for %(equation)s, %(number)s is a pure number, so beside "
                 "%(symbol)s it counts as %(counted)s %(unit)s. If %(number)s %(unit)s is meant, "
@@ -152,24 +162,28 @@ def bare_number(review: Review) -> Iterator[Finding]:
 
 
 def _number_beside_ratio(terms: list[Term]) -> tuple[float, str, Unit] | None:
-    """Of one sum: a bare number, and the symbol in % or the like that it stands beside."""
-    numbers = [
-        abs(term.value)
-        for term in terms
-        if term.value and abs(term.value) != 1 and math.isfinite(term.value)
-        # 21 % and π say what they are.
-        if not any(number.text.endswith(("%", "π")) for number in term.numbers)
-    ]
+    """Return a sum's first bare number, and the symbol in % or the like beside it, or None."""
+    numbers = []
     for term in terms:
-        if numbers and term.unit.is_scaled_ratio:
-            for symbol in term.symbols:
-                if symbol.unit.is_scaled_ratio and symbol.power > 0:
-                    return numbers[0], symbol.text, symbol.unit
+        # The 1 of 1 - h is the whole, in any unit.
+        if not term.value or abs(term.value) == 1 or not math.isfinite(term.value):
+            continue
+        # 21 % and π say what they are.
+        if not any(number.text.endswith(("%", "π")) for number in term.numbers):
+            numbers.append(abs(term.value))
+    if not numbers:
+        return None
+    for term in terms:
+        if not term.unit.is_scaled_ratio:
+            continue
+        for symbol in term.symbols:
+            if symbol.unit.is_scaled_ratio and symbol.power > 0:
+                return numbers[0], symbol.text, symbol.unit
     return None
 
 
 def percent_of_what(review: Review) -> Iterator[Finding]:
-    """1.2 % on a peak area of 152 000 counts as 0.012, and so as next to nothing."""
+    """Warn of a source in % on a large pure number: 1.2 % on an area of 152 000 counts as 0.012."""
     for item in review.budget.used_inputs:
         if not item.unit.is_plain or abs(item.value) <= _LARGEST_FACTOR:
             continue
@@ -202,12 +216,15 @@ def _is_angle(unit: Unit) -> bool:
 
 
 def kelvin_beside_celsius(review: Review) -> Iterator[Finding]:
-    """In t + 273.15 K the second term counts as a difference, and the offset is added again."""
+    """Warn of t + 273.15 K: the 273.15 counts as a difference, so the offset is added twice."""
     budget = review.budget
     for equation in budget.model.equations:
         if not equation.unit.celsius or equation.symbol not in budget.model.used:
             continue
-        for item in filter(None, map(budget.by_symbol.get, symbols_in(equation.expression))):
+        for symbol in symbols_in(equation.expression):
+            item = budget.by_symbol.get(symbol)
+            if item is None:  # an intermediate
+                continue
             in_kelvin = item.unit.names == _KELVIN.names and not item.unit.celsius
             if in_kelvin and abs(item.value) > _LARGEST_DIFFERENCE_IN_KELVIN:
                 message = _(
@@ -219,7 +236,7 @@ def kelvin_beside_celsius(review: Review) -> Iterator[Finding]:
 
 
 def curve_without_unit(review: Review) -> Iterator[Finding]:
-    """Standards without a unit are pure numbers, so 1.2 read into mg/kg is 1 200 000 mg/kg."""
+    """Warn if standards lack a unit. As pure numbers, 1.2 read into mg/kg is 1 200 000 mg/kg."""
     for item in review.budget.used_inputs:
         if item.reading and not item.reading.fit.curve.unit and abs(item.reading.scale) != 1:
             message = _(
@@ -232,7 +249,7 @@ def curve_without_unit(review: Review) -> Iterator[Finding]:
 
 
 def _powers_of_ten(expression: Node) -> list[float]:
-    """The decades of each 100, 0.01 or further power of ten in a sum or a product."""
+    """Return the decades of each 100, 0.01 or further power of ten in a sum or a product."""
     found = []
     for node in walk(expression):
         if not isinstance(node, Chain):

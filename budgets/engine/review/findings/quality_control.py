@@ -14,44 +14,46 @@ from budgets.engine.statistics import mean
 from budgets.engine.translation import gettext as _
 
 # Nordtest TR 537 and Eurachem's sampling guide; the figures for levels are a choice.
-_ROUNDS, _TARGETS, _LEVELS, _AT_EACH_LEVEL = 6, 8, 3, 6
+_LEAST_ROUNDS = 6
+_LEAST_TARGETS = 8
+_LEAST_LEVELS = 3
+_LEAST_AT_EACH_LEVEL = 6
 _RECOVERY_SYMBOLS = ("R", "Rec", "rec")
 
 
-def _components(review: Review) -> Iterator[tuple[InputQuantity, UncertaintyComponent]]:
-    return ((item, c) for item in review.budget.used_inputs for c in item.components)
-
-
 def few_data(review: Review) -> Iterator[Finding]:
-    for item, component in _components(review):
+    for item, component in review.budget.used_components:
         if shortfall := _shortfall(component):
             yield note("few-data", component.where, shortfall, item.symbol)
 
 
 def _shortfall(component: UncertaintyComponent) -> str:
+    """Return a message if the source rests on too few data, and otherwise empty text."""
     source, detail = component.source, component.estimate.detail
     if isinstance(source, Proficiency) and isinstance(detail, BiasDetail):
-        count, least = len(detail.entries), _ROUNDS
+        count, least = len(detail.entries), _LEAST_ROUNDS
         message = _("Proficiency rounds: %(count)s. A reliable bias needs %(least)s or more.")
     elif isinstance(detail, RecoveryDetail):
-        count, least = len(detail.entries), _ROUNDS
+        count, least = len(detail.entries), _LEAST_ROUNDS
         message = _("Recoveries: %(count)s. A reliable bias needs %(least)s or more.")
     elif isinstance(source, Sampling):
-        count, least = len(source.kept(source.targets)), _TARGETS
+        count, least = len(source.kept(source.targets)), _LEAST_TARGETS
         message = _("Sampling targets: %(count)s. The duplicate method needs %(least)s or more.")
-    elif isinstance(detail, LevelsDetail) and len(detail.points) < _LEVELS:
-        count, least = len(detail.points), _LEVELS
+    elif isinstance(detail, LevelsDetail) and len(detail.points) < _LEAST_LEVELS:
+        count, least = len(detail.points), _LEAST_LEVELS
         message = _("Levels: %(count)s. A check on s₀ and s₁ needs %(least)s or more.")
     elif isinstance(detail, LevelsDetail):
-        count, least = min(point.n for point in detail.points), _AT_EACH_LEVEL
+        count, least = min(point.n for point in detail.points), _LEAST_AT_EACH_LEVEL
         message = _("Results at one level: %(count)s. A reliable s needs %(least)s or more.")
     else:
         return ""
-    return message % {"count": count, "least": least} if count < least else ""
+    if count >= least:
+        return ""
+    return message % {"count": count, "least": least}
 
 
 def negative_variance(review: Review) -> Iterator[Finding]:
-    for item, component in _components(review):
+    for item, component in review.budget.used_components:
         detail = component.estimate.detail
         if isinstance(detail, SamplingDetail) and "sampling" in detail.negative:
             message = _(
@@ -69,8 +71,11 @@ def negative_variance(review: Review) -> Iterator[Finding]:
 
 
 def outside_levels(review: Review) -> Iterator[Finding]:
-    """Most often the source has been put on a factor of 1, or its unit is missing."""
-    for item, component in _components(review):
+    """Warn if a quantity lies far from the levels at which its precision was found.
+
+    Most often the source has been put on a factor of 1, or its unit is missing.
+    """
+    for item, component in review.budget.used_components:
         if isinstance(detail := component.estimate.detail, LevelsDetail):
             level = abs(item.value) / component.source.scale_into(item.unit)
             lowest = min(abs(point.mean) - 3 * point.s for point in detail.points)
@@ -86,14 +91,18 @@ def outside_levels(review: Review) -> Iterator[Finding]:
 
 
 def absolute_on_factor(review: Review) -> Iterator[Finding]:
-    """A bias of 0.003 mg/kg at 0.05 mg/kg is 6 %, but on a factor of 1 it counts as 0.3 %."""
+    """Warn of an absolute top-down source on a factor of 1.
+
+    A bias of 0.003 mg/kg at 0.05 mg/kg is 6 %, but on such a factor it counts as 0.3 %.
+    """
     evaluation = review.evaluation
-    for item, component in _components(review):
+    for item, component in review.budget.used_components:
         source = component.source
         if source.relative or not item.unit.is_plain or item.value != 1:
             continue
         sensitivity = evaluation.linearisation.sensitivities[item.symbol]
         level = _level_of_data(component)
+        # A factor of 1 that multiplies the result has the result itself as its sensitivity.
         if level is None or not math.isclose(abs(sensitivity), abs(evaluation.value), rel_tol=1e-9):
             continue
         size = sizes.factor_between(level * source.scale_into(item.unit), 1)
@@ -107,7 +116,7 @@ def absolute_on_factor(review: Review) -> Iterator[Finding]:
 
 
 def _level_of_data(component: UncertaintyComponent) -> float | None:
-    """Of a top-down source that may be absolute, in its own unit."""
+    """Return the mean level of a top-down source's data, in its own unit; None for other kinds."""
     source, detail = component.source, component.estimate.detail
     if isinstance(source, CrmBias):
         return mean([abs(material.certified) for _index, material in source.kept(source.materials)])
@@ -121,7 +130,7 @@ def _level_of_data(component: UncertaintyComponent) -> float | None:
 def recovery_not_corrected(review: Review) -> Iterator[Finding]:
     if review.budget.document.corrected_for_recovery:
         return
-    for item, component in _components(review):
+    for item, component in review.budget.used_components:
         detail = component.estimate.detail
         if not isinstance(detail, RecoveryDetail) or _divides_by_recovery(review, item, detail):
             continue
@@ -137,7 +146,7 @@ def recovery_not_corrected(review: Review) -> Iterator[Finding]:
 
 
 def recovery_twice(review: Review) -> Iterator[Finding]:
-    for item, component in _components(review):
+    for item, component in review.budget.used_components:
         detail = component.estimate.detail
         if not isinstance(detail, RecoveryDetail):
             continue
@@ -161,18 +170,20 @@ def recovery_twice(review: Review) -> Iterator[Finding]:
 def _divides_by_recovery(
     review: Review, owner: InputQuantity, detail: RecoveryDetail
 ) -> InputQuantity | None:
-    """The input, if any, by which the equation itself corrects for this recovery."""
+    """Return the input by which the equation itself corrects for this recovery, or None."""
     evaluation = review.evaluation
     for item in review.budget.used_inputs:
         if item.unit.dimensions or item.unit.kinds or item.reading:
             continue
+        # For a divisor of the whole result, sensitivity × value is minus the result.
         part = evaluation.linearisation.sensitivities[item.symbol] * item.value
         if not math.isclose(part, -evaluation.value, rel_tol=1e-9):
             continue
         fraction = item.value * float(item.unit.scale)
         # A fraction beside the source, such as dry matter, is a recovery only if it equals it.
-        is_likely = item is owner or item.symbol in _RECOVERY_SYMBOLS
-        tolerance = 0.1 if is_likely else 0.005
+        tolerance = 0.005
+        if item is owner or item.symbol in _RECOVERY_SYMBOLS:
+            tolerance = 0.1
         if abs(fraction - detail.mean) <= tolerance and abs(fraction - 1) > 0.02:
             return item
     return None
@@ -204,7 +215,7 @@ def too_optimistic(review: Review) -> Iterator[Finding]:
 
 
 def _size_of_contradiction(reality: Reality) -> float:
-    """How many times the budget's u the data show. A sum, so that a further one counts too."""
+    """Return how many times the budget's u the data show, summed so that new data count too."""
     ratios = [row.ratio for row in reality.controls if row.contradicts]
     ratios += [row.ratio for row in reality.top_down if row.contradicts]
     if reality.rounds_summary and reality.rounds_summary.contradicts:

@@ -44,6 +44,7 @@ def outlier(review: Review) -> Iterator[Finding]:
 
 
 def _series(item: InputQuantity) -> Iterator[tuple[str, list[list[float]]]]:
+    """Yield the place and the groups of values of each set of repeated readings of an input."""
     if item.reading and item.reading.given.responses:
         yield f"{item.where}.reading.responses", [item.reading.given.responses]
     for component in item.components:
@@ -52,8 +53,13 @@ def _series(item: InputQuantity) -> Iterator[tuple[str, list[list[float]]]]:
 
 
 def _grubbs(values: list[float], level: float) -> _Suspect | None:
-    """Two-sided (ISO 5725-2, 7.3.4)."""
-    count, centre, s = len(values), statistics.mean(values), statistics.standard_deviation(values)
+    """Return the outlier by the two-sided Grubbs' test (ISO 5725-2, 7.3.4), or None.
+
+    Two outliers together can mask each other, and are then not found.
+    """
+    count = len(values)
+    centre = statistics.mean(values)
+    s = statistics.standard_deviation(values)
     suspect = max(values, key=lambda value: abs(value - centre))
     t = statistics.t_quantile(1 - level / (2 * count), count - 2)
     critical = (count - 1) / math.sqrt(count) * t / math.sqrt(count - 2 + t * t)
@@ -74,6 +80,7 @@ def _grubbs(values: list[float], level: float) -> _Suspect | None:
 
 def zero_scatter(review: Review) -> Iterator[Finding]:
     for item in review.budget.used_inputs:
+        # The display's resolution accounts for readings that do not differ (GUM F.2.2.1).
         if any(isinstance(c.source, Resolution) and c.size for c in item.components):
             continue
         for component in item.components:
@@ -94,7 +101,7 @@ def zero_scatter(review: Review) -> Iterator[Finding]:
 
 
 def between_groups(review: Review) -> Iterator[Finding]:
-    """Pooling keeps the scatter within the groups alone, which is not that of the whole method."""
+    """Warn if pooled groups of one material differ, since pooling keeps only the scatter within."""
     for item in review.budget.used_inputs:
         for component in item.components:
             source = component.source
@@ -125,6 +132,7 @@ def between_groups(review: Review) -> Iterator[Finding]:
 
 
 def _is_one_material(item: InputQuantity, source: Replicates) -> bool:
+    """Return whether the groups seem to be of one material, and not of different samples."""
     # Only the groups of one material have a mean that can be the quantity's value.
     if item.quantity.value is None and item.reading is None:
         return True
@@ -138,17 +146,15 @@ def _is_one_material(item: InputQuantity, source: Replicates) -> bool:
 def _is_covered_elsewhere(
     review: Review, item: InputQuantity, pooled: UncertaintyComponent, s_between: float
 ) -> bool:
-    """Whether other precision sources, such as a control chart, give at least half as much."""
+    """Return whether other precision sources, such as a control chart, give half of s_between."""
     slopes = review.evaluation.linearisation.sensitivities
     source = pooled.source
     assert isinstance(source, Replicates)
     omitted = s_between * source.scale_into(item.unit)
     if source.relative:
         omitted *= abs(sizes.ratio(item.value, source.mean or 0.0))
-    others = [
-        slopes[other.symbol] * component.u(other.value)
-        for other in review.budget.used_inputs
-        for component in other.components
-        if component.source.covers == "precision" and component is not pooled
-    ]
+    others = []
+    for other, component in review.budget.used_components:
+        if component.source.covers == "precision" and component is not pooled:
+            others.append(slopes[other.symbol] * component.u(other.value))
     return bool(math.hypot(*others) >= abs(slopes[item.symbol] * omitted) / 2)

@@ -1,4 +1,4 @@
-"""What every finding is given, and how it is raised."""
+"""What every check is given, and the two ways to make a finding."""
 
 import math
 from dataclasses import dataclass
@@ -27,7 +27,10 @@ class Review:
 def warning(
     code: str, where: str, message: str, subject: str = "", size: float | None = None
 ) -> Finding:
-    """`size` is 0 where all is well and grows with the fault. Its sign tells the direction."""
+    """Make a warning.
+
+    `size` is 0 where all is well and grows with the fault. Its sign tells the direction.
+    """
     if size is None or math.isnan(size):
         return Finding(code, "warning", where, message, subject)
     size = min(max(float(size), -sizes.LARGEST), sizes.LARGEST)

@@ -11,20 +11,20 @@ LARGEST = 1e12
 
 
 def ratio(numerator: float, denominator: float) -> float:
-    """Infinite, with the numerator's sign, where the denominator is 0."""
+    """Divide. A denominator of 0 gives infinity, with the numerator's sign."""
     if denominator == 0:
         return math.copysign(math.inf, numerator)
     return numerator / denominator
 
 
 def factor_between(found: float, expected: float) -> float:
-    """3 if `found` is three times `expected`, and −3 if it is a third. Neither is negative."""
+    """Return 3 if `found` is three times `expected`, and −3 if a third. Pass no negative figure."""
     if found >= expected:
         return ratio(found, expected)
     return -ratio(expected, found)
 
 
 def beyond(value: float, end: float, scale: float) -> float:
-    """1 just above `end`, and 2 a tenth of `scale` above it. Below `end`, the same but negative."""
+    """Return 1 just above `end`, and 2 a tenth of `scale` above it. Below `end` it is negative."""
     distance = ratio(value - end, scale)
     return math.copysign(1 + 10 * abs(distance), distance)

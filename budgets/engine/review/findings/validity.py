@@ -45,7 +45,7 @@ def outside_range(review: Review) -> Iterator[Finding]:
 
 
 def unusual_k(review: Review) -> Iterator[Finding]:
-    """A certificate's "95 %" typed as its k makes u fifty times too small."""
+    """Warn of a k that may be a probability. "95 %" typed as k makes u fifty times too small."""
     for where, subject, k in _coverage_factors(review):
         if k < 1 or k > _LARGEST_K:
             message = _(
@@ -57,7 +57,7 @@ def unusual_k(review: Review) -> Iterator[Finding]:
 
 
 def _coverage_factors(review: Review) -> Iterator[tuple[str, str, float]]:
-    """Each k that was typed in, with its place and its quantity."""
+    """Yield each k that was typed in, after its place and its quantity's symbol."""
     if k := review.budget.document.coverage.k:
         yield "coverage", "", k
     for item in review.budget.used_inputs:
@@ -80,9 +80,14 @@ def claim_differs(review: Review) -> Iterator[Finding]:
                 "The claimed %(figure)s of %(symbol)s is %(claimed)s, but these data give "
                 "%(computed)s. Compare the two budgets line by line to find the cause."
             )
-            computed = math.nan if claim.computed is None else claim.computed
+            computed = claim.computed
+            if computed is None:
+                computed = math.nan  # which is written as a dash
+            name = claim.figure
+            if name == "relative_u":
+                name = _("relative u")
             message %= {
-                "figure": _("relative u") if claim.figure == "relative_u" else claim.figure,
+                "figure": name,
                 "symbol": claim.symbol,
                 "claimed": with_unit(as_given(claim.claimed), claim.unit),
                 "computed": with_unit(figure(computed), claim.unit),
@@ -92,6 +97,7 @@ def claim_differs(review: Review) -> Iterator[Finding]:
 
 
 def few_degrees_of_freedom(review: Review) -> Iterator[Finding]:
+    """Warn if a fixed k of about 2 or more covers clearly less than 95 % (GUM G.6.6)."""
     k, dof = review.budget.document.coverage.k, review.evaluation.dof
     if k is None or k < _LEAST_K_FOR_95:
         return
@@ -106,6 +112,7 @@ def few_degrees_of_freedom(review: Review) -> Iterator[Finding]:
 
 
 def nonlinear(review: Review) -> Iterator[Finding]:
+    """Warn if higher-order terms would change u noticeably (GUM 5.1.2, note)."""
     u, unit = review.evaluation.u, review.budget.document.unit
     extra = higher_order_variance(review.evaluation)
     if not math.isfinite(extra):
@@ -116,7 +123,9 @@ def nonlinear(review: Review) -> Iterator[Finding]:
         yield warning("nonlinear", "equations", message, size=math.inf)
         return
     corrected = math.sqrt(max(u * u + extra, 0))
-    if abs(corrected - u) > _NONLINEARITY * u + 1e-7 * _scale(review):
+    # Where errors cancel, what is far below the largest of them is rounding noise.
+    noise = 1e-7 * review.evaluation.propagation.largest_contribution
+    if abs(corrected - u) > _NONLINEARITY * u + noise:
         message = _(
             "The model is not linear over the spread of its inputs: higher-order terms would "
             "change u from %(u)s to about %(corrected)s. "
@@ -127,14 +136,6 @@ def nonlinear(review: Review) -> Iterator[Finding]:
             "corrected": with_unit(figure(corrected, 2), unit),
         }
         yield warning("nonlinear", "equations", message, size=sizes.factor_between(corrected, u))
-
-
-def _scale(review: Review) -> float:
-    """The largest contribution: where errors cancel, what is far below it is rounding noise."""
-    propagation = review.evaluation.propagation
-    return max(
-        (abs(propagation.contribution(symbol)) for symbol in propagation.sensitivities), default=0.0
-    )
 
 
 def correlated_dof(review: Review) -> Iterator[Finding]:
