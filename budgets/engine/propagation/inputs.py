@@ -1,4 +1,4 @@
-"""Input quantities, each resolved into a value and its loadings on the underlying errors."""
+"""The input quantities, each with its value and its loadings on the error terms."""
 
 import math
 from collections.abc import Mapping

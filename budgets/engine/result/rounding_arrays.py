@@ -77,5 +77,4 @@ def _texts(steps: Array, last: Array) -> list[str]:
     """Write each steps × 10^last as a plain decimal."""
     numbers = (steps * 10.0**last).tolist()
     decimals = np.maximum(-last, 0).tolist()
-    # Over many samples, this is clearly faster than an f-string with a variable precision.
-    return list(map("%.*f".__mod__, zip(decimals, numbers, strict=True)))
+    return [f"{number:.{places}f}" for number, places in zip(numbers, decimals, strict=True)]
