@@ -22,13 +22,15 @@ MODULES = (
 
 
 def fields_in(module):
-    """The fields of the classes that the module defines, but for the internal `Estimate`."""
+    """The fields of the classes that the module defines, but for the internal ones."""
     for part in vars(module).values():
         if not isinstance(part, type) or part.__module__ != module.__name__:
             continue
+        if part is sources.base.Estimate or part.__name__.startswith("_"):
+            continue
         if issubclass(part, BaseModel):
             yield from part.model_fields
-        elif part is not sources.base.Estimate:
+        else:
             yield from get_type_hints(part)
 
 
