@@ -3,14 +3,24 @@ PORT ?= 8000
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --no-compile --disable-pip-version-check
 PYTEST := $(BIN)/pytest -n 2 --dist worksteal
+# These need no browser and no system package. The two files left out take half of the engine's time.
+QUICK_TESTS := tests/engine tests/imports tests/web/test_assembly.py tests/web/test_picking.py \
+	--ignore tests/engine/test_coverage.py --ignore tests/engine/test_malformed_documents.py
 
-.PHONY: run test test-sqlite test-postgresql check bench messages
+.PHONY: run quick test test-packages test-sqlite test-postgresql check bench messages
 
 run: .venv/runs
 	@sh .ci/system-packages pango || true
 	$(BIN)/labunc serve --port $(PORT)
 
-test: test-sqlite test-postgresql
+quick: check
+	env -u DATABASE_URL $(PYTEST) $(QUICK_TESTS)
+
+test: test-packages test-sqlite test-postgresql
+
+# Asks once for all that the tests need, and not again between the two databases.
+test-packages:
+	@sh .ci/system-packages pango browser gettext gs pdftoppm postgresql
 
 test-sqlite: .venv/tests
 	@sh .ci/system-packages pango browser gettext gs pdftoppm
