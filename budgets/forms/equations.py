@@ -44,13 +44,14 @@ class EquationsForm(RowForm[Budget]):
         ],
     )
     printed_unit = UnitField(
-        label=_("Unit that the formula gives"), help_text=_("Empty: the unit of the result.")
+        label=_("Unit that the formula gives"),
+        help_text=_("Leave empty to use the unit of the result."),
     )
     old_figures = Question(
         label=_("The range, specification or claimed figures were typed in the old unit"),
         choices=[
             ("convert", _("Convert them into the new unit")),
-            ("keep", _("Keep the numbers: the old unit was a slip")),
+            ("keep", _("Keep the numbers: the old unit was a mistake")),
         ],
     )
     sections = [Section("", ["text", "written", "measurand unit printed_unit", "old_figures"])]

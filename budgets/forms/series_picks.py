@@ -22,12 +22,14 @@ class SeriesPick(TopDownForm):
     data_lines = ("runs", "start end")
 
     start = DateField(
-        label=_("From the date"), required=False, help_text=_("Empty: the first entry.")
+        label=_("From the date"),
+        required=False,
+        help_text=_("Leave empty to start at the first entry."),
     )
     end = DateField(
         label=_("Up to the date"),
         required=False,
-        help_text=_("Empty: today. Later entries then leave this budget as it is."),
+        help_text=_("Leave empty for today. Later entries do not change this budget."),
     )
 
     def prepare(self) -> None:
@@ -68,7 +70,7 @@ class SeriesPick(TopDownForm):
 
     def clean_runs(self) -> Any:
         if self.from_series.needs_two and len(self.series()) < 2:
-            raise forms.ValidationError(_("Pick two or more."))
+            raise forms.ValidationError(_("Select two or more series."))
         return self.cleaned_data["runs"]
 
     def clean(self) -> None:
@@ -94,7 +96,7 @@ class SeriesPick(TopDownForm):
             end = self.cleaned_data["end"] or timezone.localdate()
             SeriesChoices.change(self.instance, end=end.isoformat())
         elif start:
-            self.add_error("start", _("This series has no dates, so it is taken whole."))
+            self.add_error("start", _("This series has no dates, so all of its entries are used."))
 
 
 def _has_dates(run: Run) -> bool:

@@ -104,7 +104,7 @@ class ReportingForm(SettingsForm):
         label=_("Interval, %"),
         required=False,
         validators=[_validate_percentage],
-        help_text=_("Empty: the coverage's, or 95."),
+        help_text=_("Leave empty to use the coverage probability, or 95 if k is fixed."),
     )
     corrected = forms.ChoiceField(
         label=_("Are results corrected for recovery?"),
@@ -141,7 +141,7 @@ class ReportingForm(SettingsForm):
             ],
         ),
         Section(
-            _("Range in which the budget holds, in the unit of the result"),
+            _("Range in which the budget is valid, in the unit of the result"),
             ["range_lower range_upper"],
             folded=True,
         ),
@@ -162,7 +162,7 @@ class ReportingForm(SettingsForm):
 
     def prepare(self) -> None:
         symbols = self.instance.quantities.exclude(role="dilution").values_list("symbol", flat=True)
-        self.offer("level", [("", _("As the model shows")), *((s, s) for s in symbols)])
+        self.offer("level", [("", _("Detect from the model")), *((s, s) for s in symbols)])
         stored = BudgetSettings.of(self.instance)
         self.initial.update(coverage="k", level=stored.level)
         if stored.corrected_for_recovery:

@@ -121,21 +121,25 @@ class TypedSourceForm(SourceForm):
         label=_("This figure is"),
         choices=[("absolute", _("in a unit")), ("percent", _("a percentage of the value"))],
     )
-    unit = UnitField(label=_("Unit"), help_text=_("Empty: the quantity's."))
+    unit = UnitField(label=_("Unit"), help_text=_("Leave empty to use the quantity's unit."))
     covers = forms.ChoiceField(
         label=_("What it accounts for"), required=False, choices=[("", "–"), *COVERS]
     )
     dof = NumberField(
-        label=_("Degrees of freedom"), required=False, help_text=_("Empty: the usual number.")
+        label=_("Degrees of freedom"),
+        required=False,
+        help_text=_(
+            "If left empty, they follow from the data for replicates, and are infinite otherwise."
+        ),
     )
     times = CountField(
-        label=_("Times that it occurs"), initial=1, help_text=_("2 for tare and gross.")
+        label=_("Number of times it occurs"), initial=1, help_text=_("2 for tare and gross.")
     )
     shared = forms.CharField(
         label=_("Shared error"),
         max_length=100,
         required=False,
-        help_text=_("Sources given the same name here are one and the same error."),
+        help_text=_("Sources with the same name here are treated as one error, fully correlated."),
     )
     conditions = {"unit": Condition("scale", ("absolute",))}
 
@@ -284,9 +288,9 @@ class LimitsForm(TypedSourceForm):
         label=_("Distribution"),
         widget=forms.RadioSelect,
         choices=[
-            ("rectangular", _("Rectangular: anywhere within the limits is as likely")),
-            ("triangular", _("Triangular: the middle is likelier")),
-            ("arcsine", _("Arcsine: it swings between the limits")),
+            ("rectangular", _("Rectangular: all values within the limits are equally likely")),
+            ("triangular", _("Triangular: values near the centre are more likely")),
+            ("arcsine", _("Arcsine: the value cycles between the limits")),
         ],
     )
 
@@ -303,7 +307,7 @@ class LimitsForm(TypedSourceForm):
 
 class ResolutionForm(TypedSourceForm):
     title = _("Resolution")
-    hint = _("The last step of a display.")
+    hint = _("The smallest increment that a display shows.")
     lines = ("step scale unit",)
 
     step = NumberField(label=_("Step"))
@@ -328,7 +332,9 @@ class TemperatureForm(TypedSourceForm):
         help_text=_("0.00021 is that of water. Organic solvents have about five times that."),
     )
     probability = NumberField(
-        label=_("Probability, %"), required=False, help_text=_("Empty: a rectangular distribution.")
+        label=_("Probability, %"),
+        required=False,
+        help_text=_("Leave empty for a rectangular distribution."),
     )
 
     def show(self, stored: kinds.Temperature) -> None:
@@ -379,7 +385,7 @@ class ReplicatesForm(WithPaste, TypedSourceForm):
         self.offer(
             "scale",
             [
-                ("absolute", _("as it is, in a unit")),
+                ("absolute", _("as an absolute value, in a unit")),
                 ("percent", _("in proportion to the value (s alone: in %)")),
             ],
         )

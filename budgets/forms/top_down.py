@@ -24,7 +24,7 @@ _COLUMN_NAMES = {"certified": _("Certified value"), "mean": _("Mean"), **COLUMN_
 
 class ControlLimitForm(TypedSourceForm):
     title = _("Limits of a control chart")
-    hint = _("Where only the limits are at hand, or they are set as targets.")
+    hint = _("If you have only the control limits, or use target limits.")
     document_kind = "expanded"
     lines = ("U scale unit", "k")
 
@@ -55,9 +55,11 @@ class TableSourceForm(TopDownForm):
 
     label = forms.CharField(label=_("Name of the source"), max_length=500, required=False)
     layout = forms.ChoiceField(label=_("Figures in each row"))
-    table = table_field(_("Entries"), _("Paste from a spreadsheet. A name may stand first."))
+    table = table_field(
+        _("Entries"), _("Paste from a spreadsheet. The first column may hold a name.")
+    )
     decimal = decimal_field()
-    unit = UnitField(label=_("Unit"), help_text=_("Empty: the quantity's."))
+    unit = UnitField(label=_("Unit"), help_text=_("Leave empty to use the quantity's unit."))
 
     def prepare(self) -> None:
         super().prepare()
@@ -109,7 +111,12 @@ class TableSourceForm(TopDownForm):
     def _read_table(self) -> list[Any]:
         """Return the table's rows as items of the source's list, or raise `Unreadable`."""
         if self.stored and self.stored.excluded:
-            raise Unreadable(_("Some of these entries are excluded by position. Add a new source."))
+            raise Unreadable(
+                _(
+                    "This imported table has excluded entries, so it cannot be edited. Add a new "
+                    "source instead."
+                )
+            )
         data = self.cleaned_data
         entries = read_series(
             sheet_of_text(data["table"]),

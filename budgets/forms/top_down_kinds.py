@@ -86,7 +86,7 @@ CONTROL = TopDownKind(
     series=FromSeries(
         source_kind="series_control",
         title=_("Control sample"),
-        hint=_("Its scatter over months, if it goes through the whole method."),
+        hint=_("Long-term precision of a control sample that goes through the whole method."),
         run_kind=Run.Kind.CONTROL,
     ),
 )
@@ -96,7 +96,7 @@ DUPLICATES = TopDownKind(
         source_kind="series_duplicates",
         title=_("Routine duplicates"),
         hint=_(
-            "The scatter of real samples. Within one day, so add a control sample for the rest."
+            "Repeatability of real samples. Add a control sample for the variation between days."
         ),
         run_kind=Run.Kind.DUPLICATES,
     ),
@@ -145,7 +145,7 @@ PROFICIENCY = TopDownKind(
     series=FromSeries(
         source_kind="series_proficiency",
         title=_("Proficiency rounds"),
-        hint=_("Our results beside the assigned values, in six rounds or more."),
+        hint=_("Your results compared with the assigned values, in six rounds or more."),
         run_kind=Run.Kind.PROFICIENCY,
     ),
     table=FromTable(

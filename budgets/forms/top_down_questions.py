@@ -23,21 +23,21 @@ class TopDownForm(SourceForm):
     data_lines: tuple[str, ...]
 
     applies = forms.ChoiceField(
-        label=_("At other levels it applies"),
+        label=_("At other levels, this uncertainty applies"),
         initial="relative",
         widget=forms.RadioSelect,
         choices=[
             ("relative", _("in proportion to the result: usual at high levels")),
-            ("absolute", _("as it is, in its unit: usual near the quantification limit")),
+            ("absolute", _("as an absolute value: usual near the quantification limit")),
         ],
     )
     averaged = averaged_field()
     anova = forms.ChoiceField(
         label=_("Analysis of variance"),
-        choices=[("robust", _("Robust: outliers weigh less")), ("classical", _("Classical"))],
+        choices=[("robust", _("Robust: outliers have less weight")), ("classical", _("Classical"))],
     )
     part = forms.ChoiceField(
-        label=_("Part that this budget takes"),
+        label=_("Part to include in this budget"),
         choices=[
             ("sampling", _("Sampling alone: other sources cover the analysis")),
             ("measurement", _("Sampling and analysis")),

@@ -68,7 +68,7 @@ class Analyst:
     def add_record(self, for_field, fields):
         self.page.get_by_label(f"Add to the records: {for_field}", exact=True).click()
         self.enter(fields, "dialog[open]")
-        self.page.get_by_role("button", name="Add and pick it").click()
+        self.page.get_by_role("button", name="Add and select").click()
         expect(self.page.locator("dialog[open]")).to_have_count(0)
 
     def start(self, title, template, fields):

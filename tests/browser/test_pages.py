@@ -135,7 +135,7 @@ def test_a_tolerance_is_offered_and_follows_the_size_until_one_is_typed(at_bench
 def test_a_pasted_reading_is_excluded_with_a_reason_and_stays_visible(at_bench):
     at_bench.go("/runs/new/?kind=replicates")
     at_bench.enter({"Title": "Control sample", "Readings": "Pb\n10,1\n10,3\n14,9"})
-    expect(at_bench.page.get_by_text("Taken as a heading: Pb")).to_be_visible()
+    expect(at_bench.page.get_by_text("Read as a heading: Pb")).to_be_visible()
     at_bench.save({"Reason for excluding reading 3": "Spilled"})
     expect(at_bench.page.locator("tr.excluded")).to_contain_text("14.9")
     assert Run.objects.get().readings[2] == {"value": 14.9, "excluded": "Spilled"}
@@ -147,7 +147,7 @@ def test_a_refused_record_keeps_its_dialog_and_the_form_under_it(at_bench, loade
     at_bench.enter({"What it is": "Dried portion"})
     page.get_by_label("Add to the records: Balance").click()
     at_bench.enter({"Code": "Ni-B", "Name": "Second balance"}, "dialog[open]")
-    page.get_by_role("button", name="Add and pick it").click()
+    page.get_by_role("button", name="Add and select").click()
     expect(page.locator("dialog .fault")).to_contain_text("already exists")
     expect(page.locator("dialog").get_by_label("Name", exact=True)).to_have_value("Second balance")
     page.keyboard.press("Escape")

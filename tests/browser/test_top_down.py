@@ -58,5 +58,5 @@ def test_nordtests_ammonium_budget_from_an_empty_laboratory_to_its_reports(at_be
     at_bench.press("Evaluate the samples")
     expect(page.locator("table.samples")).to_contain_text("480 ± 31")
     assert faults_of(at_bench) == []
-    at_bench.press("Store the batch, to download it")
+    at_bench.press("Save the batch for download")
     assert "480 ± 31" in pdf_text(at_bench.download("Download PDF"))

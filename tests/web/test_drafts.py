@@ -202,7 +202,7 @@ def test_every_finding_links_to_a_field_that_exists(web, examples):
     followed = 0
     for budget in examples.values():
         for link in parse(web.get(url("budget", budget))).iter("a"):
-            if link.text == "Go to it":
+            if link.text == "Show where":
                 address, _mark, anchor = link.get("href").partition("#")
                 assert (
                     not anchor or parse(web.get(address)).find(f".//*[@id='{anchor}']") is not None

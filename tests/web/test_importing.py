@@ -98,7 +98,7 @@ def test_the_original_is_kept_with_its_hash_and_an_edit_is_told(web):
     )
     assert web.get(url("imported-file", run.source_file)).getvalue() == THREE_ELEMENTS.encode()
     assert list(alterations()) == []
-    assert "imported before" in page_text(web.get(drop(web, THREE_ELEMENTS)))
+    assert "already been imported" in page_text(web.get(drop(web, THREE_ELEMENTS)))
     save(web, url("record-edit", "runs", run), title="Renamed")
     assert "Edited since" not in page_text(web.get(url("record", "runs", run)))
     save(web, url("record-edit", "runs", run), paste__text="0 1\n1 99\n2 199\n3 300")

@@ -214,7 +214,7 @@ def test_lists_come_in_pages_that_keep_the_search(web):
 def test_home_and_budget_tell_of_a_certificate_that_ends_until_it_is_renewed(web, nickel):
     balance = Instrument.objects.get(code="Ni-B")
     save(web, url("record-edit", "certificates", balance.certificate), valid_until=day(12))
-    assert f"Ends {day(12)}" in page_text(web.get("/"))
+    assert f"Expires {day(12)}" in page_text(web.get("/"))
     assert f"Ni-B ends on {day(12)}" in page_text(web.get(url("budget", nickel)))
     save(
         web,

@@ -157,7 +157,7 @@ def test_the_components(language):
     assert volume == [
         ["S1", "u = a / √6 = 0.6 / √6 = 0.245 mL", "B", _("triangular"), "2.449", "∞"],
         ["S2", fillings, "A", _("normal"), "1", "2"],
-        [_("Together"), "u = √(0.245^2 + 0.2^2) = 0.316 mL", "12.5"],
+        [_("Combined"), "u = √(0.245^2 + 0.2^2) = 0.316 mL", "12.5"],
     ]
     assert full == [["S3", "u = U / k = 0.05 / 2.5 = 0.02 g", "B", _("normal"), "2.5", "∞"]]
     assert empty == [["S4", "u = 0.01 g", "B", _("normal"), "1", "∞"]]
@@ -186,7 +186,7 @@ def test_the_curve(language):
     report = report_of()
     line = "y = 0.1 + 2 x; u(a) = 0.101, u(b) = 0.0306, s = 0.0966, ν = 3"
     assert report.paragraph("u(a)").endswith(line)
-    assert report.rows("x (mg/L)", _("Response"), _("Residual"), _("Read back")) == [
+    assert report.rows("x (mg/L)", _("Response"), _("Residual"), _("Back-calculated")) == [
         ["1", "2.12", "0.020", "1.01"],
         ["2", "4.02", "−0.080", "1.96"],
         ["3", "6.22", "0.12", "3.06"],
@@ -207,7 +207,9 @@ def test_a_curves_own_uncertainties_and_excluded_points(language):
     }
     document["quantities"][0]["reading"]["u_response"] = 0.1
     report = Report(html_of(document))
-    rows = report.rows("x (mg/L)", _("Response"), "u(x)", "u(y)", _("Residual"), _("Read back"))
+    rows = report.rows(
+        "x (mg/L)", _("Response"), "u(x)", "u(y)", _("Residual"), _("Back-calculated")
+    )
     assert rows[3][:4] == ["4", "8.02", "0.04", "0.14"]
     assert report.figures_beside("Bubble") == ["3", "6.22"]
 
@@ -295,7 +297,7 @@ def test_the_comparisons(language):
     assert report.rows(*heads) == [["R", "82", "0.50", "80", "1.1", "−1.7"]]  # −2 / √1.437
     claims = report.rows(_("Figure"), _("Claimed"), _("Computed here"), _("Verdict"))
     assert [row[1:] for row in claims] == [
-        ["1.4 %", "1.36 %", _("agrees within a tenth")],
+        ["1.4 %", "1.36 %", _("agrees within 10 per cent")],
         ["3 mg/kg", "2.18 mg/kg", _("differs")],
     ]
 

@@ -113,8 +113,8 @@ def test_a_pdf_is_recognised_and_said_to_stand_or_not(web, issued, user_with, as
         return page_text(fill(web, url("check-report"), file=SimpleUploadedFile("r.pdf", content)))
 
     english, chinese = (bytes(issued.edition(language).pdf) for language in ("en", "zh-hans"))
-    assert "It still stands" in verdict(english)
-    assert "It still stands" in verdict(chinese)
+    assert "Current: it has not been superseded" in verdict(english)
+    assert "Current: it has not been superseded" in verdict(chinese)
     assert "not an issued report" in verdict(english + b" ")
     web.post(url("budget-revise", issued.budget))
     second = issue(issued.budget, user_with, "Review")
@@ -125,7 +125,7 @@ def test_a_pdf_is_recognised_and_said_to_stand_or_not(web, issued, user_with, as
         comment="Wrong stock.",
         password=PASSWORD,
     )
-    assert "withdrew it" in verdict(bytes(second.edition("en").pdf))
+    assert "Withdrawn by" in verdict(bytes(second.edition("en").pdf))
     assert b"Draft: not approved" in web.get(url("budget-report", issued.budget)).content
 
 
