@@ -39,6 +39,7 @@ from tests.pages import pdf_text
 from tests.signing import sign
 
 RELEASED = sorted(Path(__file__).with_name("backups").glob("*.zip"))
+RENAMED = {"budgets_checkup": "budgets_stalenesscheck", "budgets_reliance": "budgets_dependency"}
 pytestmark = pytest.mark.django_db(transaction=True)
 
 
@@ -79,8 +80,9 @@ def test_a_released_backup_opens_whole(released, client, settings):
     members = members_of(released)
     tables = {m._meta.db_table: m for m in apps.get_models(include_auto_created=True)}
     for name, table in json.loads(members["manifest.json"])["tables"].items():
-        assert tables[name]._base_manager.count() == table["rows"], name
-        assert (last_id(tables[name]) or 0) >= (table["last_id"] or 0), name
+        model = tables[RENAMED.get(name, name)]
+        assert model._base_manager.count() == table["rows"], name
+        assert (last_id(model) or 0) >= (table["last_id"] or 0), name
 
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.PBKDF2PasswordHasher"]
     assert client.login(username="viewer", password=PASSWORD)
