@@ -107,6 +107,8 @@ MEDIA_ROOT = DATA_DIR / "files"
 MOST_REQUEST_BYTES = 64_000_000  # a form can then still say that its file is too large
 DATA_UPLOAD_MAX_MEMORY_SIZE = 21_000_000
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
+# For one report, simulation or large evaluation.
+CALCULATION_SECONDS = environment.whole_number("LABUNC_CALCULATION_SECONDS", 300, 1, 86_400)
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["budgets.api.authentication.BearerAuthentication"],

@@ -3,6 +3,8 @@
 from django.urls import reverse
 
 from budgets.models import Budget
+from budgets.services.drafting.drafts import put_answer
+from budgets.services.drafting.saving import save_edit
 from budgets.services.evaluating.evaluation import evaluate_budget
 from tests.pages import save
 
@@ -45,3 +47,12 @@ def with_model(web, equations, measurand="y", unit=""):
 def add(web, budget, role, symbol, **fields):
     save(web, f"{url('quantity-new', budget)}?role={role}&symbol={symbol}", **fields)
     return budget.quantities.get(symbol=symbol)
+
+
+def save_part(*, part, user):
+    part.version = save_edit(part.budget.pk, lambda draft: draft.put(part), user=user).version
+
+
+def save_answer(*, answer, user):
+    answer.size = evaluate_budget(answer.budget_id).size_of(answer.code, answer.subject)
+    save_edit(answer.budget_id, lambda draft: put_answer(draft, answer), user=user)

@@ -5,24 +5,25 @@ from datetime import timedelta
 from django.utils import timezone
 
 from budgets.models import Answer, Submission
-from budgets.services.drafting import drafts
 from budgets.services.evaluating.evaluation import evaluate_budget
+from budgets.services.evaluating.loading import load_draft
 from budgets.services.signing import approval
 from tests.conftest import PASSWORD
+from tests.drafts import save_answer
 
 
 def answer_warnings(budget, user):
     for finding, _row in evaluate_budget(budget.pk).remarks:
         if finding.severity == "warning" and not finding.answer:
             reply = Answer(budget=budget, code=finding.code, subject=finding.subject, text="Seen.")
-            drafts.save_answer(answer=reply, user=user)
+            save_answer(answer=reply, user=user)
 
 
 def submit(budget, user, reason="", **changes):
     arguments = {
         "reason": reason,
         "review_by": timezone.localdate() + timedelta(365),
-        "seen_hash": approval.draft_hash(budget),
+        "seen_hash": approval.draft_hash(load_draft(budget.pk)),
         "password": PASSWORD,
     }
     return approval.submit(budget=budget, user=user, **arguments | changes)

@@ -9,7 +9,8 @@ from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
 from budgets.models import ApiToken, User
-from budgets.services.access.tokens import count_request, working_token
+from budgets.services.access.request_limit import count_request
+from budgets.services.access.tokens import working_token
 
 if TYPE_CHECKING:  # DRF loads this module while it defines its views
     from rest_framework.views import APIView

@@ -130,15 +130,19 @@ class Writable(Creatable):
     def retrieve(self, request: Request, pk: int) -> Response:
         return self.tagged(self.get_object())
 
+    def unchanged_object(self) -> Any:
+        """The row, if it is the one that If-Match names."""
+        row = self.get_object()
+        expected = self.request.headers.get("If-Match", "*")
+        # A proxy that compresses answers marks their tags as weak.
+        tags = {tag.strip().removeprefix("W/") for tag in expected.split(",")}
+        if not tags & {"*", self.etag(row)}:
+            raise Outdated
+        return row
+
     @contextmanager
     def changing(self) -> Iterator[Any]:
-        """The row, locked from before If-Match is compared until the change is committed."""
-        self.body  # noqa: B018 (a slow upload must not hold the lock)
+        """The row, in a write turn that lasts from the check of If-Match to the commit."""
+        self.body  # noqa: B018 (a slow upload must not hold the turn)
         with writing():
-            row = self.get_object()
-            expected = self.request.headers.get("If-Match", "*")
-            # A proxy that compresses answers marks their tags as weak.
-            tags = {tag.strip().removeprefix("W/") for tag in expected.split(",")}
-            if not tags & {"*", self.etag(row)}:
-                raise Outdated
-            yield row
+            yield self.unchanged_object()

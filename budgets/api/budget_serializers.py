@@ -11,6 +11,7 @@ from budgets.api.fields import (
     ExternalId,
     Flag,
     Link,
+    Number,
     RowSerializer,
     Strict,
     Text,
@@ -21,6 +22,7 @@ from budgets.api.fields import (
 )
 from budgets.models import AuditEntry, Batch, Budget, Revision, Run, Signature
 from budgets.models.base import validate_unit
+from budgets.models.choices import BudgetSettings
 from budgets.reference.method_templates import METHOD_TEMPLATES, OPTIONS, STANDARDS
 from budgets.services.drafting.budget_entry import Settings
 from budgets.services.routine.samples import Basis
@@ -55,7 +57,8 @@ class BudgetSerializer(RowSerializer):
 
     def to_representation(self, budget: Budget) -> dict[str, Any]:
         """The other stored parts belong to the content, which the document shows."""
-        settings = {n: part for n, part in budget.settings.items() if n in Settings.model_fields}
+        stored = BudgetSettings.as_stored(budget)
+        settings = {name: stored[name] for name in stored if name in Settings.model_fields}
         return super().to_representation(budget) | {"settings": settings}
 
 
@@ -70,16 +73,17 @@ class NewBudgetSerializer(RowSerializer):
         child=serializers.ChoiceField([*OPTIONS, *STANDARDS]), required=False, max_length=20
     )
     unit = Text(required=False, max_length=100, validators=[validate_unit])
+    typical_result = Number(required=False, help_text="Of a top-down budget: where U is stated.")
 
     class Meta:
         model = Budget
-        fields = [*_DESCRIPTION, "document", "template", "options", "unit"]
+        fields = [*_DESCRIPTION, "document", "template", "options", "unit", "typical_result"]
         extra_kwargs = {"title": {"required": False}}
 
     def validate(self, given: dict[str, Any]) -> dict[str, Any]:
         if ("document" in given) == ("template" in given):
             raise serializers.ValidationError(_("Give either a document or a template."))
-        if "document" in given and (extra := given.keys() & {"options", "unit"}):
+        if "document" in given and (extra := given.keys() & {"options", "unit", "typical_result"}):
             raise serializers.ValidationError({min(extra): _("This goes with a template.")})
         return given
 

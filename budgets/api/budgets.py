@@ -1,5 +1,6 @@
 """Routes for budgets."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django.http import HttpResponse
@@ -15,7 +16,9 @@ from budgets.api.bodies import read_json
 from budgets.api.errors import blaming_the_budget
 from budgets.api.fields import ref
 from budgets.api.samples import basis_for, evaluated_from, evaluation_answer
-from budgets.services.drafting import budget_entry, drafts
+from budgets.services.drafting import budget_entry, drafts, listing
+from budgets.services.drafting.documents import draft_from
+from budgets.services.drafting.saving import refuse_if_issued
 from budgets.services.reporting.files import budget_file, in_language
 from budgets.services.routine import samples
 from budgets.services.routine.results import document_file, result_of
@@ -38,7 +41,7 @@ class Budgets(Writable):
     }
 
     def get_queryset(self) -> Any:
-        return drafts.with_approved_revision()
+        return listing.with_approved_revision()
 
     def state_of(self, row: Any) -> Any:
         return super().state_of(row), row.status, row.approved_revision
@@ -46,24 +49,31 @@ class Budgets(Writable):
     @extend_schema(request=shapes.NewBudgetSerializer)
     def create(self, request: Request) -> HttpResponse:
         """Start a draft. A document's curves become calibration runs."""
+        return self.create_once(self._prepare_new_budget)
+
+    def _prepare_new_budget(self) -> Callable[[], Response]:
+        given = self.given(shapes.NewBudgetSerializer)
+        draft = None
+        if "document" in given:
+            draft = budget_entry.draft_from_request(given.pop("document"), user=self.user)
 
         def save() -> Response:
-            given = self.given(shapes.NewBudgetSerializer)
-            if "document" in given:
-                budget = budget_entry.create_from_document(
-                    document=given.pop("document"), description=given, user=self.user
+            if draft:
+                budget = budget_entry.create_from_draft(
+                    draft=draft, description=given, user=self.user
                 )
             else:
                 budget = budget_entry.create_from_template(
                     template=given.pop("template"),
                     options=set(given.pop("options", [])),
                     unit=given.pop("unit", ""),
+                    level=given.pop("typical_result", None),
                     description=given,
                     user=self.user,
                 )
             return self.as_stored(budget)
 
-        return self.create_once(lambda: save)
+        return save
 
     def partial_update(self, request: Request, pk: int) -> Response:
         """Change a draft's description and settings. An issued budget takes only `external_id`."""
@@ -91,10 +101,15 @@ class Budgets(Writable):
     @document.mapping.put
     def put_document(self, request: Request, pk: int) -> Response:
         """Replace the draft's content. 409 names the records that it would stop following."""
+        # What would refuse any document is said before this one is evaluated.
+        refuse_if_issued(self.unchanged_object().submissions.defer("content").last())
+        document = read_json(self.body)
+        imported = draft_from(document, author=self.user)
         with self.changing() as budget:
             budget_entry.replace_content(
                 budget=budget,
-                document=read_json(self.body),
+                imported=imported,
+                document=document,
                 unlink=self.query.get("unlink", False),
                 user=self.user,
             )

@@ -10,9 +10,6 @@ from budgets.api.fields import (
     Link,
     Number,
     RowSerializer,
-    list_of,
-    passed_on,
-    ref,
 )
 from budgets.models import (
     Certificate,
@@ -21,7 +18,6 @@ from budgets.models import (
     Instrument,
     Method,
     ReferenceMaterial,
-    Run,
 )
 
 _VERSIONING = ["version", "updated_by"]
@@ -109,21 +105,3 @@ class ReferenceMaterialSerializer(MaterialChangeSerializer):
     values = serializers.ListSerializer[Any](
         child=MaterialValueSerializer(), allow_empty=False, max_length=1000
     )
-
-
-class RunSerializer(RecordSerializer):
-    """Its kind cannot be changed later. Runs of the kind `samples` are read-only."""
-
-    kind = serializers.ChoiceField(Run.Kind.choices)
-    readings = passed_on(list_of(ref("run.Reading")), required=False)
-    summary = passed_on(
-        ref("document.CurveSummary"),
-        required=False,
-        allow_null=True,
-        help_text="In place of readings, where only the printout of a straight line survives.",
-    )
-    samples = passed_on(list_of(ref("run.Row")), read_only=True)
-
-    class Meta:
-        model = Run
-        exclude = [*_BOOKKEEPING, "source_file", "imported_digest", "instrument_fit"]

@@ -15,6 +15,7 @@ from budgets import models
 from budgets.api import queries
 from budgets.api import record_serializers as shapes
 from budgets.api.base import Writable
+from budgets.api.run_serializers import RunSerializer
 from budgets.services.recording.record_entry import attach_scan, enter_record
 from budgets.services.recording.records import delete_record
 from budgets.services.refusals import NotAllowed
@@ -133,7 +134,7 @@ class CertifiedValues(Records):
 
 class Runs(Records):
     queryset = models.Run.objects.all()
-    serializer_class = shapes.RunSerializer
+    serializer_class = RunSerializer
     queries = {"list": queries.RunFilter}
 
     def refuse_if_read_only(self, record: models.Run) -> None:

@@ -18,7 +18,7 @@ from budgets.api.errors import blaming_the_budget
 from budgets.api.fields import ref
 from budgets.engine.problems import Refused
 from budgets.models import Batch, Budget
-from budgets.services.evaluating.evaluation import evaluate_sent_document
+from budgets.services.calculation import calculate_json
 from budgets.services.recording.external_ids import claim_external_id
 from budgets.services.reporting.files import in_language
 from budgets.services.routine import samples
@@ -65,7 +65,7 @@ class Documents(Routes):
     )
     def evaluate(self, request: Request) -> Response:
         """The result of a budget document. Nothing is stored."""
-        outcome = evaluate_sent_document(self.body)
+        outcome = calculate_json(self.body)
         if isinstance(outcome, engine.Refusal):
             raise Refused(*outcome.errors)
         return Response(outcome.to_dict())

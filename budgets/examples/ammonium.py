@@ -1,9 +1,8 @@
 """Data from Nordtest TR 537, edition 4, 3.2 and appendix 4: ammonium in water, top-down."""
 
-from budgets.examples.builder import Builder
+from budgets.examples.builder import Builder, picking
 from budgets.models import Budget, Method, Source
 from budgets.reference.phrases import Phrase as _
-from budgets.services.drafting import quantities
 
 _COLUMNS = ("assigned", "result", "s_R_percent", "labs")
 _ROUNDS = [
@@ -17,7 +16,7 @@ _ROUNDS = [
 
 
 def build(example: Builder) -> Budget:
-    budget = example.start(
+    example.start(
         Method(
             name=_("Ammonium in water, top-down"),
             analyte="NH₄-N",
@@ -35,13 +34,10 @@ def build(example: Builder) -> Budget:
     level = example.quantity("x", _("Level of the result"), "factor", value=200, unit="µg/L")
     limits = {"U": 0.0334, "k": 2, "relative": True, "covers": "precision"}
     limits["label"] = _("Limits of a control chart")
-    quantities.save_source(
-        source=Source(quantity=level, kind="control_limit", figures=limits), user=example.user
-    )
+    example.source(Source(quantity=level, kind="control_limit", figures=limits))
     rounds = [dict(zip(_COLUMNS, row, strict=True)) for row in _ROUNDS]
-    quantities.save_source(
-        source=Source(quantity=level, kind="series_proficiency", figures={"relative": True}),
-        series=[example.series("proficiency", _("Proficiency rounds for ammonium"), rounds)],
-        user=example.user,
+    series = example.series("proficiency", _("Proficiency rounds for ammonium"), rounds)
+    example.source(
+        picking("series_proficiency", [series], quantity=level, figures={"relative": True})
     )
-    return budget
+    return example.finish()

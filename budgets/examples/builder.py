@@ -17,9 +17,14 @@ from budgets.models import (
     Source,
     User,
 )
+from budgets.models.choices import BudgetSettings
 from budgets.reference.phrases import Phrase as _
-from budgets.services.drafting import drafts, quantities
+from budgets.services.drafting import quantities
 from budgets.services.drafting.quantities import Origin
+from budgets.services.drafting.saving import store_draft
+from budgets.services.evaluating.draft import Draft
+from budgets.services.evaluating.evaluation import evaluate_budget
+from budgets.services.record_kinds.registry import kind_picked_by
 from budgets.services.recording import records
 
 _FROM_A_PAPER = _(
@@ -31,16 +36,27 @@ _NOT_STATED = _("not stated in the paper")
 class Builder:
     def __init__(self, key: str, user: User | None) -> None:
         self.key, self.user = key, user
+        self.answers: list[Answer] = []
 
-    def start(self, method: Method, **fields: Any) -> Budget:
+    def start(self, method: Method, **fields: Any) -> None:
         method.notes = _FROM_A_PAPER
         records.save_record(record=method, user=self.user)
         self.budget = Budget(
             title=method.name, method=method, example=self.key, author=self.user, **fields
         )
-        self.budget.settings |= {"corrected_for_recovery": False}
-        drafts.save_budget(budget=self.budget, user=self.user)
-        return self.budget
+        BudgetSettings.change(self.budget, corrected_for_recovery=False)
+        self.draft = Draft.new(self.budget)
+
+    def finish(self) -> Budget:
+        """Store the draft, with each answer sized as its finding is now."""
+        store_draft(self.draft, user=self.user)
+        if self.answers:
+            evaluation = evaluate_budget(self.budget.pk)
+            for answer in self.answers:
+                answer.size = evaluation.size_of(answer.code, answer.subject)
+                evaluation.draft.put(answer)
+            store_draft(evaluation.draft, user=self.user)
+        return Budget.objects.get(pk=self.budget.pk)
 
     def _unused(self, model: Any, code: str) -> str:
         """An example never takes over a record of the laboratory's, or an edited one of its own."""
@@ -101,11 +117,11 @@ class Builder:
         run = Run(
             kind=kind,
             title=title,
-            readings=entries,
             unit=self.budget.unit,
             method=self.budget.method,
             notes=_FROM_A_PAPER,
         )
+        run.entries = entries
         records.save_record(record=run, user=self.user)
         return run
 
@@ -113,9 +129,10 @@ class Builder:
         self, symbol: str, label: str, role: str, origin: Origin | None = None, **fields: Any
     ) -> Quantity:
         quantity = Quantity(budget=self.budget, symbol=symbol, label=label, role=role, **fields)
-        return quantities.save_quantity(
-            quantity=quantity, origin=origin or Origin(), user=self.user
-        )
+        return quantities.put_quantity(self.draft, quantity, origin or Origin())
+
+    def source(self, source: Source) -> None:
+        quantities.put_source(self.draft, source)
 
     def volume(
         self, symbol: str, label: str, item: Glassware, value: float | None = None, **choices: Any
@@ -136,9 +153,16 @@ class Builder:
         self.quantity("f_rep", _("Repeatability"), "replicates", Origin(source), value=1)
 
     def answer(self, code: str, subject: str, text: str) -> None:
-        drafts.save_answer(
-            answer=Answer(budget=self.budget, code=code, subject=subject, text=text), user=self.user
-        )
+        self.answers.append(Answer(budget=self.budget, code=code, subject=subject, text=text))
+
+
+def picking(kind: str, records: Sequence[Any], **fields: Any) -> Source:
+    """A new source of this kind on these records."""
+    source = Source(kind=kind, **fields)
+    record_kind = kind_picked_by(source)
+    assert record_kind
+    source.pick(record_kind.relation, records)
+    return source
 
 
 def volume_choices(**choices: Any) -> dict[str, Any]:

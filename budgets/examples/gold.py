@@ -1,6 +1,6 @@
 """Data from Zhang and Wang: gold in geochemical samples by graphite-furnace AAS."""
 
-from budgets.examples.builder import Builder
+from budgets.examples.builder import Builder, picking
 from budgets.models import Budget, Method, Source
 from budgets.reference.phrases import Phrase as _
 from budgets.services.drafting.quantities import Origin
@@ -18,7 +18,7 @@ _MATERIALS = [
 
 
 def build(example: Builder) -> Budget:
-    budget = example.start(
+    example.start(
         Method(
             name=_("Gold in geochemical samples by graphite-furnace AAS"),
             analyte="Au",
@@ -89,7 +89,7 @@ def build(example: Builder) -> Budget:
         )
         for code, (value, s, n) in enumerate(_MATERIALS, 7242)
     ]
-    of_the_curve = Origin(Source(kind="certified_values"), materials)
+    of_the_curve = Origin(picking("certified_values", materials))
     example.quantity(
         "f_crm", _("Reference materials of the curve"), "reference_set", of_the_curve, value=1
     )
@@ -108,4 +108,4 @@ def build(example: Builder) -> Budget:
             "which are all that it prints, give 1.44 ng/g, or 1.5 rounded up."
         ),
     )
-    return budget
+    return example.finish()

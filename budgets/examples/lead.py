@@ -3,12 +3,11 @@
 from budgets.examples.builder import Builder, volume_choices
 from budgets.models import Budget, DilutionStep, Method, Source
 from budgets.reference.phrases import Phrase as _
-from budgets.services.drafting.drafts import save_part
 from budgets.services.drafting.quantities import Origin
 
 
 def build(example: Builder) -> Budget:
-    budget = example.start(
+    example.start(
         Method(
             name=_("Lead in fine gold by ICP-MS"),
             analyte="Pb",
@@ -45,7 +44,6 @@ def build(example: Builder) -> Budget:
     )
     mass = example.weighing("m", _("Test portion"), balance, 0.1, by_difference=True)
     mass.claimed = {"relative_u": 0.000162}
-    save_part(part=mass, user=example.user)
 
     stock = example.material(
         "Pb-stock",
@@ -95,4 +93,4 @@ def build(example: Builder) -> Budget:
             "ten times too small. The curve dominates, and U does not change."
         ),
     )
-    return budget
+    return example.finish()

@@ -1,13 +1,13 @@
 """Data from Liang and Yi: nickel in tungsten trioxide by flame AAS."""
 
-from budgets.examples.builder import Builder
-from budgets.models import Budget, Method, Source
+from budgets.examples.builder import Builder, picking
+from budgets.models import Budget, Method
 from budgets.reference.phrases import Phrase as _
 from budgets.services.drafting.quantities import Origin
 
 
 def build(example: Builder) -> Budget:
-    budget = example.start(
+    example.start(
         Method(
             name=_("Nickel in tungsten trioxide by flame AAS"),
             standard="GB/T 4324.8-2008",
@@ -65,7 +65,7 @@ def build(example: Builder) -> Budget:
         "Ni-metal", _("Nickel metal"), analyte="Ni", value=99.99, unit="%", stated_as="purity"
     )
     example.quantity(
-        "P", _("Purity"), "reference", Origin(Source(kind="certified_value"), [metal]), value=1
+        "P", _("Purity"), "reference", Origin(picking("certified_value", [metal])), value=1
     )
     stock_flask = example.glassware("Ni-F1000", "flask", 1000, 0.4, filling_s_ml=0.025, **tested)
     example.volume("V_stock", _("Volume of the stock"), stock_flask, None, **choices)
@@ -77,4 +77,4 @@ def build(example: Builder) -> Budget:
         _("Eleven determinations of nickel"), determinations, unit="%", instrument=spectrometer
     )
     example.repeatability(run, averaged=11, covers="precision")
-    return budget
+    return example.finish()

@@ -7,7 +7,7 @@ from budgets.services.drafting.quantities import Origin
 
 
 def build(example: Builder) -> Budget:
-    budget = example.start(
+    example.start(
         Method(
             name=_("Selenium in water by atomic fluorescence"),
             analyte="Se",
@@ -80,4 +80,4 @@ def build(example: Builder) -> Budget:
             "From those readings U is 0.15 µg/L for the mean of ten."
         ),
     )
-    return budget
+    return example.finish()

@@ -106,9 +106,9 @@ class UserForm(RowForm[User]):
             "Users are never deleted. An inactive one cannot sign in, and loses their API tokens."
         )
         self.fields["role"].help_text = _(
-            "A viewer reads; an analyst edits and submits; a reviewer "
-            "reviews; an approver approves "
-            "and withdraws; an administrator manages users and settings. Each may do all before it."
+            "A viewer reads; an analyst edits and submits; a reviewer reviews; an approver "
+            "approves and withdraws; an administrator manages users and settings. Each role "
+            "includes those before it."
         )
         if self.instance.pk:
             self.fields["new_password"].required = False

@@ -9,16 +9,15 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from budgets.forms.fields import DateField
-from budgets.models import AuditEntry, Revision, Signature, User, Versioned
+from budgets.models import AuditEntry, Revision, SeriesEntry, Signature, User, Versioned
 
 
 def _kinds() -> list[tuple[str, Any]]:
     models = apps.get_app_config("budgets").get_models()
-    audited = [
-        model._meta for model in models if issubclass(model, Versioned | Signature | Revision)
-    ]
+    kinds = Versioned | Signature | Revision | SeriesEntry
+    audited = [model._meta for model in models if issubclass(model, kinds)]
     names = [(str(meta.model_name), str(capfirst(meta.verbose_name))) for meta in audited]
-    return [("", _("Every kind")), *sorted(names, key=lambda choice: choice[1])]
+    return [("", _("All kinds")), *sorted(names, key=lambda choice: choice[1])]
 
 
 class AuditFilter(forms.Form):

@@ -11,7 +11,12 @@ from budgets.engine.document.checks import load_json
 from budgets.forms.base import Condition, Form, RowForm, Section
 from budgets.forms.fields import NumberField, RecordField, UnitField, field_for
 from budgets.models import Answer, Budget, ChecklistItem, Correlation, Method
-from budgets.reference.method_templates import METHOD_TEMPLATES, OPTIONS, STANDARDS
+from budgets.reference.method_templates import (
+    DEFAULT_STANDARDS,
+    METHOD_TEMPLATES,
+    OPTIONS,
+    STANDARDS,
+)
 
 
 def _method_field() -> RecordField:
@@ -24,13 +29,16 @@ class StartForm(Form):
     )
     method = _method_field()
     template = forms.ChoiceField(label=_("Start from"), widget=forms.RadioSelect, initial="solid")
-    standards = forms.ChoiceField(label=_("The calibration standards are"))
+    standards = forms.ChoiceField(
+        label=_("The calibration standards are"), initial=DEFAULT_STANDARDS
+    )
     unit = UnitField(
         label=_("Unit of the result"),
         help_text=_("Such as mg/kg or µg/L. It can be changed later."),
     )
     level = NumberField(
-        label=_("A typical result"), help_text=_("U is stated here, and follows each sample.")
+        label=_("A typical result"),
+        help_text=_("U is stated at this level, and recalculated for each sample."),
     )
 
     def prepare(self) -> None:
@@ -40,9 +48,10 @@ class StartForm(Form):
         calibrated = tuple(
             key for key, template in METHOD_TEMPLATES.items() if template.has_standards
         )
+        with_level = tuple(key for key, template in METHOD_TEMPLATES.items() if template.has_level)
         self.conditions = {
             "standards": Condition("template", calibrated),
-            "level": Condition("template", ("top_down",)),
+            "level": Condition("template", with_level),
         }
         for option, label in OPTIONS.items():
             self.fields[option] = forms.BooleanField(label=gettext(label), required=False)
@@ -57,15 +66,15 @@ class StartForm(Form):
 
     def budget(self) -> Budget:
         data = self.cleaned_data
-        unit = data["unit"] or (
-            "mg/L" if data["molar_mass"] else METHOD_TEMPLATES[data["template"]].unit
-        )
+        unit = data["unit"] or METHOD_TEMPLATES[data["template"]].default_unit(self.options())
         return Budget(title=data["title"], method=data["method"], unit=unit)
 
     def options(self) -> set[str]:
-        return {option for option in OPTIONS if self.cleaned_data[option]} | {
-            self.cleaned_data["standards"]
-        }
+        data = self.cleaned_data
+        chosen = {option for option in OPTIONS if data[option]}
+        if data["standards"]:
+            chosen.add(data["standards"])
+        return METHOD_TEMPLATES[data["template"]].complete_options(chosen)
 
 
 class DescriptionForm(RowForm[Budget]):

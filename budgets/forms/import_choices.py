@@ -12,7 +12,7 @@ from budgets.imports.choices import Choices, Encoding, Mapping
 from budgets.imports.problems import column_letters
 from budgets.models import SavedMapping
 
-_AS_FOUND = ("", _("As the file shows"))
+_AS_FOUND = ("", _("Detect from the file"))
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "spaces": " ", "none": ""}
 _COLUMNS = {
     "sample": _("Sample name"),
@@ -24,8 +24,8 @@ _COLUMNS = {
     "dilution": _("Dilution factor"),
     "unit": _("Unit"),
     "date": _("Date"),
-    "use": _("A mark keeps the row"),
-    "exclude": _("A mark drops the row"),
+    "use": _("Include the row if marked"),
+    "exclude": _("Exclude the row if marked"),
 }
 ROLES = {
     "sample": _("Sample"),
@@ -39,8 +39,7 @@ class UploadForm(Form):
     file = forms.FileField(
         label=_("Export or sheet"),
         help_text=_(
-            "CSV, TSV, TXT, XLSX or XLS, up to 20 MB. You see what was "
-            "understood before anything is saved."
+            "CSV, TSV, TXT, XLSX or XLS, up to 20 MB. You see a preview before anything is saved."
         ),
     )
 
@@ -153,7 +152,7 @@ class MappingForm(Form):
         required=False,
         min_value=0,
         max_value=10**6,
-        help_text=_("Empty: 1. None at all: 0."),
+        help_text=_("Leave empty for row 1. Enter 0 if there are no headings."),
     )
     first_row = CountField(label=_("First row of data"), required=False, max_value=10**6)
     last_row = CountField(label=_("Last row of data"), required=False, max_value=10**6)
@@ -185,7 +184,7 @@ class MappingForm(Form):
                 "replicates analytes values_are",
             ],
         ),
-        Section(_("Where the sheet does not say"), ["fixed_analyte fixed_unit fixed_role"]),
+        Section(_("Details that the sheet does not give"), ["fixed_analyte fixed_unit fixed_role"]),
     ]
 
     def prepare(self) -> None:

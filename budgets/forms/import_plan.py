@@ -1,6 +1,5 @@
 """What is to be made of the chosen analytes of a file."""
 
-import re
 from collections.abc import Iterator
 from itertools import starmap
 from typing import Any, NamedTuple
@@ -18,18 +17,14 @@ from budgets.imports.calibrations import Calibration
 from budgets.imports.refit import Refit, refit
 from budgets.imports.rows import Row
 from budgets.models import Budget, Instrument, Run
-from budgets.services.importing.analytes import readings_of
+from budgets.models.choices import ReadingSettings
+from budgets.reference.analyte_names import short_name
+from budgets.services.importing.analytes import readings_in
 from budgets.services.importing.run_import import ChosenAnalyte, solutions_of
 
 # In a solution these mostly mean mass per volume, which is for the analyst to say.
 _PER_VOLUME = {"ppm": ("mg/L", "mg/kg"), "ppb": ("µg/L", "µg/kg"), "ppt": ("ng/L", "ng/kg")}
 _MOST_SOLUTIONS = 2000
-
-
-def element_in(channel: str | None) -> str:
-    """`24 -> 24 Mg [ He ]` and `Mg 285.213` as Mg. Anything else stays as it is."""
-    match = re.match(r"[\d\s>-]*([A-Z][a-z]?)(?![A-Za-z])", channel or "")
-    return match[1] if match and re.search(r"\d", channel or "") else (channel or "")[:100]
 
 
 class Standard(NamedTuple):
@@ -48,7 +43,7 @@ class AnalyteForm(Form):
         super().__init__(*args, **kwargs)
 
     def prepare(self) -> None:
-        self.initial["name"] = element_in(self.calibration.analyte)
+        self.initial["name"] = short_name(self.calibration.analyte or "")[:100]
         for row in self.rows:
             self.fields[f"nominal_{row.line}"] = field = NumberField(required=False)
             field.widget.attrs["aria-label"] = _("Nominal value of %s") % (row.sample or row.line)
@@ -108,7 +103,7 @@ class PlanForm(Form):
     sample = forms.ChoiceField(label=_("The sample that the budget reads"))
     blank = forms.ChoiceField(label=_("The blank that it subtracts"))
     measured_on = DateField(
-        label=_("Date"), required=False, help_text=_("Empty: as the file gives it.")
+        label=_("Date"), required=False, help_text=_("Leave empty to take it from the file.")
     )
     analyst = forms.CharField(label=_("Analyst"), max_length=200, required=False)
     instrument = RecordField(
@@ -140,7 +135,9 @@ class PlanForm(Form):
     def prepare(self) -> None:
         has_standards = all(form.rows for form in self.analytes)
         wants_curve = has_standards and (self.run is None or self.run.kind == Run.Kind.CALIBRATION)
-        samples, blanks = readings_of(self.budget) if self.budget and wants_curve else ([], [])
+        samples, blanks = (
+            readings_in(self.budget.quantities.all()) if self.budget and wants_curve else ([], [])
+        )
         solutions = list(self._solutions())
         asked = {
             "confirmed": wants_curve and any(form.has_proposals for form in self.analytes),
@@ -153,7 +150,7 @@ class PlanForm(Form):
             and solutions
             and not (self.run and wants_curve),
             "for_each": self.budget and len(self.analytes) == 1,
-            "sample": any(not quantity.settings.get("standard_addition") for quantity in samples),
+            "sample": any(not ReadingSettings.of(sample).standard_addition for sample in samples),
             "blank": blanks,
             "mapping_name": self.is_mapped,
         }
@@ -182,7 +179,7 @@ class PlanForm(Form):
             ),
             Section(_("Replicates"), ["replicates", "replicates_as_groups"], folded=wants_curve),
             Section(
-                _("When, who and how"),
+                _("Date, analyst and conditions"),
                 ["measured_on analyst", "instrument run_conditions", "mapping_name"],
             ),
         ]
@@ -223,7 +220,7 @@ class PlanForm(Form):
         if "curves" in self.fields and not self.cleaned_data["curves"]:
             self.errors.pop("confirmed", None)
         if self.run and not self.wants_curve and not self.cleaned_data.get("replicates"):
-            self.add_error(None, _("The file has nothing that is chosen for this kind of run."))
+            self.add_error(None, _("None of the selected data in the file suit this kind of run."))
 
     def chosen(self) -> list[ChosenAnalyte]:
         with_curve = self.cleaned_data.get("curves", self.wants_curve)

@@ -8,6 +8,7 @@ from budgets.forms.picks import PICK_FORMS, PickForm
 from budgets.forms.quantities import DilutionForm, QuantityForm, ReadingForm
 from budgets.models import Quantity, Source
 from budgets.services.drafting.quantities import Origin
+from budgets.services.refusals import NotAllowed
 
 
 class OriginForms:
@@ -26,26 +27,28 @@ class OriginForms:
 
     @property
     def all(self) -> list[Sectioned]:
-        return [self.quantity, self.detail] if self.detail else [self.quantity]
+        if self.detail is None:
+            return [self.quantity]
+        return [self.quantity, self.detail]
 
     @property
     def operator(self) -> str:
         return str(self.quantity.cleaned_data.get("operator", ""))
 
-    def agree(self) -> bool:
-        """Call once both are valid. Completes the quantity, or says why the two do not fit."""
+    def complete_quantity(self) -> None:
+        """Call once both forms are valid. Raises `NotAllowed` if the two do not fit."""
+        if self.detail is None:
+            return
         try:
-            if self.detail:
-                self.detail.complete(self.quantity.instance)
+            self.detail.complete(self.quantity.instance)
         except Invalid as fault:
-            self.quantity.add_error(
-                fault.field if fault.field in self.quantity.fields else None, fault.message
-            )
-        return not self.quantity.errors
+            raise NotAllowed(fault.message, fault.field) from None
 
     def origin(self) -> Origin:
         if isinstance(self.detail, PickForm):
-            return Origin(source=self.detail.row(), certified_values=self.detail.certified_values())
+            return Origin(source=self.detail.row())
         if isinstance(self.detail, ReadingForm):
             return Origin(run=self.detail.cleaned_data["run"])
-        return Origin(steps=self.detail.steps) if self.detail else Origin()
+        if isinstance(self.detail, DilutionForm):
+            return Origin(steps=self.detail.steps)
+        return Origin()

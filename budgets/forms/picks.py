@@ -10,12 +10,10 @@ from django.utils.translation import gettext_lazy as _
 from budgets.engine.problems import Invalid
 from budgets.engine.result.rounding import as_given
 from budgets.engine.units.algebra import convert, parse_unit
-from budgets.forms.base import Condition, Question, Section, Sectioned, filled
+from budgets.forms.base import Condition, Question, Section, Sectioned
 from budgets.forms.fields import NumberField, RecordField
 from budgets.forms.same_item import items_in_use, same_item_question
-from budgets.forms.series_picks import SERIES_FORMS
-from budgets.forms.sources import TYPED_SOURCE_FORMS, SourceForm, averaged_field, scatter_field
-from budgets.forms.top_down import TOP_DOWN_FORMS
+from budgets.forms.sources import SourceForm, averaged_field, scatter_field
 from budgets.models import (
     Certificate,
     CertifiedValue,
@@ -25,10 +23,21 @@ from budgets.models import (
     Quantity,
     Run,
 )
+from budgets.models.choices import (
+    BalanceChoices,
+    CertificateChoices,
+    Choices,
+    ItemChoices,
+    QuantitySettings,
+    RunChoices,
+    VolumeChoices,
+)
 from budgets.models.laboratory import TOLERANCE_DISTRIBUTIONS
 from budgets.reference.liquids import liquid_choices
 from budgets.services.evaluating.equations import used_symbols
-from budgets.services.evaluating.record_sources import is_in_percent, sources_of
+from budgets.services.evaluating.source_rows import sources_of
+from budgets.services.record_kinds.instruments import is_in_percent
+from budgets.services.record_kinds.registry import picked_by
 
 _GIVING_A_VALUE = ("reading", "volume", "reference")
 
@@ -46,7 +55,7 @@ def certified_value_field(label: Any) -> RecordField:
     return RecordField(values, records="reference-materials", label=label)
 
 
-class VolumeChoices(Sectioned, forms.Form):
+class VolumeFields(Sectioned, forms.Form):
     """How the terms of a volume are evaluated. Shared by volumes and dilution series."""
 
     distribution = forms.ChoiceField(
@@ -75,38 +84,44 @@ class VolumeChoices(Sectioned, forms.Form):
     def prepare_volume_choices(self) -> None:
         laboratory, liquids = Laboratory.current(), liquid_choices()
         self.initial.setdefault("distribution", laboratory.tolerance_distribution)
-        usual = _("Empty: the laboratory's, ± %s °C.")
+        usual = _("Leave empty to use the laboratory's default, ± %s °C.")
         self.fields["half_range"].help_text = usual % as_given(laboratory.temperature_half_range)
-        usual_liquid = _("The laboratory's: %s") % dict(liquids)[laboratory.liquid]
+        usual_liquid = _("Laboratory default: %s") % dict(liquids)[laboratory.liquid]
         self.offer("liquid", [("", usual_liquid), *liquids])
 
     def volume_choices(self) -> dict[str, Any]:
+        """The answers, as arguments for `VolumeChoices`."""
         names = ("distribution", "temperature", "half_range", "liquid")
-        return filled(**{name: self.cleaned_data.get(name) for name in names})
+        return {name: self.cleaned_data[name] for name in names}
 
 
 class PickForm(SourceForm):
-    """`choices` are the fields that are stored as the source's figures."""
+    """Picks the record in `record_field`. Each field that `choices_class` names is stored."""
 
-    choices: tuple[str, ...] = ()
+    record_field: str
+    choices_class: type[Choices] = ItemChoices
 
     def prepare(self) -> None:
-        self.initial |= self.instance.figures
-        if self.record_field in ("glassware", "instrument", "run"):
-            self.initial[self.record_field] = getattr(self.instance, f"{self.record_field}_id")
+        self.initial |= self.choices_class.of(self.instance).given()
+        for record in picked_by(self.instance):
+            self.initial[self.record_field] = record.pk
 
     @property
     def record(self) -> Any:
         return self.cleaned_data.get(self.record_field)
 
-    def figures(self) -> dict[str, Any]:
-        return filled(**{name: self.cleaned_data.get(name) for name in self.choices})
+    def picked(self) -> list[Any]:
+        return [self.record]
+
+    def choices(self) -> Choices:
+        """Call it only when every field is valid."""
+        names = [name for name in self.choices_class.model_fields if self.cleaned_data.get(name)]
+        return self.choices_class(**{name: self.cleaned_data[name] for name in names})
 
     def clean(self) -> None:
         super().clean()
-        self.instance.figures = self.figures()
-        if self.record_field in ("glassware", "instrument", "run"):
-            setattr(self.instance, self.record_field, self.record)
+        if not self.errors:
+            self.choices().store_in(self.instance)
 
     def complete(self, quantity: Quantity) -> None:
         """Complete the quantity from the record, or raise `Invalid` naming its field."""
@@ -114,13 +129,13 @@ class PickForm(SourceForm):
             raise Invalid(str(_("Enter its value: 1 for a factor.")), "value")
 
 
-class GlasswarePick(VolumeChoices, PickForm):
+class GlasswarePick(VolumeFields, PickForm):
     title, hint = _("Glassware"), _("Tolerance, filling and temperature follow from the item.")
-    record_field = "glassware"
+    record_field, choices_class = "glassware", VolumeChoices
     glassware = RecordField(
         Glassware.objects.all(), records="glassware", label=_("Flask, pipette or burette")
     )
-    sections = [Section("", ["glassware", "same_item"]), VolumeChoices.VOLUME_SECTION]
+    sections = [Section("", ["glassware", "same_item"]), VolumeFields.VOLUME_SECTION]
 
     def prepare(self) -> None:
         PickForm.prepare(self)
@@ -131,17 +146,17 @@ class GlasswarePick(VolumeChoices, PickForm):
         shown = Condition("glassware", tuple(map(str, sorted(in_use))))
         self.conditions = self.conditions | {"same_item": shown}
         if self.instance.glassware_id in in_use:
-            is_separate = self.instance.figures.get("independent")
+            is_separate = ItemChoices.of(self.instance).independent
             self.initial["same_item"] = "separate" if is_separate else "same"
-        elif self.quantity.settings.get("independent"):  # as a template chose for a blank
+        elif QuantitySettings.of(self.quantity).independent:  # as a template chose for a blank
             self.initial["same_item"] = "separate"
 
-    def figures(self) -> dict[str, Any]:
+    def choices(self) -> Choices:
         if self.is_shown("same_item"):
-            is_separate = self.cleaned_data.get("same_item") == "separate"
+            is_separate = self.cleaned_data["same_item"] == "separate"
         else:
-            is_separate = self.quantity.settings.get("independent", False)
-        return self.volume_choices() | filled(independent=is_separate)
+            is_separate = QuantitySettings.of(self.quantity).independent
+        return VolumeChoices(**self.volume_choices(), independent=is_separate)
 
     def complete(self, quantity: Quantity) -> None:
         quantity.unit = quantity.unit or "mL"
@@ -162,7 +177,7 @@ class GlasswarePick(VolumeChoices, PickForm):
 class InstrumentPick(PickForm):
     title, hint = _("Instrument certificate"), _("Its current certificate gives the figures.")
     record_field = "instrument"
-    choices: tuple[str, ...] = ("independent", "percent_of")
+    choices_class: type[Choices] = CertificateChoices
     instrument = RecordField(
         Instrument.objects.exclude(kind="balance"), records="instruments", label=_("Instrument")
     )
@@ -183,7 +198,7 @@ class InstrumentPick(PickForm):
         super().prepare()
         # The unit may be typed in the form above this one.
         unit = self.data.get("unit", self.quantity.unit)
-        if "percent_of" in self.choices and is_in_percent(unit):
+        if self.instance.kind == "instrument" and is_in_percent(unit):
             certified = Certificate.objects.filter(instrument__isnull=False, unit__in=("%", "％"))
             ids = certified.values_list("instrument", flat=True)
             self.conditions = {"percent_of": Condition("instrument", tuple(map(str, ids)))}
@@ -192,16 +207,18 @@ class InstrumentPick(PickForm):
 
     def clean(self) -> None:
         super().clean()
+        if self.errors:
+            return
+        self.instance.instrument = self.record
         try:
-            if self.record:
-                sources_of(self.instance, self.quantity, Laboratory.current())
+            sources_of(self.instance, self.quantity, Laboratory.current())
         except Invalid as fault:
             self.add_error("instrument", fault.message)
 
 
 class BalancePick(InstrumentPick):
     title = _("Balance")
-    choices = ("by_difference", "independent")
+    choices_class = BalanceChoices
     instrument = RecordField(
         Instrument.objects.filter(kind="balance"),
         records="instruments",
@@ -227,7 +244,7 @@ class BalancePick(InstrumentPick):
 
 class RunPick(PickForm):
     title, hint = _("Replicate run"), _("Repeated determinations or readings on record.")
-    record_field, choices = "run", ("averaged", "paired")
+    record_field, choices_class = "run", RunChoices
     run = RecordField(
         Run.objects.filter(kind="replicates"),
         records="runs",
@@ -258,15 +275,18 @@ class RunPick(PickForm):
     def prepare(self) -> None:
         super().prepare()
         if self.instance.pk:
-            self.initial["covers"] = self.instance.figures.get("covers", "other")
+            self.initial["covers"] = RunChoices.of(self.instance).covers or "other"
         self.initial["applies"] = self._evident_use()
 
     def _evident_use(self) -> str | None:
-        quantity, stored = self.quantity, self.instance.figures
+        """The answer to `applies`, where the budget leaves no doubt about it."""
+        quantity = self.quantity
         if self.instance.pk:
             if quantity.value is None and quantity.main_source == self.instance:
                 return "mean"
-            return "relative" if stored.get("relative") else "absolute"
+            if RunChoices.of(self.instance).relative:
+                return "relative"
+            return "absolute"
         if quantity.value == 1 and not quantity.unit:
             return "relative"
         # With nothing else in the model, only this can carry the result.
@@ -275,18 +295,20 @@ class RunPick(PickForm):
             return "mean"
         return None
 
-    def figures(self) -> dict[str, Any]:
-        covers = self.cleaned_data.get("covers")
-        relative = self.cleaned_data.get("applies") == "relative"
-        return super().figures() | filled(
-            covers=None if covers == "other" else covers, relative=relative
+    def choices(self) -> Choices:
+        data = self.cleaned_data
+        return RunChoices(
+            averaged=data["averaged"],
+            paired=data["paired"],
+            covers=None if data["covers"] == "other" else data["covers"],
+            relative=data["applies"] == "relative",
         )
 
     def clean(self) -> None:
         super().clean()
         has_value = self.quantity.value is not None or self.quantity.role in _GIVING_A_VALUE
         if self.cleaned_data.get("applies") == "mean" and has_value:
-            message = _("%s has a value already. Empty that, or take only the scatter.")
+            message = _("%s already has a value. Clear it, or use only the scatter.")
             self.add_error("applies", message % self.quantity.symbol)
 
     def complete(self, quantity: Quantity) -> None:
@@ -297,27 +319,21 @@ class RunPick(PickForm):
         super().complete(quantity)
         if applies == "absolute" and self.record.unit and not quantity.unit:
             raise Invalid(
-                str(_("A scatter taken as it is needs the quantity in the run's unit.")), "unit"
+                str(
+                    _("For an absolute standard deviation, the quantity must be in the run's unit.")
+                ),
+                "unit",
             )
         if applies == "relative" and (self.instance.pk or "applies" in self.changed_data):
-            quantity.settings = quantity.settings | {"is_factor": True}
+            QuantitySettings.change(quantity, is_factor=True)
 
 
 class CertifiedValuePick(PickForm):
     title, hint = _("Reference material"), _("A certified value or a purity on record.")
-    record_field, choices = "certified", ("independent",)
+    record_field = "certified"
     certified = certified_value_field(_("Reference material"))
     independent = independent_field()
     sections = [Section("", ["certified"]), Section(_("More"), ["independent"], folded=True)]
-
-    def prepare(self) -> None:
-        super().prepare()
-        self.initial["certified"] = (
-            self.instance.certified_values.first() if self.instance.pk else None
-        )
-
-    def certified_values(self) -> list[CertifiedValue]:
-        return [self.record]
 
     def complete(self, quantity: Quantity) -> None:
         if quantity.value is None:
@@ -341,11 +357,7 @@ class CertifiedValuesPick(PickForm):
     )
 
     def prepare(self) -> None:
-        chosen = (
-            list(self.instance.certified_values.values_list("pk", flat=True))
-            if self.instance.pk
-            else []
-        )
+        chosen = [value.pk for value in picked_by(self.instance)]
         field: Any = self.fields["certified"]
         field.queryset = CertifiedValue.objects.select_related("material").filter(
             Q(material__retired=False) | Q(pk__in=chosen)
@@ -353,7 +365,7 @@ class CertifiedValuesPick(PickForm):
         field.records = "reference-materials"
         self.initial["certified"] = chosen
 
-    def certified_values(self) -> list[CertifiedValue]:
+    def picked(self) -> list[Any]:
         return list(self.record)
 
 
@@ -364,10 +376,4 @@ PICK_FORMS: dict[str, type[PickForm]] = {
     "certified_value": CertifiedValuePick,
     "certified_values": CertifiedValuesPick,
     "instrument": InstrumentPick,
-}
-SOURCE_FORMS: dict[str, type[SourceForm]] = {
-    **PICK_FORMS,
-    **TYPED_SOURCE_FORMS,
-    **SERIES_FORMS,
-    **TOP_DOWN_FORMS,
 }

@@ -12,13 +12,13 @@ from budgets.engine.units.algebra import convert, parse_unit
 from budgets.forms.base import Condition, Form, RowForm, Section, filled
 from budgets.forms.fields import CountField, NumberField, RecordField, field_for
 from budgets.forms.pasting import WithPaste
-from budgets.forms.picks import VolumeChoices, certified_value_field
+from budgets.forms.picks import VolumeFields, certified_value_field
 from budgets.forms.same_item import items_in_use, same_item_question, types_of_glassware
 from budgets.imports.numbers import shift_decimal
 from budgets.models import DilutionStep, Glassware, Quantity, Run
 from budgets.models.base import validate_positive
+from budgets.models.choices import DilutionSettings, ReadingSettings
 from budgets.services.evaluating import equations
-from budgets.services.evaluating.dilutions import is_separate
 
 MOST_STEPS = 6
 _USES = [f"{kind}_{n}" for n in range(1, MOST_STEPS + 1) for kind in ("pipette", "flask")]
@@ -77,18 +77,21 @@ class QuantityForm(ClaimFields, RowForm[Quantity]):
         ]:
             del fields["operator"]
         value_hints = {
-            "volume": _("Empty: the item's mark."),
-            "reference": _("Empty: the certified value. 1 carries its relative uncertainty alone."),
-            "replicates": _("Empty: their mean. 1 for a factor."),
+            "volume": _("Leave empty to use the item's nominal volume."),
+            "reference": _(
+                "Leave empty to use the certified value. Enter 1 to use only its relative "
+                "uncertainty."
+            ),
+            "replicates": _("Leave empty to use the mean of the replicates. Enter 1 for a factor."),
             "reference_set": _("1 for a factor."),
             "instrument": _("The reading, or 1 for a factor."),
-            "reading": _("Empty: as read from the curve."),
+            "reading": _("Leave empty to use the value read from the curve."),
         }
         fields["value"].help_text = value_hints.get(quantity.role, "")
         if quantity.role == "weighing":
             fields["value"].label = _("Mass")
         if quantity.role == "reading":
-            fields["unit"].help_text = _("Empty: the curve's.")
+            fields["unit"].help_text = _("Leave empty to use the curve's unit.")
             if quantity.value is None:
                 del fields["value"]
         if quantity.role == "dilution":
@@ -167,47 +170,65 @@ class ReadingForm(WithPaste, OriginForm):
     }
 
     def prepare(self) -> None:
-        stored = self.quantity.settings
-        ways = [way for way in ("value", "at") if way in stored] + ["standard_addition"] * bool(
-            stored.get("standard_addition")
-        )
-        self.initial |= stored | {"way": ways[0] if ways else "responses"}
-        curve = self.quantity.curve or self.quantity.budget.curves.first()
-        if curve and (self.quantity.curve or self.initial["way"] != "standard_addition"):
+        stored = ReadingSettings.of(self.quantity)
+        self.initial |= stored.given()
+        self.initial["way"] = _way_of(stored)
+        curve = self.quantity.curve
+        # A further reading is usually from the same curve. A standard addition has its own.
+        if curve is None and not stored.standard_addition:
+            curve = self.quantity.budget.curves.first()
+        if curve:
             self.initial["run"] = curve.run_id
-        responses = [{"value": response} for response in stored.get("responses", [])]
+        responses = [{"value": response} for response in stored.responses or []]
         self.embed_paste("responses", responses, Condition("way", ("responses",)))  # type: ignore[arg-type]
 
     def clean(self) -> None:
         data = self.cleaned_data
         names = ("value", "count", "at", "is_blank", "weight", "u_response")
-        self.settings = filled(
-            **{n: data.get(n) for n in names},
-            standard_addition=data.get("way") == "standard_addition",
-        )
+        fields = filled(**{name: data.get(name) for name in names})
+        if data.get("way") == "standard_addition":
+            fields["standard_addition"] = True
         if self.is_shown("paste"):
-            self.settings["responses"] = [reading["value"] for reading in self.pasted()]
+            fields["responses"] = [reading["value"] for reading in self.pasted()]
         if data.get("run") and self.is_shown("weight"):
-            listed = data["run"].readings[0] if data["run"].readings else {}
-            for name, column in (("weight", "weight"), ("u_response", "u_y")):
-                if column in listed and data.get(name, "") is None:
-                    self.add_error(
-                        name,
-                        _("This run lists that for its standards, so the reading needs it too."),
-                    )
-        self.check_as_document(Reading, {"curve": "curve", **self.settings})
+            self._ask_for_what_the_standards_have(data["run"])
+        self.check_as_document(Reading, {"curve": "curve", **fields})
+        if not self.errors:
+            self.settings = ReadingSettings(**fields)
+
+    def _ask_for_what_the_standards_have(self, run: Run) -> None:
+        for name, column in (("weight", "weight"), ("u_response", "u_y")):
+            is_listed = bool(run.readings) and column in run.readings[0]
+            if is_listed and self.cleaned_data.get(name, "") is None:
+                message = _(
+                    "This run gives weights or u(y) for its standards, so the reading needs the "
+                    "same."
+                )
+                self.add_error(name, message)
 
     def complete(self, quantity: Quantity) -> None:
-        quantity.settings, run = self.settings, self.cleaned_data["run"]
-        if "at" not in self.settings:
-            quantity.unit = quantity.unit or run.unit
-            try:
-                convert(1.0, parse_unit(run.unit), parse_unit(quantity.unit))
-            except Invalid as fault:
-                raise Invalid(fault.message, "unit") from None
+        self.settings.store_in(quantity)
+        if self.settings.at is not None:  # the quantity is then a response, in no unit of the run
+            return
+        run = self.cleaned_data["run"]
+        quantity.unit = quantity.unit or run.unit
+        try:
+            convert(1.0, parse_unit(run.unit), parse_unit(quantity.unit))
+        except Invalid as fault:
+            raise Invalid(fault.message, "unit") from None
 
 
-class DilutionForm(VolumeChoices, OriginForm):
+def _way_of(reading: ReadingSettings) -> str:
+    if reading.value is not None:
+        return "value"
+    if reading.at is not None:
+        return "at"
+    if reading.standard_addition:
+        return "standard_addition"
+    return "responses"
+
+
+class DilutionForm(VolumeFields, OriginForm):
     purpose = forms.ChoiceField(
         label=_("What is diluted?"),
         choices=[
@@ -220,15 +241,16 @@ class DilutionForm(VolumeChoices, OriginForm):
 
     def prepare(self) -> None:
         quantity = self.quantity
-        self.initial |= quantity.settings | {"stock": quantity.stock_id}
+        self.initial |= DilutionSettings.of(quantity).given()
+        self.initial["stock"] = quantity.stock_id
         self.prepare_volume_choices()
         self.conditions = self.conditions | {
             "stock": Condition("purpose", ("standard", "concentration"))
         }
-        steps = list(quantity.steps.all()) if quantity.pk else []
+        steps = dict(enumerate(quantity.step_list, 1))
         lines = []
         for number in range(1, MOST_STEPS + 1):
-            self._add_step(number, steps[number - 1] if number <= len(steps) else None)
+            self._add_step(number, steps.get(number))
             lines.append(f"pipette_{number} volume_{number} flask_{number}")
             lines.append(f"same_pipette_{number} same_flask_{number}")
         self._ask_about_second_uses()
@@ -253,7 +275,9 @@ class DilutionForm(VolumeChoices, OriginForm):
             asked_for.append(f"={use}")
             stored = self.initial.get(use)
             if stored in in_use:
-                answer = "separate" if is_separate(self.quantity, use) else "same"
+                answer = (
+                    "separate" if DilutionSettings.of(self.quantity).is_separate(use) else "same"
+                )
                 self.initial[f"same_{use}"] = answer
             elif stored:
                 in_use.add(stored)
@@ -326,8 +350,11 @@ class DilutionForm(VolumeChoices, OriginForm):
             self.add_error(name, _("That is more than the flask holds."))
 
     def complete(self, quantity: Quantity) -> None:
-        quantity.settings = {"purpose": self.cleaned_data["purpose"], **self.volume_choices()}
-        if separate := [use for use in _USES if self.cleaned_data[f"same_{use}"] == "separate"]:
-            quantity.settings["separate"] = separate
+        data = self.cleaned_data
+        separate = [use for use in _USES if data[f"same_{use}"] == "separate"]
+        settings = DilutionSettings(
+            purpose=data["purpose"], separate=separate, **self.volume_choices()
+        )
+        settings.store_in(quantity)
         quantity.stock = self.cleaned_data["stock"]
         quantity.value, quantity.unit = None, ""

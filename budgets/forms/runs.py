@@ -19,14 +19,14 @@ class RunForm(WithPaste, RowForm[Run]):
         Instrument.objects.all(), records="instruments", label=_("Instrument"), required=False
     )
     printed = forms.BooleanField(
-        label=_("Only a printout of the straight line survives"), required=False
+        label=_("Only the printed regression results are available"), required=False
     )
     slope = NumberField(label=_("Slope"))
     intercept = NumberField(label=_("Intercept"))
     s = NumberField(label=_("Residual standard deviation"))
     n = CountField(label=_("Number of points"), min_value=3)
     x_mean = NumberField(label=_("Mean concentration of the standards"))
-    sxx = NumberField(label=_("Sxx, their sum of squares about that mean"))
+    sxx = NumberField(label=_("Sxx, the sum of squares of the concentrations about their mean"))
 
     sections = [
         Section(
@@ -41,7 +41,7 @@ class RunForm(WithPaste, RowForm[Run]):
             ],
         ),
         Section(
-            _("When, who and how"),
+            _("Date, analyst and conditions"),
             ["measured_on analyst analyte", "instrument conditions", "notes"],
         ),
     ]

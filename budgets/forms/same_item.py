@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.forms.base import Question
 from budgets.models import DilutionStep, Glassware, Quantity, Source
-from budgets.services.evaluating.dilutions import is_separate
+from budgets.models.choices import DilutionSettings, ItemChoices
 
 
 def same_item_question(label: object) -> Question:
@@ -27,15 +27,19 @@ def items_in_use(quantity: Quantity, besides: Source | None = None) -> set[int]:
         sources = sources.exclude(quantity=quantity.pk)
     else:
         sources = sources.exclude(pk=besides.pk)
-    used = {s.glassware_id for s in sources if s.glassware_id and not s.figures.get("independent")}
+    used = set()
+    for source in sources.only("glassware", "figures"):
+        if source.glassware_id and not ItemChoices.of(source).independent:
+            used.add(source.glassware_id)
     steps = DilutionStep.objects.filter(quantity__budget=quantity.budget).exclude(
         quantity=quantity.pk
     )
     numbers: dict[int, int] = {}
     for step in steps.select_related("quantity", "pipette", "flask"):
         number = numbers[step.quantity_id] = numbers.get(step.quantity_id, 0) + 1
+        settings = DilutionSettings.of(step.quantity)
         for name, item in (("pipette", step.pipette), ("flask", step.flask)):
-            if not item.is_type and not is_separate(step.quantity, f"{name}_{number}"):
+            if not item.is_type and not settings.is_separate(f"{name}_{number}"):
                 used.add(item.pk)
     return used
 

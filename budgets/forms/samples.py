@@ -24,7 +24,7 @@ from budgets.imports.sheets import fold
 from budgets.models import Run
 from budgets.reports.charts.axes import titled
 from budgets.reports.results_sheet import corrects_for_recovery
-from budgets.services.evaluating.record_sources import Fields
+from budgets.services.fields import Fields
 from budgets.services.refusals import NotAllowed
 from budgets.services.routine import samples
 from budgets.services.uploads import read_upload
@@ -79,7 +79,7 @@ class SamplesForm(Form):
         self.initial |= approved.get("specification", {}) | {"title": str(timezone.localdate())}
         self.initial["strict"] = self.initial.get("inclusive") is False
         if len(approved.get("curves", [])) == 1:
-            self.fields["curve"].empty_label = _("The budget's own")  # type: ignore[attr-defined]
+            self.fields["curve"].empty_label = _("The budget's own curve")  # type: ignore[attr-defined]
         else:
             del self.fields["curve"]
         legend = titled(str(_("Specification")), approved.get("unit", ""))
@@ -128,7 +128,7 @@ class SamplesForm(Form):
             ("id", _("Sample name")),
             ("result", titled(str(result), self.units["result"])),
             ("unit", _("Unit of the final result")),
-            ("dilution", _("Dilution on top of the budget's own")),
+            ("dilution", _("Additional dilution, beyond that in the budget")),
         ]
         for quantity in self.inputs:
             name = f"{quantity['symbol']} {quantity.get('label', '')}".strip()
@@ -246,7 +246,7 @@ class SamplesForm(Form):
         for column, role in roles.items():
             name, symbol = f"column_{column}", role.partition(":")[2]
             if role != "id" and not role.startswith("responses") and chosen.count(role) > 1:
-                self.add_error(name, _("Another column is that too."))
+                self.add_error(name, _("Another column is already used for this."))
             elif symbol and "result" in chosen:
                 self.add_error(name, _("Give the final result, or the inputs, but not both."))
             elif role.startswith("values") and f"responses:{symbol}" in chosen:

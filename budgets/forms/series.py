@@ -26,34 +26,15 @@ from budgets.imports.series import (
 )
 from budgets.imports.sheets import Sheet
 from budgets.models import CertifiedValue, Method, Run
+from budgets.models.series_entry import column_names
 from budgets.models.series_rules import LONGEST_TEXTS, faults_of_entries
 from budgets.services.record_kinds.series_entries import new_entries
 from budgets.services.refusals import NotAllowed
 from budgets.services.uploads import read_upload
 
-COLUMN_NAMES = {
-    "date": _("Date"),
-    "label": _("Name"),
-    "value": _("Result"),
-    "first": _("First result"),
-    "second": _("Second result"),
-    "assigned": _("Assigned value"),
-    "result": _("Our result"),
-    "s_R": _("Reproducibility s"),
-    "s_R_percent": _("Reproducibility s, %"),
-    "labs": _("Laboratories"),
-    "u_assigned": _("u of the assigned value"),
-    "percent": _("Recovery, %"),
-    "unspiked": _("Unspiked"),
-    "spiked": _("Spiked"),
-    "added": _("Amount added"),
-    "s1a1": _("Sample 1, analysis 1"),
-    "s1a2": _("Sample 1, analysis 2"),
-    "s2a1": _("Sample 2, analysis 1"),
-    "s2a2": _("Sample 2, analysis 2"),
-}
+COLUMN_NAMES = column_names()
 _DATE_ORDERS = [
-    ("", _("As the dates show")),
+    ("", _("Detect from the dates")),
     ("dmy", _("Day first: 31/12/2025")),
     ("mdy", _("Month first: 12/31/2025")),
     ("ymd", _("Year first: 25-12-31")),
@@ -80,7 +61,7 @@ def _in_words(problem: Problem) -> str:
 
 class SeriesPaste(Form):
     text = table_field(
-        _("Entries"), _("Paste from a spreadsheet. A date and a name may stand before the figures.")
+        _("Entries"), _("Paste from a spreadsheet. A date and a name may come before the figures.")
     )
     layout = forms.ChoiceField(label=_("Figures in each row"), required=False)
     decimal = decimal_field()
@@ -191,7 +172,8 @@ class SeriesForm(RowForm[Run]):
         label=_("Add entries from a file: CSV, XLSX or XLS"),
         required=False,
         help_text=_(
-            "They go into the box first. Dated entries that it has already are passed over."
+            "They are added to the box for you to check. Dated entries that are already there are "
+            "skipped."
         ),
     )
     method = RecordField(
@@ -249,7 +231,7 @@ class SeriesForm(RowForm[Run]):
             prefix=self.add_prefix("paste"),
             auto_id=self.auto_id,
             kind=self.instance.kind,
-            stored=self.instance.readings,
+            stored=self.instance.entries,
             unit=self.data.get(self.add_prefix("unit"), ""),
         )
 
@@ -263,7 +245,7 @@ class SeriesForm(RowForm[Run]):
         elif not entries:
             self.add_error("series", _("Paste or type the entries."))
         else:
-            self.instance.readings = entries
+            self.instance.entries = entries
 
     def _update_errors(self, errors: forms.ValidationError) -> None:
         """Put what `Run.clean` says of the entries beside their box."""

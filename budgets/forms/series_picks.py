@@ -63,13 +63,13 @@ class SeriesPick(TopDownForm):
             self.initial["runs"] = next(iter(chosen), None)
         self.fields["runs"] = field
 
-    def series(self) -> list[Run]:
+    def picked(self) -> list[Run]:
         if self.from_series.takes_several:
             return list(self.cleaned_data["runs"])
         return [self.cleaned_data["runs"]]
 
     def clean_runs(self) -> Any:
-        if self.from_series.needs_two and len(self.series()) < 2:
+        if self.from_series.needs_two and len(self.picked()) < 2:
             raise forms.ValidationError(_("Select two or more series."))
         return self.cleaned_data["runs"]
 
@@ -81,7 +81,10 @@ class SeriesPick(TopDownForm):
         self._store_period()
         try:
             fields = series_source(
-                self.instance.kind, self.series(), self.instance.figures, self.quantity.unit
+                self.instance.kind,
+                self.picked(),
+                SeriesChoices.of(self.instance),
+                self.quantity.unit,
             )
             self.check_as_document(ANY_SOURCE, fields)
         except Invalid as fault:
@@ -91,7 +94,7 @@ class SeriesPick(TopDownForm):
         start = self.cleaned_data["start"]
         if start:
             SeriesChoices.change(self.instance, start=start.isoformat())
-        if all(_has_dates(run) for run in self.series()):
+        if all(_has_dates(run) for run in self.picked()):
             # With an open end, every new entry would change the budget.
             end = self.cleaned_data["end"] or timezone.localdate()
             SeriesChoices.change(self.instance, end=end.isoformat())
@@ -100,7 +103,7 @@ class SeriesPick(TopDownForm):
 
 
 def _has_dates(run: Run) -> bool:
-    return "date" in run.readings[0]
+    return "date" in run.entries[0]
 
 
 def _series_form(kind: TopDownKind) -> type[SourceForm]:

@@ -14,7 +14,8 @@ from budgets.forms.pasting import WithPaste
 from budgets.imports.numbers import Unreadable, shift_decimal, write_number
 from budgets.imports.paste import read_block
 from budgets.imports.readings import document_fields, from_document_fields, named_columns
-from budgets.models import CertifiedValue, Quantity, Run, Source
+from budgets.models import Quantity, Source
+from budgets.services.record_kinds.registry import kind_picked_by
 
 COVERS = [
     ("step", _("The readings, fillings or weighings alone")),
@@ -46,8 +47,6 @@ def scatter_field() -> forms.ChoiceField:
 class SourceForm(RowForm[Source]):
     title: Any
     hint: Any = ""
-    # The field that holds the record, if the source has one.
-    record_field = ""
     # The kind of a typed-in source in the budget document, if it is not the row's own.
     document_kind = ""
 
@@ -59,11 +58,15 @@ class SourceForm(RowForm[Source]):
         self.quantity = quantity
         super().__init__(*args, **kwargs)
 
-    def certified_values(self) -> list[CertifiedValue]:
+    def picked(self) -> list[Any]:
+        """Return the records that were picked. A source that is typed in has none."""
         return []
 
-    def series(self) -> list[Run]:
-        return []
+    def row(self) -> Source:
+        source = super().row()
+        if kind := kind_picked_by(source):
+            source.pick(kind.relation, self.picked())
+        return source
 
     def checklist_covers(self) -> str:
         """Return what the checklist entry that brought in this quantity covers, or ""."""
@@ -123,7 +126,7 @@ class TypedSourceForm(SourceForm):
     )
     unit = UnitField(label=_("Unit"), help_text=_("Leave empty to use the quantity's unit."))
     covers = forms.ChoiceField(
-        label=_("What it accounts for"), required=False, choices=[("", "–"), *COVERS]
+        label=_("What this source covers"), required=False, choices=[("", "–"), *COVERS]
     )
     dof = NumberField(
         label=_("Degrees of freedom"),

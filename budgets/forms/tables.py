@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from budgets.imports.choices import DecimalMark
 
 DECIMAL_MARKS = [
-    ("", _("As the numbers show")),
+    ("", _("Detect from the numbers")),
     (".", _("Point: 1,234.5")),
     (",", _("Comma: 1.234,5")),
 ]

@@ -14,7 +14,9 @@ class TokenForm(Form):
         choices=[("read", _("Read and evaluate")), ("write", _("Read, evaluate and write"))],
     )
     expires_on = DateField(
-        label=_("Valid until"), required=False, help_text=_("Empty: until it is revoked.")
+        label=_("Valid until"),
+        required=False,
+        help_text=_("Leave empty to keep it valid until it is revoked."),
     )
     sections = [Section("", ["name access expires_on"])]
 

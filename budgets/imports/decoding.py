@@ -70,7 +70,7 @@ def _unmarked(content: bytes) -> Encoding:
         for name in _LEGACY
         if _attempt(content, name) is not None
     ]
-    message = _("The file does not say how its letters are encoded. Which of these reads right?")
+    message = _("The file does not state its text encoding. Which of these looks right?")
     raise Undecided("encoding", message, Place(row=row), *options)
 
 

@@ -70,9 +70,3 @@ def level_in_name(name: str, unit: str | None) -> tuple[float, str] | None:
         return shift_decimal(read_number(text), _SCALES[named_unit] - scale), unit
     except Unreadable:
         return None
-
-
-def may_be_same_analyte(one: str, other: str) -> bool:
-    """Pb 208 may be Pb. A name that is not given contradicts none."""
-    words = [set(re.findall(r"[^\W\d_]+", name.casefold())) for name in (one, other)]
-    return not all(words) or bool(words[0] & words[1])

@@ -73,8 +73,8 @@ def read_series(
     dated, named, figures = _sort_columns(used, body, heading)
     if len(figures) != len(columns):
         message = _(
-            "Columns of numbers: %(found)s, but this layout has %(wanted)s. "
-            "A date and a name may stand before them, and nothing after."
+            "Columns of numbers: %(found)s, but this layout has %(wanted)s. A date and a name may "
+            "come before them, and nothing after."
         )
         raise Fault(message % {"found": len(figures), "wanted": len(columns)}, body[0].place)
     for line in sheet.lines[max(first - 2, 0) : first]:  # names, and perhaps units below them

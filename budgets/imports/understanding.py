@@ -102,7 +102,7 @@ def _recognise(book: Book, chosen: str | None) -> tuple[Layout, Source, list[Ent
         message = _("Several sheets hold measurements. Which one is to be read?")
         raise Undecided("sheet", message, NOWHERE, *(Option(name, name) for name in found))
     if not found:
-        message = _("The layout is not a known one. Say which column holds what.")
+        message = _("The layout is not recognised. Map the columns by hand.")
         raise Undecided("mapping", message, NOWHERE)
     [outcome] = found.values()
     if isinstance(outcome, Exception):

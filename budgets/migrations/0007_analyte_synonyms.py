@@ -5,7 +5,7 @@ from budgets.migrations._counters import REMEMBER_COUNTERS, RESTORE_COUNTERS
 
 
 class Migration(migrations.Migration):
-    dependencies = [("budgets", "0004_plain_names")]
+    dependencies = [("budgets", "0006_entries_into_rows")]
 
     operations = [
         REMEMBER_COUNTERS,

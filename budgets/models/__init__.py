@@ -19,6 +19,7 @@ from budgets.models.method import Method
 from budgets.models.quantity import Curve, DilutionStep, Quantity, Source, SourceValue
 from budgets.models.reference_material import CertifiedValue, ReferenceMaterial
 from budgets.models.run import Run
+from budgets.models.series_entry import SeriesEntry
 from budgets.models.user import PasswordAttempts, Role, User
 
 __all__ = [
@@ -52,6 +53,7 @@ __all__ = [
     "Run",
     "SavedMapping",
     "Seal",
+    "SeriesEntry",
     "Signature",
     "Source",
     "SourceValue",

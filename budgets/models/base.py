@@ -24,6 +24,10 @@ class Versioned(models.Model):
     class Meta:
         abstract = True
 
+    def changed_parts(self) -> set[str]:
+        """Name what is stored with this row in other tables, and differs from what is there."""
+        return set()
+
 
 class WithPhrases(models.Model):
     """A row that remembers which of its texts came from a template or an example."""
@@ -34,8 +38,11 @@ class WithPhrases(models.Model):
         abstract = True
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        self.phrases = [text for text in self.texts() if self.is_phrase(text)]
+        self.note_phrases()
         super().save(*args, **kwargs)
+
+    def note_phrases(self) -> None:
+        self.phrases = [text for text in self.texts() if self.is_phrase(text)]
 
     def texts(self) -> list[str]:
         values = [getattr(self, field.attname) for field in self._meta.fields]
@@ -46,7 +53,9 @@ class WithPhrases(models.Model):
 
     def translated(self, text: str) -> str:
         """One of this row's texts: a phrase in the reader's language, a user's text as it is."""
-        return gettext(text) if self.is_phrase(text) else text
+        if self.is_phrase(text):
+            return gettext(text)
+        return text
 
 
 class WithExternalId(models.Model):

@@ -1,10 +1,14 @@
 """A draft budget. It is live: its rows point at records, and nothing computed is stored."""
 
+from functools import cached_property
+
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from budgets.models.base import Versioned, WithExternalId, WithPhrases, validate_unit
+from budgets.models.changes import WithChangeRules
+from budgets.models.choices import BudgetSettings
 from budgets.models.fields import JsonText
 from budgets.models.method import Method
 from budgets.models.user import User
@@ -16,7 +20,7 @@ class BudgetQuerySet(models.QuerySet["Budget"]):
         return self.filter(equations=[])
 
 
-class Budget(Versioned, WithExternalId, WithPhrases):
+class Budget(Versioned, WithExternalId, WithPhrases, WithChangeRules):
     class Status(models.TextChoices):
         DRAFT = "draft", _("Draft")
         SUBMITTED = "submitted", _("Submitted")
@@ -47,7 +51,7 @@ class Budget(Versioned, WithExternalId, WithPhrases):
         _("unit of the result"), max_length=100, blank=True, validators=[validate_unit]
     )
     equations = JsonText(_("equations"), default=list, blank=True, editable=False)
-    # Top-level parts of the budget document, under their names there: coverage, rounding, …
+    # Top-level parts of the budget document. See choices.BudgetSettings.
     settings = JsonText(_("settings"), default=dict, blank=True, editable=False)
     author = models.ForeignKey(
         User, models.PROTECT, null=True, editable=False, related_name="budgets"
@@ -55,6 +59,7 @@ class Budget(Versioned, WithExternalId, WithPhrases):
     example = models.CharField(max_length=20, blank=True, editable=False)
 
     objects = BudgetQuerySet.as_manager()
+    chosen_records = ("method",)
 
     class Meta:
         verbose_name = _("budget")
@@ -72,7 +77,20 @@ class Budget(Versioned, WithExternalId, WithPhrases):
         """Its "analyte" or "matrix", or else that of its method, in the reader's language."""
         if text := getattr(self, name):
             return self.translated(text)
-        return self.method.translated(getattr(self.method, name)) if self.method else ""
+        if self.method:
+            return self.method.translated(getattr(self.method, name))
+        return ""
+
+    @property
+    def chosen(self) -> BudgetSettings:
+        return BudgetSettings.of(self)
+
+    @cached_property
+    def checklist_items(self) -> "list[ChecklistItem]":
+        """A draft in memory sets and edits this list."""
+        if self.pk is None:
+            return []
+        return list(self.checklist.all())
 
     @property
     def is_top_down(self) -> bool:
@@ -85,7 +103,9 @@ class Budget(Versioned, WithExternalId, WithPhrases):
     @classmethod
     def status_after(cls, submission_state: str | None) -> "Budget.Status":
         """The latest submission decides: returned, voided or reopened, it leaves a draft."""
-        return cls.Status(submission_state if submission_state in cls.Status.values else "draft")
+        if submission_state in cls.Status.values:
+            return cls.Status(submission_state)
+        return cls.Status.DRAFT
 
 
 class Correlation(Versioned):
@@ -127,7 +147,7 @@ class ChecklistItem(Versioned, WithPhrases):
 
     @property
     def is_open(self) -> bool:
-        return self.quantity_id is None and not self.reason
+        return self.quantity is None and not self.reason
 
 
 class Answer(Versioned, WithPhrases):

@@ -34,6 +34,11 @@ class Choices(BaseModel):
         return cls.model_validate(known)
 
     @classmethod
+    def as_stored(cls, row: Any) -> dict[str, Any]:
+        """All of the row's choices, to be put into the budget document as they are."""
+        return dict(getattr(row, cls.column))
+
+    @classmethod
     def change(cls, row: Any, **changes: Any) -> None:
         """Set some of the row's choices and keep the others. None removes one."""
         given = {name: value for name, value in changes.items() if value is not None}
@@ -111,6 +116,12 @@ class SourceChoices(Choices):
     relative: bool = False
     corrected: bool = False  # of recoveries: results are divided by their mean
     covers: Covers | None = None
+
+    @classmethod
+    def label_of(cls, source: Any) -> str:
+        """The label as it was given. `of` would turn a `Phrase` into plain text."""
+        label: str = source.figures.get("label", "")
+        return label
 
 
 class ItemChoices(Choices):

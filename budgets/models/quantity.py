@@ -1,5 +1,9 @@
 """The inputs of a draft budget."""
 
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -8,6 +12,7 @@ from budgets.engine.model.expressions import check_symbol
 from budgets.engine.problems import Invalid
 from budgets.models.base import Versioned, WithPhrases, validate_unit
 from budgets.models.budget import Budget
+from budgets.models.choices import SourceChoices
 from budgets.models.equipment import Glassware, Instrument
 from budgets.models.fields import JsonText
 from budgets.models.reference_material import CertifiedValue
@@ -29,7 +34,7 @@ class Curve(Versioned):
     run = models.ForeignKey(
         Run, models.PROTECT, related_name="curves", verbose_name=_("calibration run")
     )
-    # Under their names in the document: fit, weights, alpha.
+    # See choices.CurveSettings.
     settings = JsonText(_("settings"), default=dict, blank=True, editable=False)
 
     class Meta:
@@ -72,7 +77,7 @@ class Quantity(Versioned, WithPhrases):
     stock = models.ForeignKey(
         CertifiedValue, models.PROTECT, null=True, editable=False, related_name="dilutions"
     )
-    # Of a reading: its fields in the document. Of a dilution: its purpose and its volume options.
+    # By its role, see choices.ReadingSettings, DilutionSettings or QuantitySettings.
     settings = JsonText(_("settings"), default=dict, blank=True, editable=False)
 
     class Meta:
@@ -89,19 +94,32 @@ class Quantity(Versioned, WithPhrases):
     def local_label(self) -> str:
         return self.translated(self.label)
 
+    # A draft in memory sets and edits these two lists, also for a quantity that is not saved yet.
+
+    @cached_property
+    def source_list(self) -> "list[Source]":
+        if self.pk is None:
+            return []
+        return list(self.sources.all())
+
+    @cached_property
+    def step_list(self) -> "list[DilutionStep]":
+        if self.pk is None or self.role != Quantity.Role.DILUTION:
+            return []
+        return list(self.steps.all())
+
     @property
     def main_source(self) -> "Source | None":
-        """The record that was picked for its role."""
+        """The source that its role asks for, such as the balance of a weighing."""
         kind = Source.KIND_OF_ROLE.get(self.role)
-        return (
-            next((source for source in self.sources.all() if source.kind == kind), None)
-            if self.pk
-            else None
-        )
+        for source in self.source_list:
+            if source.kind == kind:
+                return source
+        return None
 
 
 class Source(Versioned, WithPhrases):
-    """A kind, its figures and perhaps a record.
+    """A kind, its figures and perhaps records.
 
     Without a record, `kind` and `figures` are those of the document. With one, `figures` are
     the analyst's choices, and the record's current figures may give several sources.
@@ -138,26 +156,45 @@ class Source(Versioned, WithPhrases):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return f"{self.quantity.symbol} {self.figures.get('label', '')}".strip()
+        return f"{self.quantity.symbol} {self.label}".strip()
 
     def texts(self) -> list[str]:
-        return [self.figures.get("label", "")]
+        return [self.label]
+
+    @property
+    def label(self) -> str:
+        return SourceChoices.label_of(self)
 
     @property
     def local_label(self) -> str:
-        return self.translated(self.figures.get("label", ""))
+        return self.translated(self.label)
 
     @property
     def budget(self) -> Budget:
         return self.quantity.budget
 
-    @property
-    def has_certified_values(self) -> bool:
-        return self.kind in ("certified_value", "certified_values")
+    @cached_property
+    def many_to_many(self) -> dict[str, list[Any]]:
+        """The records of its many-to-many relations, as far as they were loaded or picked."""
+        return {}
 
-    @property
-    def has_series(self) -> bool:
-        return self.kind.startswith("series_")
+    def records_in(self, relation: str) -> list[Any]:
+        """The records that it points at by this foreign key or many-to-many relation."""
+        if not self._meta.get_field(relation).many_to_many:
+            record = getattr(self, relation)
+            return [record] if record else []
+        if relation in self.many_to_many:
+            return self.many_to_many[relation]
+        if self.pk is None:
+            return []
+        return list(getattr(self, relation).all())
+
+    def pick(self, relation: str, records: Sequence[Any]) -> None:
+        """Point at these records. Nothing is written until the draft is stored."""
+        if self._meta.get_field(relation).many_to_many:
+            self.many_to_many[relation] = list(records)
+        else:
+            setattr(self, relation, next(iter(records), None))
 
 
 class SourceValue(models.Model):

@@ -1,4 +1,5 @@
 import hashlib
+from collections.abc import Iterable
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -9,6 +10,7 @@ from budgets.engine.document.parts import CurveSummary
 from budgets.engine.problems import Invalid, Problem, Refused
 from budgets.engine.units.algebra import convert, parse_unit
 from budgets.imports.readings import document_fields
+from budgets.imports.series import Entry
 from budgets.models.base import Record, validate_unit
 from budgets.models.changes import WithChangeRules, changed_fields
 from budgets.models.equipment import Instrument
@@ -17,6 +19,7 @@ from budgets.models.imported import ImportedFile
 from budgets.models.method import Method
 from budgets.models.reading_rules import checked_readings, faults_against
 from budgets.models.reference_material import CertifiedValue
+from budgets.models.series_entry import SeriesEntry, StoredEntry, stored_entries
 from budgets.models.series_rules import faults_of_entries
 
 
@@ -87,7 +90,7 @@ class Run(Record, WithChangeRules):
     )
     # Of proficiency rounds: the assigned values are medians or robust means (ISO 13528, 7.7.3).
     robust = models.BooleanField(_("robust assigned values"), default=False)
-    # A list of budgets.imports.readings.Reading; of a series, of budgets.imports.series.Entry.
+    # A list of budgets.imports.readings.Reading. A series has `entries` instead.
     readings = JsonText(_("readings"), default=list, blank=True, editable=False)
     # Of a straight line, where only a printout survives.
     summary = JsonText(_("printed line"), null=True, blank=True, editable=False)
@@ -113,6 +116,8 @@ class Run(Record, WithChangeRules):
     # The `fit` and `weights` that give the instrument's own concentrations.
     instrument_fit = JsonText(_("the instrument's fit"), default=dict, blank=True, editable=False)
 
+    _entries: list[Entry] | None = None  # None until they are read or set
+
     fixed_fields = ("kind",)
     chosen_records = ("instrument", "method", "certified_value.material")
 
@@ -127,12 +132,55 @@ class Run(Record, WithChangeRules):
             return f"{self.local_title} · {self.measured_on}"
         return self.local_title
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.is_series and self.readings:
+            raise ValueError("A series has `entries`. Nothing would read its `readings`.")
+        super().save(*args, **kwargs)
+
+    def refresh_from_db(self, *args: Any, **kwargs: Any) -> None:
+        super().refresh_from_db(*args, **kwargs)
+        if not kwargs.get("fields"):  # else a deferred field is being read
+            self.forget_entries()
+
+    @property
+    def entries(self) -> list[Entry]:
+        """The entries of a series, in order, read once. `storage.store` saves changes to them."""
+        if self._entries is None:
+            self._entries = [row.entry for row in self.stored_entries()]
+        return self._entries
+
+    @entries.setter
+    def entries(self, entries: list[Entry]) -> None:
+        self._entries = entries
+
+    @property
+    def holds_entries(self) -> bool:
+        """Whether its entries have been read or set, and so may differ from the stored ones."""
+        return self._entries is not None
+
+    def forget_entries(self) -> None:
+        self._entries = None
+
+    def stored_entries(self) -> list[StoredEntry]:
+        if self.pk is None or not self.is_series:
+            return []
+        return stored_entries([self.pk], [self.kind])[self.pk]
+
+    def changed_parts(self) -> set[str]:
+        if not self.holds_entries:
+            return set()
+        # Counting settles the usual case, an added entry, without reading them all.
+        is_as_long = len(self.entries) == SeriesEntry.objects.filter(run=self.pk).count()
+        if is_as_long and self.entries == [row.entry for row in self.stored_entries()]:
+            return set()
+        return {"entries"}
+
     def clean(self) -> None:
         """Raise the faults under their places in the API, such as `readings[3].value`."""
         problems = self._fields_of_other_kinds() + self._faults_of_certified_unit()
         # Figures that an earlier release let in do not stand in the way of a new title.
-        if changed_fields(self) & {"readings", "summary"}:
-            problems += self.check_figures()
+        if changed_fields(self) & {"readings", "summary"} or self.changed_parts():
+            problems += self._check_figures()
         faults: dict[str, list[str]] = {}
         for problem in problems:
             faults.setdefault(problem.where, []).append(problem.message)
@@ -160,7 +208,7 @@ class Run(Record, WithChangeRules):
             return [Problem("certified_value", fault.message)]
         return []
 
-    def check_figures(self) -> list[Problem]:
+    def _check_figures(self) -> list[Problem]:
         """Return the faults of the readings or summary. Sound readings take their stored form."""
         if self.summary is not None:
             if self.kind != self.Kind.CALIBRATION or self.readings:
@@ -168,7 +216,7 @@ class Run(Record, WithChangeRules):
                 return [Problem("summary", str(message))]
             return faults_against(CurveSummary, self.summary, "summary")
         if self.is_series:
-            return faults_of_entries(self.kind, self.readings)
+            return faults_of_entries(self.kind, self.entries)
         if self.kind in (self.Kind.REPLICATES, self.Kind.CALIBRATION):
             try:
                 self.readings = checked_readings(self.kind, self.readings)
@@ -199,3 +247,13 @@ class Run(Record, WithChangeRules):
     @property
     def is_as_imported(self) -> bool:
         return self.digest == self.imported_digest
+
+
+def load_entries(runs: Iterable[Run]) -> None:
+    """Read the `entries` of all the series among these runs in one query."""
+    wanted = [run for run in runs if run.is_series and run.pk and not run.holds_entries]
+    if not wanted:
+        return
+    found = stored_entries({run.pk for run in wanted}, sorted({run.kind for run in wanted}))
+    for run in wanted:
+        run.entries = [row.entry for row in found[run.pk]]

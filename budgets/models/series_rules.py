@@ -72,7 +72,7 @@ def _fault_of_date(text: Any, last_day: date) -> str | None:
     if day is None or day.isoformat() != text:
         return _("“%s” is not a date. Write it as 2025-12-31.") % str(text)[:40]
     if day > last_day:
-        return _("This day is still to come.")
+        return _("This date is in the future.")
     return None
 
 

@@ -48,7 +48,9 @@ class Component:
             return None
         caption = _("Control chart, with limits from these data.")
         if source.excluded:
-            caption += " " + _("Hollow: excluded, and drawn at the edge if off the scale.")
+            caption += " " + _(
+                "Open symbols are excluded points, drawn at the edge if off the scale."
+            )
         if source.dates or detail.range_limits:
             return Picture(charts.control_chart(source, detail, self.unit), caption)
         return None

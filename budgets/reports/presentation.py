@@ -156,11 +156,22 @@ class Presentation:
     @cached_property
     def inputs(self) -> list[Input]:
         pairs = zip(self.document.quantities, self.result.quantities, strict=True)
+        return [Input(row, list(components_of(given, row, self._shared))) for given, row in pairs]
+
+    @cached_property
+    def _shared(self) -> set[str]:
+        """The names of the errors that several sources really share."""
         uses = Counter(
             source.shared for quantity in self.document.quantities for source in quantity.sources
         )
-        shared = {name for name, count in uses.items() if name and count > 1}
-        return [Input(row, list(components_of(given, row, shared))) for given, row in pairs]
+        return {name for name, count in uses.items() if name and count > 1}
+
+    def pictured_sources_of(self, symbol: str) -> list[Component]:
+        """Those of one input's sources that have a chart."""
+        for given, row in zip(self.document.quantities, self.result.quantities, strict=True):
+            if row.symbol == symbol:
+                return [part for part in components_of(given, row, self._shared) if part.picture]
+        return []
 
     @property
     def intermediates(self) -> list[tuple[IntermediateResult, str]]:

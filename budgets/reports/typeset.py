@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import lru_cache
 
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
@@ -37,7 +38,10 @@ def scripts(text: str) -> SafeString:
     def plain(match: re.Match[str]) -> str:
         return unicodedata.normalize("NFKC", match[0])
 
-    html = _RAISED.sub(lambda match: f"<sup>{plain(match)}</sup>", escape(text))
+    escaped = escape(text)
+    if escaped.isascii():  # as most of the thousand figures on a page are
+        return escaped
+    html = _RAISED.sub(lambda match: f"<sup>{plain(match)}</sup>", escaped)
     return mark_safe(_LOWERED.sub(lambda match: f"<sub>{plain(match)}</sub>", html))
 
 
@@ -49,6 +53,7 @@ def symbol_parts(name: str) -> tuple[str, str]:
     return _GREEK.get(base, base), index.replace("_", ",")
 
 
+@lru_cache(maxsize=2000)
 def symbol(name: str) -> SafeString:
     base, index = symbol_parts(name)
     html = format_html("<i>{}</i>", base) if base.isascii() else scripts(base)

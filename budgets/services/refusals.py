@@ -30,3 +30,7 @@ class Conflict(NotAllowed):
 
 class Busy(NotAllowed):
     """Nothing is wrong with the request: it may work when it is sent again."""
+
+
+class TookTooLong(NotAllowed):
+    """A calculation reached its limit of time. Sending it again would not help."""

@@ -1,5 +1,6 @@
 """The one way in which rows are written and removed: by the right role, and never unrecorded."""
 
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from django.db import router
@@ -8,8 +9,9 @@ from django.db.models.deletion import Collector
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from budgets.models import Role, User, Versioned
-from budgets.services import audit
+from budgets.models import Role, Run, User, Versioned
+from budgets.models.base import WithPhrases
+from budgets.services import audit, series_storage
 from budgets.services.permissions import require
 from budgets.services.refusals import Conflict, NotAllowed
 from budgets.services.staleness_expiry import expire_staleness_checks
@@ -20,16 +22,34 @@ Row = TypeVar("Row", bound=Versioned)
 
 @writing()
 def store(row: Row, *, user: User | None, role: Role = Role.ANALYST) -> Row:
-    """Refuses unless `row.version` is still the stored one."""
+    """Save a row. Raises `Conflict` unless `row.version` is still the stored one."""
     require(user, role)
-    before = None if row._state.adding else _as_stored(row)
-    _check_texts(row)
+    before = None
+    if not row._state.adding:
+        before = _as_stored(row)
+    check_texts(row)
     row.version += 1
     row.updated_by = user
     row.save()
     audit.record_change(before, row, user)
+    if isinstance(row, Run):
+        series_storage.store_entries(row, user)
     expire_staleness_checks(before, row)
     return row
+
+
+@writing()
+def store_new(rows: Sequence[Versioned], *, user: User | None) -> None:
+    """Save new parts of budgets, all of one model, in a few statements however many they are."""
+    require(user, Role.ANALYST)
+    for row in rows:
+        check_texts(row)
+        row.version = 1
+        row.updated_by = user
+        if isinstance(row, WithPhrases):
+            row.note_phrases()
+    type(rows[0])._default_manager.bulk_create(rows, batch_size=1000)
+    audit.write_entries([audit.entry_for(None, row, user) for row in rows])
 
 
 class _RowByRow(Collector):
@@ -45,16 +65,20 @@ class _RowByRow(Collector):
 @writing()
 def remove(row: Versioned, *, user: User | None, role: Role = Role.ANALYST) -> None:
     require(user, role)
+    if isinstance(row, Run):
+        series_storage.remove_entries(row, user)
     collector = _RowByRow(router.db_for_write(type(row)))
     try:
         collector.collect([_as_stored(row)])
     except (ProtectedError, RestrictedError):
         raise NotAllowed(_("“%s” is in use, so it cannot be deleted.") % row) from None
+    entries = []
     for rows in collector.data.values():
         for doomed in sorted(rows, key=lambda other: other.pk):
             if isinstance(doomed, Versioned):
-                audit.record_change(doomed, None, user)
+                entries.append(audit.entry_for(doomed, None, user))
                 expire_staleness_checks(doomed, None)
+    audit.write_entries(entries)
     collector.delete()
 
 
@@ -65,8 +89,11 @@ def _as_stored(row: Row) -> Row:
     return stored
 
 
-def _check_texts(row: Versioned) -> None:
-    """SQLite would take what PostgreSQL cannot, and the laboratory could then never move."""
+def check_texts(row: Versioned) -> None:
+    """Refuse broken or overlong texts.
+
+    SQLite would take what PostgreSQL cannot, and the laboratory could then never move.
+    """
     for field in row._meta.fields:
         text = getattr(row, field.attname)
         if not isinstance(text, str):

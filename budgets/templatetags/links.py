@@ -2,34 +2,15 @@
 
 from django import template
 from django.urls import reverse
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from budgets.models import (
-    Budget,
-    Certificate,
-    Correlation,
-    Curve,
-    Glassware,
-    Instrument,
-    Method,
-    Quantity,
-    ReferenceMaterial,
-    Run,
-    Source,
-    Versioned,
-)
+from budgets.models import Budget, Correlation, Curve, Quantity, Source, Versioned
 from budgets.services.evaluating.evaluation import Remark, describe
+from budgets.services.record_kinds.registry import RECORD_KINDS, slug_of
 
 register = template.Library()
 
-SLUGS: dict[type[Versioned], str] = {
-    Method: "methods",
-    Instrument: "instruments",
-    Glassware: "glassware",
-    Certificate: "certificates",
-    ReferenceMaterial: "reference-materials",
-    Run: "runs",
-}
 _EDITORS: dict[type[Versioned], str] = {
     Quantity: "quantity-edit",
     Source: "source-edit",
@@ -57,11 +38,11 @@ _FIELD_OF_FINDING = {
 
 @register.filter
 def link(row: Versioned) -> str:
-    if type(row) in SLUGS:
-        return reverse("record", args=[SLUGS[type(row)], row.pk])
     if isinstance(row, Source) and row == row.quantity.main_source:
         row = row.quantity
-    return reverse(_EDITORS[type(row)], args=[row.pk])
+    if type(row) in _EDITORS:
+        return reverse(_EDITORS[type(row)], args=[row.pk])
+    return reverse("record", args=[slug_of(row), row.pk])
 
 
 @register.simple_tag
@@ -92,8 +73,8 @@ def remark_link(remark: Remark, budget_id: int) -> str:
 
 @register.simple_tag(takes_context=True)
 def main_menu(context: template.Context) -> list[tuple[str, str, bool]]:
+    """Each entry's address and name, and whether the present page belongs to it."""
     names = {
-        "budgets": _("Budgets"),
         "methods": _("Methods"),
         "instruments": _("Instruments"),
         "glassware": _("Glassware"),
@@ -101,15 +82,16 @@ def main_menu(context: template.Context) -> list[tuple[str, str, bool]]:
         "reference-materials": _("Reference materials"),
         "runs": _("Runs"),
     }
-    current = "budgets" if "budget" in context else context["request"].path.split("/")[1]
-    return [
-        (
-            reverse("records", args=[slug]) if slug != "budgets" else reverse(slug),
-            name,
-            slug == current,
-        )
-        for slug, name in names.items()
-    ]
+    for kind in RECORD_KINDS:
+        if kind.slug and kind.slug not in names:
+            names[kind.slug] = str(capfirst(kind.model._meta.verbose_name_plural))
+    current = context["request"].path.split("/")[1]
+    if "budget" in context:
+        current = "budgets"
+    menu = [(reverse("budgets"), _("Budgets"), current == "budgets")]
+    for slug, name in names.items():
+        menu.append((reverse("records", args=[slug]), name, slug == current))
+    return menu
 
 
 register.filter("described", describe)

@@ -29,7 +29,7 @@ def approval_page(request: HttpRequest, pk: int) -> HttpResponse:
     context["obstacles"] = list(approval.obstacles(evaluation))
     signing: dict[str, Any] | None = {}
     if latest and latest.state in Submission.PENDING:
-        context["bar"] = approval.bar_to_signing(latest, user)
+        context["bar"] = approval.bar_to_signing(latest, evaluation.assembly, user)
         signing = {} if context["bar"] else _sign(request, latest)
     elif context["status"] == Budget.Status.DRAFT and user.can_edit:
         signing = _submit(request, evaluation)
@@ -50,7 +50,7 @@ def approval_page(request: HttpRequest, pk: int) -> HttpResponse:
 def _submit(request: HttpRequest, evaluation: Evaluation) -> dict[str, Any] | None:
     """None once it is signed."""
     budget = evaluation.budget
-    form = SubmitForm(posted(request), initial={"seen_hash": approval.draft_hash(budget)})
+    form = SubmitForm(posted(request), initial={"seen_hash": approval.draft_hash(evaluation.draft)})
     if submit(
         [form], lambda: approval.submit(budget=budget, user=user_of(request), **form.cleaned_data)
     ):
@@ -146,7 +146,7 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
 
     if submit([form], save):
         return redirect(back)
-    intro = _("It is kept, but no longer stands. This cannot be undone.")
+    intro = _("The revision is kept, but is no longer valid. This cannot be undone.")
     context = {
         "title": _("Withdraw %s") % revision,
         "intro": intro,

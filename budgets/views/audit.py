@@ -19,13 +19,17 @@ from django.utils.translation import gettext_lazy
 from budgets.forms.audit import AuditFilter
 from budgets.imports.numbers import readings_of
 from budgets.models import AuditEntry
+from budgets.models.series_entry import column_names
 from budgets.services.audit_search import first_matches, matching
+from budgets.services.record_kinds.series_edits import Edit
+from budgets.services.record_kinds.series_history import AUDIT_KIND
 from budgets.views.editing import id_in
 from budgets.views.listing import PER_PAGE, words_sought
 
 # For the fields that no form shows, and which so have no name of their own.
 _FIELD_NAMES = {
     "steps": gettext_lazy("Steps"),
+    "correlations": gettext_lazy("Correlations"),
     "stock": gettext_lazy("Stock solution"),
     "material": gettext_lazy("Reference material"),
     "series": gettext_lazy("Quality-control series"),
@@ -37,7 +41,7 @@ _FIELD_NAMES = {
     "instrument": gettext_lazy("Instrument"),
     "glassware": gettext_lazy("Glassware"),
     "run": gettext_lazy("run"),
-    "covers": gettext_lazy("What it accounts for"),
+    "covers": gettext_lazy("What this source covers"),
     "example": gettext_lazy("Example"),
     "meaning": gettext_lazy("Meaning"),
     "signed_at": gettext_lazy("Time"),
@@ -47,6 +51,7 @@ _FIELD_NAMES = {
     "report_number": gettext_lazy("Report number"),
     "review_by": gettext_lazy("Review due"),
 }
+_MOST_LINES = 50  # for one set of figures
 
 
 class Line(NamedTuple):
@@ -117,13 +122,11 @@ def _inert(text: str) -> str:
 
 
 def _text(value: Any) -> str:
-    return (
-        value
-        if isinstance(value, str)
-        else ""
-        if value is None
-        else json.dumps(value, ensure_ascii=False)
-    )
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return value
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _who(entry: AuditEntry) -> str:
@@ -135,6 +138,9 @@ def _kind_name(entry: AuditEntry) -> str:
 
 
 def _lines(entry: AuditEntry) -> Iterator[Line]:
+    if entry.kind == AUDIT_KIND:
+        yield from _lines_of_series(entry.changes)
+        return
     for name, old, new in entry.changes:
         try:
             field = apps.get_model("budgets", entry.kind)._meta.get_field(name)
@@ -148,6 +154,21 @@ def _lines(entry: AuditEntry) -> Iterator[Line]:
             )
 
 
+def _lines_of_series(changes: list[Any]) -> Iterator[Line]:
+    for edit in map(Edit.of_change, changes[:_MOST_LINES]):
+        label = _("Entry %s") % (edit.place + 1)
+        yield Line(label, _entry_in_words(edit.old), _entry_in_words(edit.new))
+    if len(changes) > _MOST_LINES:
+        yield Line(_("Further entries, in the export"), "", str(len(changes) - _MOST_LINES))
+
+
+def _entry_in_words(entry: dict[str, Any] | None) -> str:
+    if entry is None:
+        return ""
+    names = column_names()
+    return "; ".join(f"{names[name]} {entry[name]}" for name in names if name in entry)
+
+
 def _narrowed(old: Any, new: Any) -> list[tuple[str, Any, Any]]:
     """Of two sets of figures or readings, the entries that differ."""
     if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
@@ -157,7 +178,7 @@ def _narrowed(old: Any, new: Any) -> list[tuple[str, Any, Any]]:
             (f"[{key}]", old.get(key), new.get(key))
             for key in new | old
             if old.get(key) != new.get(key)
-        ][:50]
+        ][:_MOST_LINES]
     return [("", old, new)]
 
 

@@ -18,24 +18,30 @@ from budgets.forms.budgets import (
 )
 from budgets.forms.equations import EquationsForm
 from budgets.forms.settings import ClaimForm, CurveForm, ReportingForm
-from budgets.models import Answer, Budget, ChecklistItem, Correlation, Curve
+from budgets.models import Answer, Budget, ChecklistItem, Correlation, Curve, Quantity
 from budgets.services.drafting import drafts, quantities
+from budgets.services.drafting.saving import save_edit
+from budgets.services.evaluating.draft import Draft, Part
 from budgets.services.refusals import NotAllowed
 from budgets.templatetags.links import link
 from budgets.views.editing import act_on, confirm, posted, user_of
-from budgets.views.workbench import editor, evaluated
+from budgets.views.editor import editor
+from budgets.views.workbench import evaluated
 
 
 def _edit_budget(
     request: HttpRequest, pk: int, form_class: type[RowForm[Budget]], title: str, **context: Any
 ) -> HttpResponse:
     form = form_class(posted(request), instance=get_object_or_404(Budget, pk=pk))
-
-    def save() -> str:
-        drafts.save_budget(budget=form.row(), user=user_of(request))
-        return "#top"
-
-    return editor(request, form.instance, title, [form], save, **context)
+    return editor(
+        request,
+        form.instance,
+        title,
+        [form],
+        lambda draft: draft.put(form.row()),
+        "#top",
+        **context,
+    )
 
 
 def description(request: HttpRequest, pk: int) -> HttpResponse:
@@ -52,8 +58,8 @@ def reporting(request: HttpRequest, pk: int) -> HttpResponse:
 
 def claim(request: HttpRequest, pk: int) -> HttpResponse:
     intro = _(
-        "Type in what an old spreadsheet or a paper states, in the unit of the result. "
-        "To find where they part, do the same on the form of each quantity."
+        "Enter the figures from an old spreadsheet or a paper, in the unit of the result. To find "
+        "where the two differ, do the same on the form of each quantity."
     )
     return _edit_budget(request, pk, ClaimForm, _("Check an old budget"), intro=intro)
 
@@ -61,11 +67,10 @@ def claim(request: HttpRequest, pk: int) -> HttpResponse:
 def _edit_part(
     request: HttpRequest, form: RowForm[Any], title: str, place: str, **context: Any
 ) -> HttpResponse:
-    def save() -> str:
-        drafts.save_part(part=form.row(), user=user_of(request))
-        return place
-
-    return editor(request, form.instance.budget, title, [form], save, **context)
+    budget = form.instance.budget
+    return editor(
+        request, budget, title, [form], lambda draft: draft.put(form.row()), place, **context
+    )
 
 
 def curve_edit(request: HttpRequest, pk: int) -> HttpResponse:
@@ -96,7 +101,7 @@ def _edit_correlation(request: HttpRequest, pair: Correlation) -> HttpResponse:
     )
 
 
-def confirm_removal(request: HttpRequest, part: drafts.Part, name: object) -> HttpResponse:
+def confirm_removal(request: HttpRequest, part: Part, name: object) -> HttpResponse:
     return confirm(
         request,
         part,
@@ -119,8 +124,12 @@ def curve_remove(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def checklist_include(request: HttpRequest, pk: int) -> HttpResponse:
     item = get_object_or_404(ChecklistItem.objects.exclude(key=""), pk=pk)
+
+    def edit(draft: Draft) -> Quantity:
+        return quantities.include_usual_source(draft, item)
+
     try:
-        quantity = quantities.include_usual_source(item=item, user=user_of(request))
+        quantity = save_edit(item.budget_id, edit, user=user_of(request))
     except NotAllowed as refusal:
         messages.error(request, str(refusal))
         return redirect("budget", item.budget_id)
@@ -138,13 +147,15 @@ def checklist_dismiss(request: HttpRequest, pk: int) -> HttpResponse:
 def _dismiss(request: HttpRequest, item: ChecklistItem) -> HttpResponse:
     form = DismissalForm(posted(request), instance=item)
 
-    def save() -> str:
-        quantities.dismiss_usual_source(item=form.row(), user=user_of(request))
-        return "#checklist"
+    def edit(draft: Draft) -> None:
+        quantities.dismiss_usual_source(draft, form.row())
 
-    title = _("Leave out: %s") % item if item.key else _("A source judged negligible")
-    intro = _("This also takes %s out of the model.") % item.quantity if item.quantity else ""
-    return editor(request, item.budget, title, [form], save, intro=intro)
+    title, intro = _("A source judged negligible"), ""
+    if item.key:
+        title = _("Leave out: %s") % item
+    if item.quantity:
+        intro = _("This also takes %s out of the model.") % item.quantity
+    return editor(request, item.budget, title, [form], edit, "#checklist", intro=intro)
 
 
 @require_POST
@@ -168,13 +179,17 @@ def answer(request: HttpRequest, pk: int) -> HttpResponse:
     size = evaluation.size_of(code, subject)
     form = AnswerForm(posted(request), instance=row, initial={"size": size})
 
-    def save() -> str:
-        drafts.save_answer(answer=form.row(), user=user_of(request))
-        return "#top"
+    def edit(draft: Draft) -> None:
+        given = form.row()
+        if given.size is None:
+            given.size = size
+        drafts.put_answer(draft, given)
 
     about = [
         r.finding.message
         for r in evaluation.remarks
         if (r.finding.code, r.finding.subject) == (code, subject)
     ]
-    return editor(request, budget, _("Answer a finding"), [form], save, intro=" ".join(about))
+    return editor(
+        request, budget, _("Answer a finding"), [form], edit, "#top", intro=" ".join(about)
+    )

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from budgets.engine.problems import Refused
 from budgets.forms.budgets import CopyForm, ImportForm, StartForm
 from budgets.models import Budget, Method
-from budgets.services.drafting import drafts
-from budgets.services.drafting.exchange import import_document
+from budgets.services.drafting import drafts, listing
+from budgets.services.drafting.documents import import_document
 from budgets.views.editing import confirm, id_in, posted, submit, user_of
 from budgets.views.listing import searched_page
 
@@ -26,7 +26,7 @@ _SEARCHED = [
 
 
 def budget_list(request: HttpRequest) -> HttpResponse:
-    budgets = drafts.with_approved_revision().select_related("method", "author")
+    budgets = listing.with_approved_revision().select_related("method", "author")
     if request.GET.get("status") in Budget.Status.values:
         budgets = budgets.filter(status=request.GET["status"])
     if method := id_in(request.GET.get("method", "")):
@@ -102,8 +102,8 @@ def budget_copy(request: HttpRequest, pk: int) -> HttpResponse:
         lambda: drafts.copy_budget(original=original, user=user_of(request), **form.cleaned_data),
     ):
         message = _(
-            "The copy still rests on the original's runs and materials. Pick "
-            "those of the new analyte or matrix."
+            "The copy still uses the original's runs and materials. Select those of the new "
+            "analyte or matrix."
         )
         messages.warning(request, message)
         return redirect("budget", copy.pk)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from budgets.forms.picks import SOURCE_FORMS
+from budgets.forms.source_forms import source_forms
 from budgets.services.evaluating.evaluation import Evaluation
 
 
@@ -20,7 +20,7 @@ class Step(NamedTuple):
 def top_down_guide(evaluation: Evaluation) -> list[Step]:
     """For a budget without a model, whose sources act on the result itself."""
     budget = evaluation.budget
-    level = next((q for q in budget.quantities.all() if q.symbol == budget.measurand), None)
+    level = next((q for q in evaluation.draft.quantities if q.symbol == budget.measurand), None)
     if not budget.is_top_down or level is None or level.role not in ("other", "factor"):
         return []
     covered = evaluation.shown.covered if evaluation.shown else set()
@@ -29,7 +29,7 @@ def top_down_guide(evaluation: Evaluation) -> list[Step]:
         choices = [
             (reverse("source-new", args=[level.pk, kind]), form.title, form.hint)
             for kind in kinds.split()
-            for form in [SOURCE_FORMS[kind]]
+            for form in [source_forms()[kind]]
         ]
         return Step(title, advice, choices, covers in covered, covers == "sampling")
 
@@ -38,9 +38,9 @@ def top_down_guide(evaluation: Evaluation) -> list[Step]:
             "precision",
             _("Within-laboratory reproducibility"),
             _(
-                "For a wide range, take a low control sample as it is and a high one in "
-                "proportion, or fit several levels. U is then absolute at low levels and "
-                "relative at high ones."
+                "For a wide range, use the absolute scatter of a low control sample and the "
+                "relative scatter of a high one, or fit several levels. U is then absolute at low "
+                "levels and relative at high ones."
             ),
             "series_control series_duplicates series_levels control_limit",
         ),

@@ -9,9 +9,9 @@ from django.views.decorators.http import require_POST
 
 from budgets.examples import load_examples
 from budgets.models import Budget, Glassware, Revision, Submission
-from budgets.services.drafting.drafts import with_status
-from budgets.services.evaluating.evidence import uses_tolerance
-from budgets.services.recording.records import coming_due
+from budgets.services.drafting.listing import with_status
+from budgets.services.record_kinds.glassware import uses_tolerance
+from budgets.services.record_kinds.usage import coming_due
 from budgets.services.signing import staleness_checks
 from budgets.services.signing.approval import awaiting
 from budgets.services.signing.staleness import Stale

@@ -24,8 +24,9 @@ from budgets.models import Budget, ImportedFile, Run, SavedMapping
 from budgets.reports.files import File
 from budgets.services import uploads
 from budgets.services.importing import run_import
+from budgets.services.record_kinds.registry import slug_of
 from budgets.services.recording import records
-from budgets.templatetags.links import SLUGS, link
+from budgets.templatetags.links import link
 from budgets.views.editing import act_on, id_in, posted, submit, user_of
 
 _SHOWN_ROWS, _SHOWN_COLUMNS = 25, 30
@@ -209,7 +210,7 @@ def register_preview(request: HttpRequest, digest: str) -> HttpResponse:
         messages.success(
             request, ngettext("%s record is imported.", "%s records are imported.", count) % count
         )
-        return redirect("records", SLUGS[type(register.entries[0][0])])
+        return redirect("records", slug_of(register.entries[0][0]))
     for name in (
         "sheet",
         "saved",

@@ -5,9 +5,9 @@ from django.utils.deprecation import MiddlewareMixin
 
 from budgets.models import Laboratory, User
 from budgets.services.access.sessions import keep_alive
-from budgets.services.refusals import Busy
+from budgets.services.refusals import Busy, TookTooLong
 from budgets.views.interrupted import keep_form
-from budgets.views.problems import too_busy
+from budgets.views.problems import too_busy, too_slow
 from labunc.middleware import Handler
 
 
@@ -58,4 +58,8 @@ class SignedIn(MiddlewareMixin):
 
 class TryAgainWhenBusy(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        return too_busy(request, str(error)) if isinstance(error, Busy) else None
+        if isinstance(error, Busy):
+            return too_busy(request, str(error))
+        if isinstance(error, TookTooLong):
+            return too_slow(request, str(error))
+        return None

@@ -46,6 +46,10 @@ def too_busy(request: HttpRequest, advice: str) -> HttpResponse:
     return response
 
 
+def too_slow(request: HttpRequest, advice: str) -> HttpResponse:
+    return _with_typed_text(request, _("This takes too long"), advice, 409)
+
+
 def needs(role: Role, view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
     """The services enforce roles. This spares a user a form that they could not save."""
 
@@ -54,7 +58,7 @@ def needs(role: Role, view: Callable[..., HttpResponseBase]) -> Callable[..., Ht
         try:
             require(user_of(request), role)
         except Forbidden as refusal:
-            return _with_typed_text(request, _("Not for your role"), str(refusal), 403)
+            return _with_typed_text(request, _("Your role does not allow this"), str(refusal), 403)
         return view(request, **arguments)
 
     return guarded

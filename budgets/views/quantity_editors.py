@@ -6,16 +6,18 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from budgets.forms.origins import OriginForms
-from budgets.forms.picks import PICK_FORMS, SOURCE_FORMS
 from budgets.forms.series_picks import SERIES_FORMS
+from budgets.forms.source_forms import pick_forms, source_forms
 from budgets.forms.sources import TYPED_SOURCE_FORMS
 from budgets.forms.top_down import TOP_DOWN_FORMS
 from budgets.models import Budget, Quantity, Source
 from budgets.services.drafting import quantities
+from budgets.services.drafting.saving import save_edit
+from budgets.services.evaluating.draft import Draft
 from budgets.views.budget_editors import confirm_removal
 from budgets.views.cards import source_name
 from budgets.views.editing import confirm, posted, user_of
-from budgets.views.workbench import editor
+from budgets.views.editor import editor
 
 
 def quantity_new(request: HttpRequest, pk: int) -> HttpResponse:
@@ -28,8 +30,11 @@ def quantity_new(request: HttpRequest, pk: int) -> HttpResponse:
 
 def quantity_edit(request: HttpRequest, pk: int) -> HttpResponse:
     quantity = get_object_or_404(Quantity, pk=pk)
+    intro = ""
+    if kept := [source for source in quantity.source_list if source != quantity.main_source]:
+        intro = _("It also keeps these sources: %s.") % "; ".join(map(source_name, kept))
     quantities.change_role(quantity, _role(request, quantity.role))
-    return _edit_quantity(request, quantity, quantity.local_label or quantity.symbol)
+    return _edit_quantity(request, quantity, quantity.local_label or quantity.symbol, intro)
 
 
 def _role(request: HttpRequest, default: str) -> str:
@@ -39,54 +44,46 @@ def _role(request: HttpRequest, default: str) -> str:
     return role
 
 
-def _edit_quantity(request: HttpRequest, quantity: Quantity, title: str) -> HttpResponse:
+def _edit_quantity(
+    request: HttpRequest, quantity: Quantity, title: str, intro: str = ""
+) -> HttpResponse:
     forms = OriginForms(posted(request), quantity)
-    removal = quantity.pk and reverse("quantity-remove", args=[quantity.pk])
 
-    stored = Quantity.objects.filter(pk=quantity.pk).first()
-    kept = (
-        [source for source in stored.sources.all() if source != stored.main_source]
-        if stored
-        else []
-    )
-    intro = (
-        _("It also keeps these sources: %s.") % "; ".join(map(source_name, kept)) if kept else ""
-    )
+    def edit(draft: Draft) -> Quantity:
+        forms.complete_quantity()
+        return quantities.put_quantity(draft, forms.quantity.row(), forms.origin(), forms.operator)
 
-    def save() -> str | None:
-        if not forms.agree():
-            return None
-        quantities.save_quantity(
-            quantity=forms.quantity.row(),
-            origin=forms.origin(),
-            operator=forms.operator,
-            user=user_of(request),
-        )
-        if quantity.role == Quantity.Role.FACTOR and not quantity.sources.exists():
-            return reverse("source-kinds", args=[quantity.pk])
-        return f"#quantity-{quantity.pk}"
+    def place(saved: Quantity) -> str:
+        if saved.role == Quantity.Role.FACTOR and not saved.source_list:
+            return reverse("source-kinds", args=[saved.pk])
+        return f"#quantity-{saved.pk}"
 
     return editor(
         request,
         quantity.budget,
         title,
         forms.all,
-        save,
+        edit,
+        place,
         edited=quantity,
         intro=intro,
         roles=Quantity.Role.choices,
-        removal=removal,
+        removal=quantity.pk and reverse("quantity-remove", args=[quantity.pk]),
     )
 
 
 def quantity_remove(request: HttpRequest, pk: int) -> HttpResponse:
     quantity = get_object_or_404(Quantity, pk=pk)
+
+    def edit(draft: Draft) -> None:
+        quantities.remove_quantity(draft, quantity)
+
     return confirm(
         request,
         quantity,
         question=_("Remove %s from the budget?") % quantity,
-        detail=_("Its sources and stated correlations go with it. Its records and runs are kept."),
-        act=lambda: quantities.remove_quantity(quantity=quantity, user=user_of(request)),
+        detail=_("Its sources and correlations are removed too. Its records and runs are kept."),
+        act=lambda: save_edit(quantity.budget_id, edit, user=user_of(request)),
         back=reverse("budget", args=[quantity.budget_id]),
     )
 
@@ -101,7 +98,7 @@ def source_kinds(request: HttpRequest, pk: int) -> HttpResponse:
         (heading, [(kind, form.title, form.hint) for kind, form in forms.items()])
         for heading, forms in (
             (_("Typed in"), TYPED_SOURCE_FORMS),
-            (_("From the records"), PICK_FORMS),
+            (_("From the records"), pick_forms()),
             (_("From quality-control series"), SERIES_FORMS),
             (_("Quality-control data, typed in"), TOP_DOWN_FORMS),
         )
@@ -114,7 +111,7 @@ def source_kinds(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def source_new(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
-    if kind not in SOURCE_FORMS:
+    if kind not in source_forms():
         raise Http404
     return _edit_source(request, Source(quantity=_sourced_quantity(pk), kind=kind))
 
@@ -125,28 +122,17 @@ def source_edit(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _edit_source(request: HttpRequest, source: Source) -> HttpResponse:
     quantity = source.quantity
-    form = SOURCE_FORMS[source.kind](posted(request), instance=source, quantity=quantity)
-    removal = source.pk and reverse("source-remove", args=[source.pk])
-
-    def save() -> str:
-        quantities.save_source(
-            source=form.row(),
-            certified_values=form.certified_values(),
-            series=form.series(),
-            user=user_of(request),
-        )
-        return f"#quantity-{quantity.pk}"
-
-    title = f"{quantity.local_label or quantity.symbol}: {form.title}"
+    form = source_forms()[source.kind](posted(request), instance=source, quantity=quantity)
     return editor(
         request,
         quantity.budget,
-        title,
+        f"{quantity.local_label or quantity.symbol}: {form.title}",
         [form],
-        save,
+        lambda draft: quantities.put_source(draft, form.row()),
+        f"#quantity-{quantity.pk}",
         intro=form.hint,
         edited=quantity,
-        removal=removal,
+        removal=source.pk and reverse("source-remove", args=[source.pk]),
     )
 
 

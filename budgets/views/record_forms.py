@@ -16,6 +16,7 @@ from budgets.forms.records import CertifiedValueForm, GlasswareForm
 from budgets.forms.series import SeriesPaste
 from budgets.imports.numbers import write_number
 from budgets.models import CertifiedValue, Glassware, Run, Versioned
+from budgets.services.record_kinds import usage
 from budgets.services.recording import records
 from budgets.templatetags.links import link
 from budgets.views.editing import confirm, id_in, posted, submit, user_of
@@ -88,7 +89,7 @@ def _edit(request: HttpRequest, form: RowForm[Any], title: str, back: Versioned)
         records.save_record(record=form.row(), user=user_of(request))
         return True
 
-    in_use = list(records.budgets_using(back)[:20])
+    in_use = list(usage.budgets_using(back)[:20])
     came_from = [budget for budget in in_use if str(budget.pk) == request.GET.get("budget")]
     way_back = reverse("budget", args=[came_from[0].pk]) if came_from else link(back)
     if submit([form], save):
@@ -176,6 +177,6 @@ def series_preview(request: HttpRequest, kind: str) -> HttpResponse:
     if kind not in Run.SERIES:
         raise Http404
     run = Run.objects.filter(kind=kind, pk=id_in(request.GET.get("run", ""))).first()
-    stored, unit = run.readings if run else [], request.POST.get("unit", "")
+    stored, unit = (run or Run(kind=kind)).entries, request.POST.get("unit", "")
     paste = SeriesPaste(request.POST, prefix="paste", kind=kind, stored=stored, unit=unit)
     return render(request, "forms/series_understood.html", {"paste": paste})

@@ -2,24 +2,39 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from operator import attrgetter
+from typing import Any, cast
 
+from django.db.models import CharField, Count
+from django.forms import modelform_factory
 from django.http import Http404
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.result.rounding import as_given, with_unit
 from budgets.forms import records as forms
 from budgets.forms.base import RowForm
+from budgets.forms.fields import field_for
 from budgets.forms.runs import RunForm
 from budgets.forms.series import SeriesForm
-from budgets.models import Certificate, Glassware, Instrument, Method, ReferenceMaterial, Run
-from budgets.templatetags.links import SLUGS
+from budgets.models import (
+    Certificate,
+    Glassware,
+    Instrument,
+    Method,
+    ReferenceMaterial,
+    Run,
+    SeriesEntry,
+)
+from budgets.services.record_kinds.base import RecordKind
+from budgets.services.record_kinds.registry import RECORD_KINDS
 
 Column = tuple[Any, Callable[[Any], object]]
 
 
 @dataclass(frozen=True)
 class RecordPages:
+    slug: str
     model: Any
     form: type[RowForm[Any]]
     plural: Any
@@ -29,13 +44,13 @@ class RecordPages:
     columns: Sequence[Column]  # the first is the link
     prefetch: Sequence[str] = ()
     part_form: type[RowForm[Any]] | None = None
-
-    @property
-    def slug(self) -> str:
-        return SLUGS[self.model]
+    # Gives the records of one page of the list what its columns need beyond their fields.
+    annotate: Callable[[Any], None] | None = None
 
     def form_for(self, record: object) -> type[RowForm[Any]]:
-        return SeriesForm if isinstance(record, Run) and record.is_series else self.form
+        if isinstance(record, Run) and record.is_series:
+            return SeriesForm
+        return self.form
 
     @property
     def kinds(self) -> list[tuple[str, Any]]:
@@ -44,7 +59,20 @@ class RecordPages:
 
 def _values(material: ReferenceMaterial) -> str:
     values = [f"{v.analyte} {with_unit(as_given(v.value), v.unit)}" for v in material.values.all()]
-    return ", ".join(values[:3] + ["…"] * (len(values) > 3))
+    if len(values) > 3:
+        values[3:] = ["…"]
+    return ", ".join(values)
+
+
+def _count_readings(runs: list[Any]) -> None:
+    """Set each run's `reading_count`, without reading the entries of any series."""
+    entries = SeriesEntry.objects.filter(run__in=[run.pk for run in runs if run.is_series])
+    counts = dict(entries.values_list("run").annotate(Count("id")))
+    for run in runs:
+        if run.summary:
+            run.reading_count = run.summary["n"]
+        else:
+            run.reading_count = counts.get(run.pk, len(run.readings or run.samples))
 
 
 _CERTIFICATE: list[Column] = [
@@ -55,6 +83,7 @@ _EQUIPMENT_SEARCH = ["code", "maker", "serial_number", "location", "certificates
 
 _KINDS = [
     RecordPages(
+        "methods",
         Method,
         forms.MethodForm,
         _("Methods"),
@@ -70,11 +99,12 @@ _KINDS = [
         ],
     ),
     RecordPages(
+        "instruments",
         Instrument,
         forms.InstrumentForm,
         _("Instruments and balances"),
         _("New instrument or balance"),
-        _("Record a balance with its certificate once, and every weighing can pick it."),
+        _("Record a balance with its certificate once, and use it for any weighing."),
         ["name", *_EQUIPMENT_SEARCH],
         [
             (_("Code"), lambda item: item.code),
@@ -87,11 +117,12 @@ _KINDS = [
         forms.CertificateForm,
     ),
     RecordPages(
+        "glassware",
         Glassware,
         forms.GlasswareForm,
         _("Glassware"),
         _("New glassware"),
-        _("Record a flask or pipette once, and every volume can pick it."),
+        _("Record a flask or pipette once, and use it for any volume."),
         ["standard", "kind", "nominal_ml", *_EQUIPMENT_SEARCH],
         [
             (_("Code"), lambda item: item.code),
@@ -107,6 +138,7 @@ _KINDS = [
         forms.CertificateForm,
     ),
     RecordPages(
+        "certificates",
         Certificate,
         forms.CertificateForm,
         _("Certificates"),
@@ -123,6 +155,7 @@ _KINDS = [
         ["instrument", "glassware"],
     ),
     RecordPages(
+        "reference-materials",
         ReferenceMaterial,
         forms.ReferenceMaterialForm,
         _("Reference materials"),
@@ -140,6 +173,7 @@ _KINDS = [
         forms.CertifiedValueForm,
     ),
     RecordPages(
+        "runs",
         Run,
         RunForm,
         _("Runs"),
@@ -152,17 +186,44 @@ _KINDS = [
             (_("Analyte"), lambda run: run.analyte),
             (_("Date"), lambda run: run.measured_on),
             (_("Analyst"), lambda run: run.analyst),
-            (
-                _("Readings"),
-                lambda run: run.summary["n"] if run.summary else len(run.readings or run.samples),
-            ),
+            (_("Readings"), lambda run: run.reading_count),
         ],
+        annotate=_count_readings,
     ),
 ]
-RECORD_PAGES = {kind.slug: kind for kind in _KINDS}
+
+
+def _plain_pages(kind: RecordKind[Any]) -> RecordPages:
+    """For a kind that is not listed above: a form and a list made from its model's fields."""
+    meta = kind.model._meta
+    fields = [f for f in meta.fields if f.editable and not f.primary_key and f.name != "notes"]
+    form = modelform_factory(
+        kind.model,
+        form=RowForm,
+        fields=[*(field.name for field in fields), "notes"],
+        formfield_callback=field_for,  # type: ignore[arg-type]
+    )
+    return RecordPages(
+        kind.slug,
+        kind.model,
+        cast(type[RowForm[Any]], form),
+        capfirst(meta.verbose_name_plural),
+        _("New %s") % meta.verbose_name,
+        _("Record one here, and every budget can select it."),
+        [field.name for field in fields if isinstance(field, CharField)],
+        [(capfirst(field.verbose_name), attrgetter(field.name)) for field in fields[:6]],
+    )
+
+
+def record_slugs() -> set[str]:
+    return {pages.slug for pages in _KINDS} | {kind.slug for kind in RECORD_KINDS if kind.slug}
 
 
 def pages_of(slug: str) -> RecordPages:
-    if slug not in RECORD_PAGES:
-        raise Http404
-    return RECORD_PAGES[slug]
+    for pages in _KINDS:
+        if pages.slug == slug:
+            return pages
+    for kind in RECORD_KINDS:
+        if kind.slug == slug:
+            return _plain_pages(kind)
+    raise Http404

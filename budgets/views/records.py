@@ -19,8 +19,9 @@ from budgets.forms.pasting import PasteForm
 from budgets.forms.series import SeriesPaste
 from budgets.models import Record, Run
 from budgets.services.audit import owner_of
-from budgets.services.evaluating.evaluation import evaluate_series, fit_run
-from budgets.services.evaluating.evidence import notices_about
+from budgets.services.evaluating.single_runs import evaluate_series, fit_run
+from budgets.services.record_kinds import usage
+from budgets.services.record_kinds.registry import notices_about
 from budgets.services.recording import records
 from budgets.templatetags.links import link
 from budgets.views.editing import act_on, confirm, user_of
@@ -36,6 +37,8 @@ def record_list(request: HttpRequest, slug: str) -> HttpResponse:
     if request.GET.get("kind") in dict(kind.kinds):
         rows = rows.filter(kind=request.GET["kind"])
     page = searched_page(request, rows, kind.search)
+    if kind.annotate:
+        kind.annotate(page.object_list)
     table = [
         (record, [_shown(record, cell(record)) for _title, cell in kind.columns]) for record in page
     ]
@@ -67,17 +70,17 @@ def record_page(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
         "kind": kind,
         "record": record,
         "facts": list(_facts(record)),
-        "budgets": records.budgets_using(record),
-        "revisions": records.revisions_resting_on(record)
+        "budgets": usage.budgets_using(record),
+        "revisions": usage.revisions_using(record)
         .select_related("budget", "submission", "successor")
         .defer("submission__content")
         .prefetch_related("submission__signatures"),
         "owner": owner_of(record),
-        "in_use": records.is_in_use(record),
+        "in_use": usage.is_in_use(record),
         "notices": [] if slug in ("methods", "certificates") else list(notices_about(record)),
     }
     if isinstance(record, Run) and record.is_series:
-        context["series"] = SeriesPaste(kind=record.kind, stored=record.readings, unit=record.unit)
+        context["series"] = SeriesPaste(kind=record.kind, stored=record.entries, unit=record.unit)
         context["evaluated"] = evaluate_series(record)
     elif isinstance(record, Run):
         context["fitted"] = fit_run(record) if record.kind == Run.Kind.CALIBRATION else None

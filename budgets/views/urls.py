@@ -25,11 +25,16 @@ from budgets.views import (
     workbench,
 )
 from budgets.views.problems import needs
-from budgets.views.record_pages import RECORD_PAGES
+from budgets.views.record_pages import record_slugs
 
 
 class KindConverter(StringConverter):
-    regex = "|".join(RECORD_PAGES)
+    regex = "[a-z-]+"
+
+    def to_python(self, value: str) -> str:
+        if value not in record_slugs():
+            raise ValueError("Another route may match.")
+        return value
 
 
 register_converter(KindConverter, "kind")

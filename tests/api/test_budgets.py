@@ -6,11 +6,11 @@ from django.utils import timezone
 
 from budgets.api.openapi.examples import REQUESTS
 from budgets.models import Budget, Quantity, Run, Source
-from budgets.services.drafting import drafts
 from budgets.services.hashing import sha256
 from budgets.services.signing import approval
 from tests.api.lims import answer, approve, places
 from tests.conftest import PASSWORD
+from tests.drafts import save_part
 from tests.engine.published import load_document
 
 # By hand: c = 1000 mg/L, and u = c × √(0.003² + 0.004²) = 5 mg/L.
@@ -57,7 +57,7 @@ def test_a_budget_from_a_template_has_no_result_yet_and_says_why(lims):
     assert (budget["unit"], budget["settings"]) == ("mg/kg", {"corrected_for_recovery": True})
     for part in ("report.pdf", "result/?draft=1", "range-table/?draft=1"):
         response = lims.get(f"budgets/{budget['id']}/{part}")
-        assert "Pick the balance" in json.dumps(answer(response, 409))
+        assert "Select the balance" in json.dumps(answer(response, 409))
 
 
 def test_budgets_are_found_by_each_filter(lims, approved):
@@ -97,7 +97,7 @@ def test_a_change_to_a_part_makes_the_budgets_etag_stale(lims, nickel, analyst):
     tag = lims.get(route).headers["ETag"]
     mass = Quantity.objects.get(symbol="m")
     mass.value = 0.5
-    drafts.save_part(part=mass, user=analyst)
+    save_part(part=mass, user=analyst)
     assert places(lims.patch(route, {"title": "T"}, if_match=tag), 412) == ["If-Match"]
     assert places(lims.send("PUT", f"{route}document/", SOLUTION, if_match=tag), 412)
 

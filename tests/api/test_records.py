@@ -165,7 +165,7 @@ def test_runs_are_stored_as_the_engine_reads_them(lims):
     line = {"slope": 2, "intercept": 0, "s": 0.1, "n": 5, "x_mean": 3, "sxx": 10}
     assert stored(DAYS_RUN | {"readings": [], "summary": line}).summary == line
     pairs = [{"date": "2025-06-03", "first": 1.1, "second": 1.2}]
-    assert stored({"kind": "duplicates", "title": "D", "readings": pairs}).readings == pairs
+    assert stored({"kind": "duplicates", "title": "D", "readings": pairs}).entries == pairs
 
 
 def test_a_run_keeps_its_kind_and_imported_samples_are_read_only(lims):

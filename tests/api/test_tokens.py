@@ -85,7 +85,7 @@ def test_a_token_works_through_its_last_day(analyst, web):
     ApiToken.objects.update(expires_on=today - timedelta(1))
     assert lims.get("methods/").status_code == 401
     late = fill(web, reverse("tokens"), name="A", access="read", expires_on="2020-01-01")
-    assert "This day has passed" in page_text(late)
+    assert "This date is in the past" in page_text(late)
 
 
 @pytest.mark.parametrize("role", ["viewer", "administrator"])
@@ -125,5 +125,5 @@ def test_the_command_prints_a_token_last(user_with, monkeypatch):
     assert status_of_a_write(user_with("analyst").username) == 201
     assert status_of_a_write("analyst", "--read-only") == 403
     assert status_of_a_write(user_with("viewer").username) == 403
-    with pytest.raises(CommandError, match="has passed"):
+    with pytest.raises(CommandError, match="in the past"):
         status_of_a_write("analyst", "--expires", "2020-01-01")

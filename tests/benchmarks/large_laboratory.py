@@ -34,6 +34,7 @@ from budgets.services.drafting import drafts
 from budgets.services.evaluating.assembly import assemble
 from budgets.services.hashing import canonical
 from budgets.services.routine import samples
+from budgets.services.series_storage import store_entries
 from budgets.services.signing import chain
 from budgets.services.signing.staleness import dependencies_of
 from budgets.services.transactions import writing
@@ -99,7 +100,6 @@ def add_runs(count, methods):
                 title=f"Control {number}",
                 method_id=method,
                 unit="mg/kg",
-                readings=chart,
             )
         element = chance.choice(ELEMENTS)
         return like(
@@ -110,7 +110,10 @@ def add_runs(count, methods):
             instrument_id=chance.choice(instruments),
         )
 
-    add_all(Run, map(run, range(count)))
+    added = add_all(Run, map(run, range(count)))
+    for control in Run.objects.filter(kind="control", pk__gte=added[0]):
+        control.entries = chart
+        store_entries(control, None)
 
 
 def as_if_issued(budget, original):

@@ -79,7 +79,7 @@ def test_three_users_issue_a_report_and_revise_it_after_a_renewal(at_bench, open
     assert f"replaces {original}" in second
     assert "(0.048 ± 0.006) %" in second
     analyst.go(url("revision", original))
-    expect(analyst.page.get_by_text("a later revision replaces it")).to_be_visible()
+    expect(analyst.page.get_by_text("Superseded by a later revision")).to_be_visible()
     assert analyst.download("PDF in English") == first
 
     pages = [

@@ -13,7 +13,7 @@ from budgets.models import (
     Run,
 )
 from budgets.templatetags.links import link
-from budgets.views.record_pages import RECORD_PAGES
+from budgets.views.record_pages import record_slugs
 from tests.browser.analyst import Analyst
 from tests.conftest import PASSWORD
 from tests.drafts import editor_of, url
@@ -30,7 +30,7 @@ EMPTY_PAGES = [
     "/register/",
     "/nowhere/",
 ]
-EMPTY_PAGES += [f"/{slug}/{page}" for slug in RECORD_PAGES for page in ("", "new/")]
+EMPTY_PAGES += [f"/{slug}/{page}" for slug in sorted(record_slugs()) for page in ("", "new/")]
 
 
 @pytest.fixture

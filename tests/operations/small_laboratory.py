@@ -18,7 +18,7 @@ TOKEN = "labunc_" + "only-for-tests-" * 2 + "0123456789abc"
 
 def fill_laboratory():
     """Budgets: nickel, with a withdrawn revision over a superseded one; selenium, issued;
-    lead, awaiting approval; ammonium; and a deleted copy, which had the last id."""
+    lead, awaiting approval; ammonium, on its series; and a deleted copy, which had the last id."""
     from django.core.files.uploadedfile import SimpleUploadedFile
     from django.test import Client
     from PIL import Image
@@ -32,7 +32,7 @@ def fill_laboratory():
     from budgets.services.recording import records
     from budgets.services.signing import approval, staleness_checks
     from tests.api.lims import SAMPLE_A, Lims, answer, token_of
-    from tests.drafts import url
+    from tests.drafts import save_part, url
     from tests.pages import save
     from tests.signing import issue, reviewed
     from tests.web.test_importing import THREE_ELEMENTS, drop, plan_of
@@ -66,14 +66,19 @@ def fill_laboratory():
     save(web, plan_of(drop(web, THREE_ELEMENTS)), keep_samples="on")
     storage.store(models.SavedMapping(name="Bench sheet", mapping={}), user=analyst)
     first, second = nh4.quantities.first(), models.Quantity(budget=nh4, symbol="N", value=6.02e23)
-    drafts.save_part(part=second, user=analyst)
-    drafts.save_part(
-        part=models.Correlation(budget=nh4, first=first, second=second, r=0), user=analyst
-    )
+    save_part(part=second, user=analyst)
+    save_part(part=models.Correlation(budget=nh4, first=first, second=second, r=0), user=analyst)
 
-    drafts.save_part(
-        part=models.ChecklistItem(budget=nh4, label="Drift", reason="Seen."), user=analyst
-    )
+    save_part(part=models.ChecklistItem(budget=nh4, label="Drift", reason="Seen."), user=analyst)
+
+    results = [
+        {"date": "2025-01-07", "label": "质控", "value": 10},
+        {"date": "2025-01-06", "value": 0.1 + 0.2, "excluded": "Wrong vial"},
+    ]
+    control = models.Run(kind="control", title="Control", entries=results)
+    records.save_record(record=control, user=analyst)
+    control.entries.insert(0, {"date": "2025-01-03", "value": 10.0})
+    records.save_record(record=control, user=analyst)
 
     issue(ni, users.get)
     lims = Lims(token_of(analyst))

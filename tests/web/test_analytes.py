@@ -4,16 +4,22 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from budgets.models import AuditEntry, Budget, Laboratory, Revision, Run, Submission
-from budgets.services.evaluating.performance import performance_for_draft
+from budgets.examples import ammonium
+from budgets.examples.builder import Builder
+from budgets.models import AuditEntry, Budget, CertifiedValue, Laboratory, Revision, Run, Submission
+from budgets.reference.analytes import Analytes, Match
+from budgets.services.evaluating.evaluation import evaluate_budget
+from budgets.services.evaluating.performance import performance_of
+from budgets.services.recording.records import save_record
 from budgets.services.refusals import NotAllowed
 from budgets.services.reporting.summary import summary_rows
 from budgets.services.routine.samples import basis_of, curve_from_run
 from budgets.services.signing import approval
 from budgets.services.signing.staleness_checks import catch_up, found_stale
-from tests.drafts import result_of, url
+from tests.drafts import result_of, row_of, url
 from tests.pages import fault_beside, fill, form_values, save
-from tests.signing import issue, sign, submit
+from tests.signing import answer_warnings, issue, sign, submit
+from tests.web.test_importing import THREE_ELEMENTS, drop, plan_of
 from tests.web.test_reality import control
 
 pytestmark = pytest.mark.usefixtures("quick_reports")
@@ -51,7 +57,7 @@ def test_a_budget_is_checked_against_its_analyte_under_any_name(nickel, analyst)
 def test_synonyms_cost_one_query_and_only_where_names_differ(nickel, analyst):
     def queries():
         with CaptureQueriesContext(connection) as captured:
-            performance_for_draft(nickel)
+            performance_of(nickel, nickel.unit)
         return sum("budgets_laboratory" in query["sql"] for query in captured)
 
     Laboratory.current()  # the first call creates it
@@ -111,3 +117,79 @@ def test_a_methods_summary_keeps_an_analytes_budgets_together(nickel):
     for name in ("Pb", "Lead", "Mercury"):
         Budget.objects.create(title=name, analyte=name, method=nickel.method, measurand="w")
     assert [row.analyte for row in summary_rows(nickel.method)] == ["Lead", "Pb", "Mercury", "Ni"]
+
+
+@pytest.fixture
+def top_down(analyst):
+    return ammonium.build(Builder("ammonium", analyst))
+
+
+def name_analytes(budget, of_budget, of_series):
+    Budget.objects.filter(pk=budget.pk).update(analyte=of_budget)
+    Run.objects.update(analyte=of_series)
+    budget.refresh_from_db()
+
+
+def severities(budget):
+    findings = [remark.finding for remark in evaluate_budget(budget.pk).remarks]
+    return {finding.severity for finding in findings if finding.code == "other-analyte"}
+
+
+def test_a_series_is_questioned_only_if_it_is_known_to_be_for_something_else(top_down):
+    for of_budget, of_series, expected in [
+        ("Au", "金", set()),
+        ("Cr(VI)", "Cr", set()),
+        ("Cr(VI)", "Total Cr", {"warning"}),
+        ("Total Pb", "Total Cd", {"warning"}),
+    ]:
+        name_analytes(top_down, of_budget, of_series)
+        assert severities(top_down) == expected, of_series
+
+
+def test_a_submission_can_be_signed_after_its_synonym_is_removed(
+    top_down, analyst, user_with, set_synonyms
+):
+    name_analytes(top_down, "NH4-N", "氨氮")
+    set_synonyms("NH4-N = 氨氮")
+    answer_warnings(top_down, analyst)
+    submission = submit(top_down, analyst)
+    set_synonyms("")
+    assert severities(top_down) == {"note"}
+    sign(approval.review, submission, user_with("reviewer"))
+    sign(approval.approve, submission, user_with("approver"))
+    approval.start_revision(budget=top_down, user=analyst)
+    assert severities(top_down) == {"warning"}
+
+
+def test_a_submission_can_be_signed_with_names_that_the_first_release_matched(
+    top_down, analyst, user_with, monkeypatch
+):
+    name_analytes(top_down, "Total Pb", "Total Cd")
+    with monkeypatch.context() as first_release:
+        first_release.setattr(Analytes, "compare", lambda *names: Match.UNCERTAIN)
+        answer_warnings(top_down, analyst)
+        submission = submit(top_down, analyst)
+    assert severities(top_down) == {"note"}
+    sign(approval.review, submission, user_with("reviewer"))
+    assert sign(approval.approve, submission, user_with("approver")).number == 1
+
+
+def test_a_series_that_is_given_another_analyte_stops_the_review(top_down, analyst, user_with):
+    answer_warnings(top_down, analyst)
+    submission = submit(top_down, analyst)
+    run = Run.objects.get(kind="proficiency")
+    run.analyte = "Cd"
+    save_record(record=run, user=analyst)
+    with pytest.raises(NotAllowed, match="is for Cd"):
+        sign(approval.review, submission, user_with("reviewer"))
+
+
+def test_a_copy_for_each_analyte_knows_their_other_names(web, selenium):
+    material = CertifiedValue.objects.get(analyte="Se").material
+    for name, value in (("砷", 50), ("As(III)", 20)):
+        material.values.create(analyte=name, value=value, unit="µg/mL", spread=2, k=2)
+    Budget.objects.update(analyte="Total selenium", title="Selenium in water")
+    save(web, plan_of(drop(web, THREE_ELEMENTS, budget=selenium), 0, 1), sample="1:00412")
+    arsenic = Budget.objects.get(analyte="As")
+    assert (arsenic.title, row_of(arsenic, "c_std_0").value) == ("As in water", 50)
+    assert not Budget.objects.get(analyte="Se").checklist.filter(label__startswith="Copied")

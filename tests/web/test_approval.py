@@ -50,7 +50,7 @@ def test_every_signature_needs_the_password(selenium, user_with):
 
 
 def test_review_cannot_be_skipped(selenium, user_with):
-    with pytest.raises(NotAllowed, match="does not await"):
+    with pytest.raises(NotAllowed, match="not waiting for"):
         sign(approval.approve, submit(selenium, user_with("analyst")), user_with("approver"))
 
 
@@ -160,7 +160,7 @@ def test_warnings_and_ended_certificates_need_an_answer_first(web, selenium, ana
 def test_an_unfinished_budget_cannot_be_submitted(web, analyst):
     budget = start(web, "water")
     assert "Before it can be signed" in page_text(web.get(url("budget-approval", budget)))
-    with pytest.raises(NotAllowed, match="Pick the calibration run"):
+    with pytest.raises(NotAllowed, match="Select the calibration run"):
         submit(budget, analyst)
 
 
@@ -230,7 +230,7 @@ def test_two_people_approving_at_once_issue_one_revision(selenium, user_with, mo
         thread.join()
     assert sorted(outcomes) == [
         f"{selenium.number}-R1",
-        "This does not await that step. Its status is now: Approved.",
+        "This budget is not waiting for that step. Its status is now: Approved.",
     ]
     assert (Revision.objects.count(), Signature.objects.filter(meaning="approved").count()) == (
         1,

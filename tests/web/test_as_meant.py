@@ -9,6 +9,7 @@ from pytest import approx  # noqa: PT013
 from budgets.models import Certificate, Glassware, Instrument, Run
 from budgets.services.evaluating.evaluation import evaluate_budget
 from budgets.services.reporting.comparison import changes_between
+from budgets.services.storage import store
 from tests.drafts import add, editor_of, result_of, start, url, with_model
 from tests.pages import fault_beside, fill, form_values, page_text, save, send
 
@@ -56,7 +57,7 @@ class TestPlaceholders:
     def test_a_typed_value_does_not_stand_in_for_the_mean(self, web, five_results):
         address = new_quantity(with_model(web, "y = x"), "replicates", "x")
         response = fill(web, address, value="1", origin__run=five_results.pk, **SINGLE)
-        assert "has a value already" in fault_beside(response, "origin-applies")
+        assert "already has a value" in fault_beside(response, "origin-applies")
 
     def test_a_factor_that_is_renamed_into_the_input_is_questioned(self, web, five_results):
         budget = with_model(web, "y = x")
@@ -105,7 +106,7 @@ class TestRecovery:
 
     def test_so_does_a_series_of_them(self, web, water):
         entries = [{"percent": percent} for percent in (88, 90, 92, 89, 91, 90)]
-        run = Run.objects.create(kind="recovery", title="Spikes", readings=entries)
+        run = store(Run(kind="recovery", title="Spikes", entries=entries), user=None)
         address = url("source-new", water.quantities.get(symbol="R"), "series_recovery")
         save(web, address, runs=run.pk, u_spike="1")
         assert (result_of(water).value, result_of(water).u) == approx((0.2, 0.2 * U_OF_RECOVERY))
@@ -264,7 +265,9 @@ class TestAnswers:
         assert ("outside-curve" in warnings(budget)) == reopens
         [finding] = [f for f in result_of(budget).findings if f.code == "outside-curve"]
         assert (finding.answer is None) == reopens
-        assert ("has grown since" in page_text(web.get(url("budget-approval", budget)))) == reopens
+        assert (
+            "has become larger since" in page_text(web.get(url("budget-approval", budget)))
+        ) == reopens
         save(web, self.answer_page(budget))
         assert "outside-curve" not in warnings(budget)
 

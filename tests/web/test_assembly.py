@@ -6,6 +6,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from budgets.models import Certificate, CertifiedValue, ReferenceMaterial, Run
+from budgets.services.storage import store
 from tests.drafts import add, result_of, row_of, sources_of, start, url, with_model
 from tests.pages import save
 from tests.web.test_exchange import exported, imported
@@ -27,7 +28,7 @@ def material(code, **figures):
 
 def control(unit, *values, month=1):
     entries = [{"date": f"2025-{month:02}-{day:02}", "value": v} for day, v in enumerate(values, 1)]
-    return Run.objects.create(kind="control", title="Control", unit=unit, readings=entries)
+    return store(Run(kind="control", title="Control", unit=unit, entries=entries), user=None)
 
 
 def on_the_level(budget, kind):
@@ -104,8 +105,8 @@ def test_a_period_starts_where_it_is_said_to(web):
 def test_levels_are_brought_into_one_unit_and_leave_out_what_is_excluded(web):
     """s = 3 at 0 and 5 at 100 is s₀ = 3 and s₁ = 0.04."""
     low, high = control("mg/L", -3, 0, 3), control("g/L", 0.095, 0.1, 0.105, 0.2)
-    high.readings[-1]["excluded"] = "Spiked twice"
-    high.save()
+    high.entries[-1]["excluded"] = "Spiked twice"
+    store(high, user=None)
     budget = start(web, "top_down", level="100")
     save(web, on_the_level(budget, "series_levels"), runs=[low.pk, high.pk], averaged="1")
     detail = result_of(budget).quantities[0].sources[0].detail

@@ -152,7 +152,7 @@ def test_verify_passes_on_untouched_records(issued, capsys):
         ("UPDATE budgets_revision SET review_by = '2999-01-01'", "-R1 was altered: review_by."),
         ("UPDATE budgets_submission SET content = '{}'", "was altered: content."),
         ("DELETE FROM budgets_edition WHERE language = 'en'", "document (en)"),
-        ("DELETE FROM budgets_reliance", "was altered: records."),
+        ("DELETE FROM budgets_dependency", "was altered: records."),
         (
             "UPDATE budgets_seal SET parts = '{}' WHERE position = 2",
             "Link 2 of the chain was altered.",

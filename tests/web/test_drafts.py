@@ -93,7 +93,7 @@ def test_a_usual_source_is_included_or_left_out_with_a_reason(web):
     assert [(source.u, source.covers) for source in row_of(budget, "f_bias").sources] == [
         (0.02, "bias")
     ]
-    assert "has sources already" in page_text(
+    assert "already has sources" in page_text(
         fill(web, url("checklist-dismiss", bias), reason="No")
     )
 

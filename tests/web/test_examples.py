@@ -2,7 +2,7 @@ import pytest
 
 from budgets.examples import load_examples
 from budgets.models import Budget, Glassware, Source
-from budgets.services.recording.records import budgets_using
+from budgets.services.record_kinds.usage import budgets_using
 from tests.drafts import result_of, url
 from tests.engine.published import load_cases
 from tests.pages import page_text, save

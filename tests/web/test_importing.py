@@ -159,7 +159,7 @@ def test_a_hand_kept_sheet_is_mapped_and_the_mapping_serves_the_next(web):
         )
 
     preview = drop(web, sheet("Shift", "Morning", "Evening", "Both"))
-    assert "Say which column holds what" in page_text(web.get(preview))
+    assert "The layout is not recognised" in page_text(web.get(preview))
     assert "column's letter" in page_text(web.get(preview + "&map-replicates=B:?"))
     mapping = "&map-header_row=2&map-sample=A&map-replicates=B:C"
     mapping += "&map-fixed_analyte=Hg&map-fixed_unit=mg/kg"
@@ -213,7 +213,7 @@ def test_each_analyte_gets_a_budget_and_none_keeps_the_old_analytes_data(web, se
     assert [result_of(budget).value for budget in (arsenic, antimony)] == pytest.approx([1.5, 1.5])
     assert (row_of(arsenic, "c_std_0").value, row_of(arsenic, "c_std_0").u) == (50, 1)
     assert [gap.message for gap in evaluate_budget(antimony.pk).gaps] == [
-        "Pick the stock solution and the glassware."
+        "Select the stock solution and the glassware."
     ]
     assert before == result_of(selenium).U
 

@@ -1,7 +1,10 @@
 import pytest
 
 from budgets.engine.problems import Invalid
+from budgets.models import Budget, Method
 from budgets.reference.method_templates import METHOD_TEMPLATES
+from tests.api.lims import Lims, places, token_of
+from tests.drafts import start
 
 
 def test_standards_come_from_a_stock_unless_others_are_chosen():
@@ -23,3 +26,30 @@ def test_a_molar_mass_makes_the_result_a_mass_concentration():
     titration = METHOD_TEMPLATES["titration"]
     assert titration.default_unit(set()) == "mol/L"
     assert titration.default_unit({"molar_mass"}) == "mg/L"
+
+
+def test_the_page_and_the_api_start_the_same_budget(web, analyst):
+    def content(budget):
+        quantities = budget.quantities.values_list("symbol", "value", "unit")
+        return budget.unit, budget.equations, list(quantities)
+
+    lims = Lims(token_of(analyst))
+    for template, typed, sent in [
+        ("solid", {}, {}),
+        ("titration", {"molar_mass": "on"}, {"options": ["molar_mass"]}),
+        ("top_down", {"level": "4.5"}, {"typical_result": 4.5}),
+    ]:
+        created = lims.create("budgets", title="T", template=template, **sent)
+        on_the_page = start(web, template, **typed)
+        assert content(Budget.objects.get(pk=created["id"])) == content(on_the_page)
+    solid = {"title": "T", "template": "solid"}
+    assert places(lims.post("budgets/", solid | {"typical_result": 1})) == ["typical_result"]
+
+
+def test_a_budget_keeps_a_retired_method_but_cannot_take_one(analyst):
+    lims, method = Lims(token_of(analyst)), Method.objects.create(name="M")
+    fields = {"title": "T", "template": "solid", "method": method.pk}
+    created = lims.create("budgets", **fields)
+    Method.objects.update(retired=True)
+    assert lims.patch(f"budgets/{created['id']}/", {"title": "U"}).status_code == 200
+    assert places(lims.post("budgets/", fields)) == ["method"]

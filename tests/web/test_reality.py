@@ -16,11 +16,11 @@ pytestmark = pytest.mark.usefixtures("quick_reports")
 
 def control(budget, user, swing, **fields):
     """Twenty results, `swing` either side of 480 mg/kg: s = swing × √(20/19)."""
-    readings = [
+    entries = [
         {"date": f"2025-01-{day:02}", "value": 480 + swing * (-1) ** day} for day in range(1, 21)
     ]
     fields = {"method": budget.method, "unit": "mg/kg"} | fields
-    run = Run(kind="control", title="Control K", readings=readings, **fields)
+    run = Run(kind="control", title="Control K", entries=entries, **fields)
     records.save_record(record=run, user=user)
     return run
 
@@ -60,7 +60,7 @@ def test_data_about_something_else_are_not_compared(web, nickel, analyst, fields
 def test_a_new_control_result_voids_no_signature(nickel, analyst, user_with):
     run = control(nickel, analyst, 15)
     submission = reviewed(nickel, user_with)
-    run.readings.append({"date": "2025-02-01", "value": 900})
+    run.entries.append({"date": "2025-02-01", "value": 900})
     records.save_record(record=run, user=analyst)
     assert Submission.objects.get().state == "reviewed"
     revision = sign(approval.approve, submission, user_with("approver"))
@@ -74,14 +74,14 @@ def test_a_contradiction_that_was_answered_and_approved_is_not_raised_again(
     run = control(nickel, analyst, 60)
     save(web, url("budget-answer", nickel) + "?code=too-optimistic", text="The sample is coarse.")
     issue(nickel, user_with)
-    run.readings.append({"date": "2025-02-01", "value": 480})
+    run.entries.append({"date": "2025-02-01", "value": 480})
     records.save_record(record=run, user=analyst)
     assert stale_revisions(Revision.objects.all()) == []
 
 
 def test_zeta_scores_of_proficiency_rounds(nickel, analyst):
     entry = {"assigned": 0.038, "result": 0.048, "u_assigned": 0.0015}
-    run = Run(kind="proficiency", title="PT", unit="%", method=nickel.method, readings=[entry])
+    run = Run(kind="proficiency", title="PT", unit="%", method=nickel.method, entries=[entry])
     records.save_record(record=run, user=analyst)
     result = result_of(nickel)
     assert result.reality.rounds[0].zeta == pytest.approx(0.01 / (result.u**2 + 0.0015**2) ** 0.5)

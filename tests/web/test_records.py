@@ -215,7 +215,7 @@ def test_home_and_budget_tell_of_a_certificate_that_ends_until_it_is_renewed(web
     balance = Instrument.objects.get(code="Ni-B")
     save(web, url("record-edit", "certificates", balance.certificate), valid_until=day(12))
     assert f"Expires {day(12)}" in page_text(web.get("/"))
-    assert f"Ni-B ends on {day(12)}" in page_text(web.get(url("budget", nickel)))
+    assert f"Ni-B expires on {day(12)}" in page_text(web.get(url("budget", nickel)))
     save(
         web,
         url("part-new", "instruments", balance),

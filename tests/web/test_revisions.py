@@ -118,7 +118,7 @@ def test_a_pdf_is_recognised_and_said_to_stand_or_not(web, issued, user_with, as
     assert "not an issued report" in verdict(english + b" ")
     web.post(url("budget-revise", issued.budget))
     second = issue(issued.budget, user_with, "Review")
-    assert "a later revision replaces it" in verdict(english)
+    assert "Superseded by a later revision" in verdict(english)
     save(
         as_role("approver"),
         url("revision-withdraw", second),
@@ -160,7 +160,7 @@ def test_an_ending_certificate_and_a_passed_review_date_make_it_stale(
     in_days(monkeypatch, 100)
     assert reasons() == []
     in_days(monkeypatch, 1)
-    assert reasons() == [f"The certificate of {pipette()} has ended."]
+    assert reasons() == [f"The certificate of {pipette()} has expired."]
     in_days(monkeypatch, 265)
     assert "Its review was due" in reasons()[-1]
 

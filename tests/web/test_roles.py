@@ -11,7 +11,6 @@ from budgets.models import (
     Answer,
     AuditEntry,
     Budget,
-    ChecklistItem,
     Laboratory,
     Method,
     Role,
@@ -20,13 +19,13 @@ from budgets.models import (
     User,
 )
 from budgets.services.access import accounts
-from budgets.services.drafting import drafts, exchange, quantities
+from budgets.services.drafting import documents, drafts, saving
 from budgets.services.importing import run_import
 from budgets.services.recording import records
 from budgets.services.refusals import Forbidden
 from budgets.services.signing import approval
 from tests.conftest import PASSWORD
-from tests.drafts import url
+from tests.drafts import save_answer, save_part, url
 from tests.engine.published import load_document
 from tests.pages import fill, page_text, save
 from tests.signing import issue, reviewed, sign, submit
@@ -57,7 +56,6 @@ def operations(examples, user_with):
         user=user_with("analyst"),
     )
     revision = issue(copy, user_with)
-    item = ChecklistItem.objects.create(budget=draft, key="bias", label="Bias", reason="None")
     examples["gold"].delete()
 
     def fresh(row):
@@ -85,21 +83,16 @@ def operations(examples, user_with):
                 original=draft, title="C", analyte="", matrix="", user=user
             ),
             lambda user: drafts.delete_budget(budget=fresh(draft), user=user),
-            lambda user: drafts.save_part(part=draft.curves.get(), user=user),
+            lambda user: save_part(part=draft.curves.get(), user=user),
             lambda user: drafts.remove_part(part=mass().sources.get(), user=user),
-            lambda user: drafts.save_answer(
+            lambda user: save_answer(
                 answer=Answer(budget=draft, code="no-bias", text="A"), user=user
             ),
-            lambda user: exchange.import_document(
+            lambda user: documents.import_document(
                 document=load_document("papers/nickel"), user=user
             ),
-            lambda user: quantities.save_quantity(
-                quantity=mass(), origin=quantities.Origin(), user=user
-            ),
-            lambda user: quantities.save_source(source=typed(), user=user),
-            lambda user: quantities.remove_quantity(quantity=mass(), user=user),
-            lambda user: quantities.include_usual_source(item=fresh(item), user=user),
-            lambda user: quantities.dismiss_usual_source(item=fresh(item), user=user),
+            lambda user: saving.save_edit(draft.pk, lambda d: d.put(typed()), user=user),
+            lambda user: saving.preview_edit(draft, lambda d: d.put(typed()), user=user),
             lambda user: records.import_register(entries=[(Method(name="New"), [])], user=user),
             lambda user: run_import.import_runs(plan=an_import(), user=user),
             lambda user: run_import.forget_mapping(

@@ -99,7 +99,7 @@ def test_the_sheets_name_revision_specification_and_rule(web, page):
 def test_only_what_was_shown_is_stored(web, page):
     evaluated = fill(web, page, text=A_DAY)
     changed = store(web, page, evaluated, text=A_DAY.replace("251.2", "351.2"))
-    assert "nothing was stored" in page_text(changed)
+    assert "nothing was saved" in page_text(changed)
     assert not Batch.objects.exists()
 
 
@@ -208,7 +208,7 @@ def test_imported_samples_go_into_the_box(web, page):
 
 def test_a_draft_is_used_only_when_asked_for_and_is_marked(web, nickel):
     address = url("budget-samples", nickel)
-    assert "No approved revision" in page_text(web.post(address, {"text": A_DAY}))
+    assert "no current approved revision" in page_text(web.post(address, {"text": A_DAY}))
     batch = stored(web, address + "?draft=1", text=A_DAY)
     assert "Draft: not approved" in pdf_text(web.get(url("batch-report", batch)).content)
 

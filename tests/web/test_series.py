@@ -60,10 +60,10 @@ def record(web, kind, text, layout=None, **fields):
 )
 def test_a_pasted_series_is_stored_shown_and_saved_again_unchanged(web, kind, layout, text, first):
     run = record(web, kind, text, layout)
-    assert run.readings[0] == first
+    assert run.entries[0] == first
     assert b'<svg class="chart"' in web.get(url("record", "runs", run)).content
     save(web, url("record-edit", "runs", run))
-    assert Run.objects.get().readings == run.readings
+    assert Run.objects.get().entries == run.entries
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def test_a_pasted_series_is_stored_shown_and_saved_again_unchanged(web, kind, la
         ("recovery", "95\n0.92\n97", "Entry 2"),
         ("control", "Date\tResult (µg/L)\n2025-01-06\t10.1", "not in the unit"),
         ("control", "Date\tResult\n\tµg/L\n2025-01-06\t10.1", "not in the unit"),
-        ("control", "2925-01-06\t10.1", "still to come"),
+        ("control", "2925-01-06\t10.1", "in the future"),
         ("sampling", "S1A1\tS2A1\tS1A2\tS2A2\n1\t2\t3\t4", "not where this layout"),
         ("duplicates", "", "Paste or type"),
     ],
@@ -110,7 +110,7 @@ def test_an_exclusion_stays_with_its_result_as_the_series_grows(web):
         url("record-edit", "runs", run),
         paste__text="2024-12-02\t9.8\n" + CONTROL[12:].replace(",", "."),
     )
-    reasons = [entry.get("excluded") for entry in Run.objects.get().readings]
+    reasons = [entry.get("excluded") for entry in Run.objects.get().entries]
     assert reasons == [None, None, "Wrong vial", None]
 
 
@@ -119,9 +119,9 @@ def test_a_file_adds_its_new_entries_once_they_have_been_seen(web):
     rows = [["Date", "mg/L"], [datetime(2025, 3, 3), 10.4], [datetime(2025, 4, 7), 9.875]]
     seen = fill(web, address, file=SimpleUploadedFile("qc.xlsx", exports.workbook({"QC": rows})))
     assert "Entries in the file: 2, of them new: 1" in page_text(seen)
-    assert len(Run.objects.get().readings) == 3
+    assert len(Run.objects.get().entries) == 3
     assert send(web, address, form_values(seen)).status_code == 302
-    assert [entry["value"] for entry in Run.objects.get().readings] == [10.1, 9.8, 10.4, 9.875]
+    assert [entry["value"] for entry in Run.objects.get().entries] == [10.1, 9.8, 10.4, 9.875]
 
 
 @pytest.mark.parametrize(
@@ -154,4 +154,4 @@ def test_a_heading_that_contradicts_the_layout_is_refused(web, kind, layout, tex
 @pytest.mark.parametrize("text", ["88, 90, 92, 89", "88%，90%，92%，89%", "88\t90\t92\t89"])
 def test_spikes_may_stand_on_one_line(web, text):
     run = record(web, "recovery", text)
-    assert [entry["percent"] for entry in run.readings] == [88, 90, 92, 89]
+    assert [entry["percent"] for entry in run.entries] == [88, 90, 92, 89]

@@ -1,5 +1,6 @@
 """What a signature stands for, who counts as an author, and what makes a revision stale."""
 
+import json
 from datetime import timedelta
 
 import pytest
@@ -19,8 +20,8 @@ from budgets.models import (
     Signature,
     Submission,
 )
-from budgets.services.evaluating import record_sources
 from budgets.services.evaluating.evaluation import evaluate_budget
+from budgets.services.record_kinds import equipment
 from budgets.services.recording import records
 from budgets.services.refusals import Forbidden, NotAllowed
 from budgets.services.signing import approval
@@ -40,7 +41,7 @@ def reword_everything(monkeypatch):
     monkeypatch.setattr(
         trans_real.DjangoTranslation, "gettext", lambda self, text: gettext(self, text) + " (new)"
     )
-    monkeypatch.setattr(record_sources, "_error_of", lambda item, term: f"{term}{item.code}")
+    monkeypatch.setattr(equipment, "_error_name", lambda item, term: f"{term}{item.code}")
 
 
 def reasons():
@@ -62,7 +63,7 @@ def flask():
 def top_down(web, analyst):
     """On the January results of a control sample."""
     entries = [{"date": f"2025-01-{day:02}", "value": 10 + day % 3 / 10} for day in range(1, 22)]
-    run = Run(kind="control", title="Control", unit="mg/L", readings=entries)
+    run = Run(kind="control", title="Control", unit="mg/L", entries=entries)
     records.save_record(record=run, user=analyst)
     budget = start(web, "top_down", level="10")
     address = url("source-new", budget.quantities.get(), "series_control")
@@ -75,7 +76,7 @@ def top_down(web, analyst):
 
 def add_result(day, user):
     run = Run.objects.get(title="Control")
-    edit(run, user, readings=[*run.readings, {"date": day, "value": 10.1}])
+    edit(run, user, entries=[*run.entries, {"date": day, "value": 10.1}])
 
 
 class TestWhatIsSigned:
@@ -146,10 +147,10 @@ class TestEachStepChecksAgain:
         Certificate.objects.create(glassware=flask(), number="C-1", valid_until=today)
         submission = reviewed(selenium, user_with)
         monkeypatch.setattr(timezone, "localdate", lambda: today + timedelta(1))
-        with pytest.raises(NotAllowed, match="ended on"):
+        with pytest.raises(NotAllowed, match="expired on"):
             sign(approval.approve, submission, user_with("approver"))
 
-    def test_so_does_a_change_just_before_the_report_is_made(
+    def test_the_report_is_made_from_the_draft_that_was_checked(
         self, selenium, user_with, monkeypatch
     ):
         submission, prepare = reviewed(selenium, user_with), approval.issuing.prepare
@@ -159,8 +160,9 @@ class TestEachStepChecksAgain:
             return prepare(*arguments)
 
         monkeypatch.setattr(approval.issuing, "prepare", prepare_late)
-        with pytest.raises(NotAllowed, match="changed after you opened"):
-            sign(approval.approve, submission, user_with("approver"))
+        revision = sign(approval.approve, submission, user_with("approver"))
+        signed = json.loads(submission.content)["documents"]["en"]
+        assert revision.edition("en").parsed("document") == signed
 
     @pytest.mark.parametrize("name", ["review_by", "reason", "content"])
     def test_the_submission_itself_cannot_be_altered(self, selenium, user_with, name):
@@ -189,11 +191,11 @@ class TestEachStepChecksAgain:
         self, selenium, user_with
     ):
         first, approver = issue(selenium, user_with), user_with("approver")
-        with pytest.raises(NotAllowed, match="does not await"):
+        with pytest.raises(NotAllowed, match="not waiting for"):
             approval.send_back(submission=first.submission, comment="No", user=approver)
         approval.start_revision(budget=selenium, user=selenium.author)
         issue(selenium, user_with, "Review")
-        with pytest.raises(NotAllowed, match="Only a revision that stands"):
+        with pytest.raises(NotAllowed, match="Only the current revision"):
             approval.withdraw(revision=first, comment="No", password=PASSWORD, user=approver)
 
 
@@ -247,7 +249,7 @@ class TestStaleness:
         web.post(url("budget-revise", selenium))
         save(web, url("budget-description", selenium), method="", analyte="Cd")
         entries = [{"date": f"2025-01-0{n}", "value": 7.0 + n % 2 * 2} for n in range(1, 10)]
-        control = Run(kind="control", title="Control", unit="µg/L", readings=entries)
+        control = Run(kind="control", title="Control", unit="µg/L", entries=entries)
         control.method = Method.objects.get()
         records.save_record(record=control, user=selenium.author)
         [reason] = reasons()

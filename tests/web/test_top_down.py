@@ -6,9 +6,10 @@ import pytest
 
 from budgets.models import CertifiedValue, ReferenceMaterial, Run
 from budgets.services.drafting import drafts
-from budgets.services.drafting.exchange import import_document
+from budgets.services.drafting.documents import import_document
 from budgets.services.evaluating.evaluation import evaluate_budget
 from budgets.services.signing.approval import obstacles
+from budgets.services.storage import store
 from tests.drafts import result_of, start, url
 from tests.engine.published import load_cases, load_document
 from tests.pages import fault_beside, faults, fill, form_values, page_text, pdf_text, save, send
@@ -57,8 +58,8 @@ def test_a_budget_takes_a_period_and_later_entries_leave_it_alone(web, budget):
     save(web, new_source(budget, "series_control"), runs=run.pk, start="2025-02-01", averaged="1")
     assert result_of(budget).u == pytest.approx(10)  # s = 1 at a mean of 10
     assert "has 3 entries in this period" in page_text(web.get(url("budget", budget)))
-    run.readings.append({"date": "2099-01-01", "value": 50})
-    run.save()
+    run.entries.append({"date": "2099-01-01", "value": 50})
+    store(run, user=None)
     assert result_of(budget).u == pytest.approx(10)
     report = pdf_text(web.get(url("budget-report", budget)).content)
     assert "2025-02-01 – 2025-02-03" in report

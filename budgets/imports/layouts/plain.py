@@ -108,7 +108,7 @@ def _is_curve(fields: dict[str, Any], body: list[Line]) -> bool:
 
 
 def _unclear(header: Line, column: int) -> Undecided:
-    message = _("The headings do not settle what “%s” holds. Say which column holds what.")
+    message = _("The headings do not show what “%s” contains. Map the columns by hand.")
     return Undecided("mapping", message % header.text(column), header[column].place)
 
 

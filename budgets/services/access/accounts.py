@@ -9,7 +9,7 @@ from budgets.services.access.passwords import confirm_password, forget_attempts
 from budgets.services.access.sessions import end_sessions_of
 from budgets.services.refusals import NotAllowed
 from budgets.services.storage import store
-from budgets.services.submissions.content import void_outdated_submissions
+from budgets.services.submissions.voiding import void_submissions_changed_by
 from budgets.services.transactions import writing
 
 
@@ -35,7 +35,7 @@ def create_first_administrator(*, user: User, laboratory_name: str, time_zone: s
 @writing()
 def save_laboratory(*, laboratory: Laboratory, user: User) -> Laboratory:
     store(laboratory, user=user, role=Role.ADMINISTRATOR)
-    void_outdated_submissions(user=user)
+    void_submissions_changed_by(laboratory, user=user)
     return laboratory
 
 

@@ -1,5 +1,6 @@
 """Sign-ins. They are in the database, which workers share, and end after a time without use."""
 
+import copy
 import time
 
 from django.conf import settings
@@ -9,13 +10,19 @@ from django.contrib.sessions.backends.base import SessionBase
 from django.contrib.sessions.models import Session
 
 from budgets.models import User
-from budgets.services.transactions import queued
+from budgets.services.transactions import queued, write_unless_busy
 
 
 class SessionStore(db.SessionStore):
-    @queued()
+    as_renewed: dict[str, object] | None = None
+
     def save(self, must_create: bool = False) -> None:
-        super().save(must_create)
+        if not must_create and dict(self.items()) == self.as_renewed:
+            # Only its renewal is new, and the next request will try that again.
+            write_unless_busy(super().save)
+            return
+        with queued():
+            super().save(must_create)
 
     @queued()
     def delete(self, session_key: str | None = None) -> None:
@@ -32,7 +39,10 @@ def keep_alive(session: SessionBase) -> None:
     """Renewed only now and then: to do it each time would make every read a write."""
     now = int(time.time())
     if now - session.get("renewed_at", 0) >= settings.SESSION_COOKIE_AGE / 50:
+        is_otherwise_unchanged = not session.modified
         session["renewed_at"] = now
+        if is_otherwise_unchanged and isinstance(session, SessionStore):
+            session.as_renewed = copy.deepcopy(dict(session.items()))
 
 
 def end_sessions_of(user: User) -> None:

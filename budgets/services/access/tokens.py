@@ -3,9 +3,7 @@
 import secrets
 from datetime import date
 
-from django.conf import settings
-from django.db.models import Case, F, QuerySet, When
-from django.utils import timezone
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from budgets.models import ApiToken, Role, TokenUse, User
@@ -13,7 +11,7 @@ from budgets.services.hashing import sha256
 from budgets.services.permissions import require
 from budgets.services.refusals import Forbidden, NotAllowed
 from budgets.services.storage import store
-from budgets.services.transactions import queued, writing
+from budgets.services.transactions import writing
 
 
 @writing()
@@ -30,7 +28,7 @@ def create_token(
         user=owner, digest=sha256(secret), name=name, can_write=can_write, expires_on=expires_on
     )
     if token.has_expired:
-        raise NotAllowed(_("This day has passed."), "expires_on")
+        raise NotAllowed(_("This date is in the past."), "expires_on")
     TokenUse.objects.create(token=store(token, user=user, role=Role.VIEWER))
     return secret
 
@@ -42,31 +40,19 @@ def revoke_token(*, token: ApiToken, user: User) -> None:
 
 def tokens_shown_to(user: User) -> QuerySet[ApiToken]:
     tokens = ApiToken.objects.select_related("user", "use").order_by("revoked", "-id")
-    return tokens if user.can_administer else tokens.filter(user=user)
+    if user.can_administer:
+        return tokens
+    return tokens.filter(user=user)
 
 
 def working_token(secret: str) -> ApiToken | None:
     token = ApiToken.objects.select_related("user").filter(digest=sha256(secret)).first()
-    return token if token and token.works else None
+    if token is None or not token.works:
+        return None
+    return token
 
 
 def require_writing(token: ApiToken) -> None:
     if not token.can_write:
         raise Forbidden(_("This token is read-only."))
     require(token.user, Role.ANALYST)
-
-
-@queued()
-def count_request(token: ApiToken) -> int:
-    """0 if the token is within its limit, else the seconds until it is."""
-    now = timezone.now()
-    minute = now.replace(second=0, microsecond=0)
-    # One statement tests and counts, so that workers cannot pass the limit between them.
-    counted = (
-        TokenUse.objects.filter(token=token)
-        .exclude(minute=minute, requests__gte=settings.API_REQUESTS_PER_MINUTE)
-        .update(
-            requests=Case(When(minute=minute, then=F("requests") + 1), default=1), minute=minute
-        )
-    )
-    return 0 if counted else 60 - now.second

@@ -1,91 +1,47 @@
-"""Starting, changing, copying and deleting a draft budget as a whole."""
+"""Starting, copying and deleting a draft budget, and saving its simple parts."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Set
 from typing import Any, TypeVar
 
-from django.db.models import Case, Model, OuterRef, QuerySet, Subquery, Value, When
-from django.utils import timezone
+from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from budgets.models import (
-    Answer,
-    Budget,
-    CertifiedValue,
-    ChecklistItem,
-    Correlation,
-    Curve,
-    DilutionStep,
-    Quantity,
-    Revision,
-    Role,
-    Run,
-    Source,
-    Submission,
-    User,
-)
+from budgets.models import Answer, Budget, ChecklistItem, Quantity, Role, User
+from budgets.models.choices import BudgetSettings
 from budgets.reference.method_templates import METHOD_TEMPLATES, USUAL_SOURCES, Placeholder
-from budgets.services import audit
-from budgets.services.evaluating.evaluation import evaluate_budget
+from budgets.services.drafting import correlations
+from budgets.services.drafting.saving import begin_change, save_edit, store_draft
+from budgets.services.evaluating.draft import Draft, Part
+from budgets.services.evaluating.loading import load_draft
 from budgets.services.permissions import require
 from budgets.services.refusals import Conflict, NotAllowed
 from budgets.services.storage import remove, store
-from budgets.services.submissions.content import void
 from budgets.services.transactions import writing
 
-Part = Quantity | Source | Curve | Correlation | ChecklistItem | Answer
 Copied = TypeVar("Copied", bound=Model)
-
-
-def with_status() -> QuerySet[Any]:
-    """Budgets, each with its `status`."""
-    latest = Submission.objects.filter(budget=OuterRef("pk")).order_by("-id").values("state")[:1]
-    kept = When(state__in=Budget.Status.values, then="state")
-    return Budget.objects.alias(state=Subquery(latest)).annotate(
-        status=Case(kept, default=Value("draft"))
-    )
-
-
-def with_approved_revision() -> QuerySet[Any]:
-    """Also with the number of the revision that stands, which it may while the next is drafted."""
-    standing = Revision.objects.standing().filter(budget=OuterRef("pk")).values("number")
-    budgets: QuerySet[Any] = with_status().annotate(approved_revision=Subquery(standing[:1]))
-    return budgets
-
-
-def touch(budget: Budget) -> None:
-    """A change to any part counts as a change to the budget."""
-    if not Budget.objects.filter(pk=budget.pk).update(updated_at=timezone.now()):
-        raise Conflict(None)
-
-
-def begin_change(budget: Budget, *, user: User | None) -> None:
-    """An issued budget is closed to edits, and an edit voids a submission."""
-    require(user, Role.ANALYST)
-    touch(budget)
-    latest = budget.submissions.defer("content").last()
-    if latest and latest.state in Submission.CLOSED:
-        raise NotAllowed(_("This budget is issued. Start a new revision to change it."))
-    if latest and latest.state in Submission.PENDING:
-        void(latest, user=user)
-
-
-@writing()
-def save_part(*, part: Part, user: User | None) -> None:
-    begin_change(part.budget, user=user)
-    store(part, user=user)
-
-
-@writing()
-def remove_part(*, part: Part, user: User) -> None:
-    begin_change(part.budget, user=user)
-    remove(part, user=user)
 
 
 @writing()
 def save_budget(*, budget: Budget, user: User | None) -> None:
+    """Save the budget's own fields. None of its parts need be loaded for that."""
     if budget.pk:
-        begin_change(budget, user=user)
+        begin_change(budget, budget.submissions.defer("content").last(), user=user)
     store(budget, user=user)
+
+
+def remove_part(*, part: Part, user: User) -> None:
+    save_edit(part.budget.pk, lambda draft: draft.remove(draft.own_unchanged(part)), user=user)
+
+
+def put_answer(draft: Draft, answer: Answer) -> None:
+    """An empty answer withdraws the one that was given."""
+    for other in draft.answers:
+        if answer.pk is None and (other.code, other.subject) == (answer.code, answer.subject):
+            raise Conflict(other)
+    if answer.text:
+        draft.put(answer)
+    elif answer.pk:
+        draft.remove(draft.own_unchanged(answer))
 
 
 @writing()
@@ -95,10 +51,13 @@ def delete_budget(*, budget: Budget, user: User) -> None:
         raise NotAllowed(
             _("A budget with signatures or stored samples is a record, and cannot be deleted.")
         )
+    try:
+        correlations.remove_all(load_draft(budget.pk).correlations, user=user)
+    except Budget.DoesNotExist:
+        raise Conflict(None) from None
     remove(budget, user=user)
 
 
-@writing()
 def start_budget(
     *,
     budget: Budget,
@@ -112,123 +71,70 @@ def start_budget(
     model = chosen.build(options)
     budget.measurand, budget.equations, budget.author = chosen.measurand, model.equations, user
     if "recovery" in options:
-        budget.settings = budget.settings | {"corrected_for_recovery": True}
-    store(budget, user=user)
-    placeholders = [
-        p._replace(value=level, unit=budget.unit) if p.symbol == budget.measurand else p
-        for p in model.quantities
-    ]
-    quantities = {p.symbol: store(from_placeholder(budget, p), user=user) for p in placeholders}
+        BudgetSettings.change(budget, corrected_for_recovery=True)
+    draft = Draft.new(budget)
+    for placeholder in model.quantities:
+        if placeholder.symbol == budget.measurand:
+            placeholder = placeholder._replace(value=level, unit=budget.unit)
+        draft.add(from_placeholder(budget, placeholder))
+
+    quantities = {quantity.symbol: quantity for quantity in draft.quantities}
     for key in chosen.checklist:
         usual = USUAL_SOURCES[key]
-        symbol = "R" if key == "bias" else usual.factor.symbol
-        item = ChecklistItem(
-            budget=budget,
-            key=key,
-            label=usual.label,
-            covers=usual.covers,
-            quantity=quantities.get(symbol),
-        )
-        store(item, user=user)
+        item = ChecklistItem(budget=budget, key=key, label=usual.label, covers=usual.covers)
+        # A model that divides by the recovery has dealt with the bias.
+        item.quantity = quantities.get("R" if key == "bias" else usual.factor.symbol)
+        draft.add(item)
+    store_draft(draft, user=user)
     return budget
 
 
 def from_placeholder(budget: Budget, placeholder: Placeholder) -> Quantity:
-    symbol, label, role, unit, value, presets = placeholder
     return Quantity(
         budget=budget,
-        symbol=symbol,
-        label=label,
-        role=role,
-        unit=unit,
-        value=value,
-        settings=dict(presets),
+        symbol=placeholder.symbol,
+        label=placeholder.label,
+        role=placeholder.role,
+        unit=placeholder.unit,
+        value=placeholder.value,
+        settings=dict(placeholder.presets),
     )
 
 
-@writing()
 def copy_budget(*, original: Budget, title: str, analyte: str, matrix: str, user: User) -> Budget:
-    """The copy points at the same records. Answers and claims belong to the original's data."""
-    settings = {name: part for name, part in original.settings.items() if name != "claimed"}
-    budget = _copy(
-        original,
-        title=title,
-        analyte=analyte,
-        matrix=matrix,
-        settings=settings,
-        author=user,
-        example="",
+    copy = copy_of(
+        load_draft(original.pk), title=title, analyte=analyte, matrix=matrix, author=user
     )
-    store(budget, user=user)
-    curves = {
-        curve.pk: store(_copy(curve, budget=budget), user=user) for curve in original.curves.all()
-    }
+    store_draft(copy, user=user)
+    return copy.budget
+
+
+def copy_of(original: Draft, **description: Any) -> Draft:
+    """A new draft on the same records. Answers and claims stay with the original's data."""
+    budget = _copy(original.budget, example="", **description)
+    BudgetSettings.change(budget, claimed=None)
+    draft = Draft.new(budget)
+    curves = {curve.pk: draft.add(_copy(curve, budget=budget)) for curve in original.curves}
     quantities: dict[int | None, Quantity] = {}
-    for old in original.quantities.all():
-        new = store(
-            _copy(old, budget=budget, curve=curves.get(old.curve_id or 0), claimed={}), user=user
-        )
-        quantities[old.pk] = new
-        for source in old.sources.all():
-            copied = store(_copy(source, quantity=new), user=user)
-            set_certified_values(copied, list(source.certified_values.all()), user)
-            if source.has_series:
-                set_series(copied, list(source.series.all()), user)
-        set_steps(new, [_copy(step, quantity=new) for step in old.steps.all()], user)
-    for pair in original.correlations.all():
+    for old in original.quantities:
+        new = _copy(old, budget=budget, curve=curves.get(old.curve_id or 0), claimed={})
+        quantities[old.pk] = draft.add(new)
+        for source in old.source_list:
+            copied = draft.add(_copy(source, quantity=new))
+            copied.many_to_many.update(source.many_to_many)
+        if old.step_list:
+            draft.set_steps(new, [_copy(step, quantity=new) for step in old.step_list])
+    for pair in original.correlations:
         first, second = quantities[pair.first_id], quantities[pair.second_id]
-        store(_copy(pair, budget=budget, first=first, second=second), user=user)
-    for item in original.checklist.all():
-        store(_copy(item, budget=budget, quantity=quantities.get(item.quantity_id)), user=user)
-    return budget
-
-
-def set_certified_values(
-    source: Source, values: Sequence[CertifiedValue], user: User | None
-) -> None:
-    before, after = (
-        sorted(map(audit.named, rows)) for rows in (source.certified_values.all(), values)
-    )
-    source.certified_values.set(values)
-    audit.write_entry(source, "changed", [("certified_values", before, after)], user)
-
-
-def set_series(source: Source, runs: Sequence[Run], user: User | None) -> None:
-    before, after = (sorted(map(audit.named, rows)) for rows in (source.series.all(), runs))
-    source.series.set(runs)
-    audit.write_entry(source, "changed", [("series", before, after)], user)
-
-
-def set_steps(quantity: Quantity, steps: Sequence[DilutionStep], user: User | None) -> None:
-    before = [str(step) for step in quantity.steps.select_related("pipette", "flask")]
-    if before:
-        quantity.steps.all().delete()
-    for step in steps:
-        step.quantity = quantity
-        step.save()
-    audit.write_entry(quantity, "changed", [("steps", before, [str(step) for step in steps])], user)
+        draft.add(_copy(pair, budget=budget, first=first, second=second))
+    for item in original.checklist:
+        draft.add(_copy(item, budget=budget, quantity=quantities.get(item.quantity_id)))
+    return draft
 
 
 def _copy(row: Copied, **changes: Any) -> Copied:
-    kept = {
-        field.attname: getattr(row, field.attname)
-        for field in row._meta.fields
-        if field.name not in {"id", "version", "external_id", *changes}
-    }
+    kept = {}
+    for field in row._meta.fields:
+        if field.name not in {"id", "version", "external_id", *changes}:
+            kept[field.attname] = getattr(row, field.attname)
     return type(row)(**kept, **changes)
-
-
-@writing()
-def save_answer(*, answer: Answer, user: User | None) -> None:
-    """An empty answer withdraws the one that was given. One without a size takes today's."""
-    begin_change(answer.budget, user=user)
-    if not answer.pk and (
-        other := answer.budget.answers.filter(code=answer.code, subject=answer.subject).first()
-    ):
-        raise Conflict(other)
-    if answer.text:
-        if answer.size is None:
-            answer.size = evaluate_budget(answer.budget_id).size_of(answer.code, answer.subject)
-        store(answer, user=user)
-    elif answer.pk:
-        remove(answer, user=user)

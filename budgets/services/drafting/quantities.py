@@ -1,4 +1,7 @@
-"""Adding, changing and removing a draft's quantities, with what follows for the model."""
+"""Edits of a draft's quantities and sources, with what follows for the model.
+
+Each works on the draft in memory. `saving.save_edit` stores the outcome.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,39 +10,22 @@ from itertools import count
 from django.utils.translation import gettext as _
 
 from budgets.engine.sources.kinds import KINDS_WITH_A_UNIT
-from budgets.models import (
-    Budget,
-    CertifiedValue,
-    ChecklistItem,
-    Curve,
-    DilutionStep,
-    Quantity,
-    Run,
-    Source,
-    User,
-)
+from budgets.models import Budget, ChecklistItem, Curve, DilutionStep, Quantity, Run, Source
+from budgets.models.choices import BudgetSettings, CurveSettings, QuantitySettings, SourceChoices
 from budgets.reference.method_templates import USUAL_SOURCES
-from budgets.services.drafting.drafts import (
-    begin_change,
-    from_placeholder,
-    set_certified_values,
-    set_series,
-    set_steps,
-)
+from budgets.services.drafting.drafts import from_placeholder
 from budgets.services.evaluating import equations
+from budgets.services.evaluating.draft import Draft
 from budgets.services.evaluating.plausibility import looks_like_a_factor
 from budgets.services.evaluating.recovery import RECOVERY_KINDS, gives_the_value, is_the_recovery
 from budgets.services.refusals import NotAllowed
-from budgets.services.storage import remove, store
-from budgets.services.transactions import writing
 
 
 @dataclass
 class Origin:
-    """What was picked for a quantity's role: a source's record, a curve's run, or the steps."""
+    """What was picked for a quantity's role: a source, a curve's run, or the dilution steps."""
 
     source: Source | None = None
-    certified_values: Sequence[CertifiedValue] = ()
     run: Run | None = None
     steps: list[DilutionStep] = field(default_factory=list)
 
@@ -61,10 +47,12 @@ _ROLES_OF_A_FACTOR = ("replicates", "reference_set", "instrument", "factor")
 
 
 def new_quantity(budget: Budget, role: str, symbol: str = "") -> Quantity:
-    """Not yet saved. `symbol` is one that the model names, and that could be anything."""
+    """For an empty form. `symbol` is one that the model names, and that could be anything."""
     usual_symbol, unit = _USUAL[role]
-    quantity = Quantity(budget=budget, role=role, unit=unit)
-    quantity.symbol = symbol or free_symbol(budget, usual_symbol)
+    quantity = Quantity(budget=budget, role=role, unit=unit, symbol=symbol)
+    if not symbol:
+        taken = list(budget.quantities.values_list("symbol", flat=True))
+        quantity.symbol = _free_symbol(budget, taken, usual_symbol)
     if not (symbol and role == Quantity.Role.FACTOR):
         quantity.value = _value_to_start_from(quantity)
     return quantity
@@ -73,15 +61,18 @@ def new_quantity(budget: Budget, role: str, symbol: str = "") -> Quantity:
 def _value_to_start_from(quantity: Quantity) -> float | None:
     """1 is offered only for what is named like a factor. Elsewhere it would pass for a value."""
     is_a_factor = quantity.role in _ROLES_OF_A_FACTOR and looks_like_a_factor(quantity.symbol)
-    return 1 if is_a_factor and not quantity.unit else None
+    if is_a_factor and not quantity.unit:
+        return 1
+    return None
 
 
 def change_role(quantity: Quantity, role: str) -> None:
-    """Not yet saved. What belonged to the old role is left behind."""
+    """For the form of another role. What belonged to the old role is left behind."""
     if role == quantity.role:
         return
     was_a_factor_of_one = quantity.value == 1 and not quantity.unit
-    quantity.role, quantity.settings, quantity.stock = role, {}, None
+    quantity.role, quantity.stock = role, None
+    QuantitySettings().store_in(quantity)
     if role in (Quantity.Role.READING, Quantity.Role.VOLUME, Quantity.Role.REFERENCE):
         quantity.value = None
     elif was_a_factor_of_one or quantity.value is None:
@@ -89,206 +80,222 @@ def change_role(quantity: Quantity, role: str) -> None:
     quantity.unit = quantity.unit or _USUAL[role][1]
 
 
-@writing()
-def save_quantity(
-    *, quantity: Quantity, origin: Origin, operator: str = "", user: User | None
-) -> Quantity:
-    """`operator` is * or / to put a new quantity into the result's equation."""
-    budget = quantity.budget
-    begin_change(budget, user=user)
-    before = Quantity.objects.filter(pk=quantity.pk).first()
-    if budget.quantities.filter(symbol=quantity.symbol).exclude(pk=quantity.pk).exists():
-        raise NotAllowed(_("“%s” is defined twice.") % quantity.symbol)
-    quantity.curve = _curve_for(quantity, origin.run, user) if origin.run else None
-    store(quantity, user=user)
+def put_quantity(draft: Draft, edited: Quantity, origin: Origin, operator: str = "") -> Quantity:
+    """Add or change a quantity. `operator` is * or / to put a new one into the model."""
+    if edited.pk is None:
+        _refuse_a_taken_symbol(draft, edited.symbol)
+        edited.curve = None  # it follows from the origin
+        quantity = draft.put(edited)
+        _put_origin(draft, quantity, origin)
+        if operator:
+            _enter_model(draft, quantity, operator)
+        return quantity
 
-    replaced = before.main_source if before else None
-    if replaced and (origin.source is None or origin.source.pk != replaced.pk):
-        remove(replaced, user=user)
-    if origin.source:
-        origin.source.quantity = quantity
-        save_source(source=origin.source, certified_values=origin.certified_values, user=user)
-    if quantity.role == Quantity.Role.DILUTION and quantity.sources.exists():
-        raise NotAllowed(
-            _("A dilution series has no sources of its own. Remove those of %s first.") % quantity
-        )
-    if origin.steps or (before and before.role == Quantity.Role.DILUTION):
-        set_steps(quantity, origin.steps, user)
-    if before:
-        _drop_if_unused(before.curve, user)
-        if before.unit and before.unit != quantity.unit:
-            _keep_sources_in(before.unit, quantity, user)
-        if before.symbol != quantity.symbol:
-            _rename(budget, before.symbol, quantity.symbol, user)
-    elif operator:
-        _enter_model(quantity, operator, user)
+    quantity = draft.own_unchanged(edited)
+    old_symbol, old_unit, old_source = quantity.symbol, quantity.unit, quantity.main_source
+    if edited.symbol != old_symbol:
+        _refuse_a_taken_symbol(draft, edited.symbol)
+    draft.put(edited)
+    if old_source and origin.source != old_source:
+        draft.remove(old_source)
+    _put_origin(draft, quantity, origin)
+    _keep_sources_in(old_unit, draft, quantity)
+    if old_symbol != quantity.symbol:
+        _rename(draft, old_symbol, quantity.symbol)
     return quantity
 
 
-@writing()
-def save_source(
-    *,
-    source: Source,
-    certified_values: Sequence[CertifiedValue] = (),
-    series: Sequence[Run] = (),
-    user: User | None,
-) -> None:
-    begin_change(source.budget, user=user)
+def _refuse_a_taken_symbol(draft: Draft, symbol: str) -> None:
+    if any(quantity.symbol == symbol for quantity in draft.quantities):
+        raise NotAllowed(_("“%s” is defined twice.") % symbol)
+
+
+def _put_origin(draft: Draft, quantity: Quantity, origin: Origin) -> None:
+    read_from(draft, quantity, origin.run)
+    if origin.source:
+        origin.source.quantity = quantity
+        put_source(draft, origin.source)
+    if quantity.role == Quantity.Role.DILUTION and quantity.source_list:
+        message = _("A dilution series has no sources of its own. Remove those of %s first.")
+        raise NotAllowed(message % quantity)
+    if origin.steps or quantity.step_list:
+        draft.set_steps(quantity, origin.steps)
+
+
+def read_from(draft: Draft, quantity: Quantity, run: Run | None) -> None:
+    """Give the draft's quantity the curve of this calibration run, or none."""
+    old_curve = quantity.curve
+    if run is None:
+        quantity.curve = None
+    elif old_curve is None or old_curve.run != run:
+        quantity.curve = _curve_for(draft, run, old_curve)
+    draft.mark_changed(quantity)
+    _drop_if_unused(draft, old_curve)
+
+
+def _curve_for(draft: Draft, run: Run, replaced: Curve | None) -> Curve:
+    """Readings of one run share one curve, which is what makes them correlated."""
+    for curve in draft.curves:
+        if curve.run == run:
+            return curve
+    name = first_free((run.analyte or run.title)[:90], {c.name for c in draft.curves}, " ")
+    curve = Curve(budget=draft.budget, run=run, name=name)
+    # It is fitted as the instrument did it, or else as the calibration that it replaces was.
+    if run.instrument_fit:
+        CurveSettings(**run.instrument_fit).store_in(curve)
+    elif replaced and not run.summary:
+        CurveSettings.of(replaced).store_in(curve)
+        CurveSettings.change(curve, evidence=None)
+    return draft.add(curve)
+
+
+def _drop_if_unused(draft: Draft, curve: Curve | None) -> None:
+    if curve and not any(quantity.curve is curve for quantity in draft.quantities):
+        draft.remove(curve)
+
+
+def put_source(draft: Draft, edited: Source) -> Source:
+    was_correcting = edited.pk is not None and SourceChoices.of(draft.own(edited)).corrected
+    source = draft.put(edited)
+    source.many_to_many.update(edited.many_to_many)
     if gives_the_value(source, source.quantity):
-        _correct_by_the_model(source.quantity, user)
+        _correct_by_the_model(draft, source.quantity)
     elif source.kind in RECOVERY_KINDS:
-        _state_correction(source, user)
-    store(source, user=user)
-    if source.has_certified_values:
-        set_certified_values(source, certified_values, user)
-    if source.has_series:
-        set_series(source, series, user)
+        _state_correction(draft, was_correcting, SourceChoices.of(source).corrected)
+    return source
 
 
-def _correct_by_the_model(recovery: Quantity, user: User | None) -> None:
+def _correct_by_the_model(draft: Draft, recovery: Quantity) -> None:
     """The spikes replace a value that was typed, and the report says that results are corrected."""
-    stored = Quantity.objects.get(pk=recovery.pk)
-    if stored.value is not None:
-        stored.value = None
-        store(stored, user=user)
-    budget = Budget.objects.get(pk=recovery.budget_id)
-    if not budget.settings.get("corrected_for_recovery"):
-        budget.settings = budget.settings | {"corrected_for_recovery": True}
-        store(budget, user=user)
+    if recovery.value is not None:
+        recovery.value = None
+        draft.mark_changed(recovery)
+    _change_settings(draft, corrected_for_recovery=True)
 
 
-def _state_correction(source: Source, user: User | None) -> None:
-    """The choice made with the recoveries is what the report states. Call before it is stored."""
-    budget = Budget.objects.get(pk=source.budget.pk)
-    before = Source.objects.filter(pk=source.pk).first()
-    was, now = (bool(row and row.figures.get("corrected")) for row in (before, source))
-    stated = budget.settings.get("corrected_for_recovery")
-    if now and not was and stated:
-        message = _("This budget already corrects for recovery, and must not do so twice.")
-        raise NotAllowed(message, "correction")
-    if now != was or (stated is None and not now):
-        # A correcting source speaks for itself, so that no statement outlives it.
-        kept = {k: part for k, part in budget.settings.items() if k != "corrected_for_recovery"}
-        budget.settings = kept if now else kept | {"corrected_for_recovery": False}
-        store(budget, user=user)
+def _state_correction(draft: Draft, was_correcting: bool, is_correcting: bool) -> None:
+    """Make the budget's statement on recovery agree with the choice made for its spikes."""
+    stated = draft.budget.chosen.corrected_for_recovery
+    if is_correcting and not was_correcting:
+        if stated:
+            message = _("This budget already corrects for recovery, and must not do so twice.")
+            raise NotAllowed(message, "correction")
+        # The engine reports the correction from the source. A stored statement would stay
+        # behind, and be wrong, once the source is removed.
+        _change_settings(draft, corrected_for_recovery=None)
+    elif not is_correcting and (was_correcting or stated is None):
+        _change_settings(draft, corrected_for_recovery=False)
 
 
-@writing()
-def remove_quantity(*, quantity: Quantity, user: User | None) -> None:
-    budget, curve = quantity.budget, quantity.curve
-    begin_change(budget, user=user)
-    has_spikes = any(gives_the_value(source, quantity) for source in quantity.sources.all())
-    was_the_recovery = has_spikes or is_the_recovery(quantity)
-    remove(quantity, user=user)
-    _drop_if_unused(curve, user)
-    budget.refresh_from_db()
-    if budget.settings.get("level") == quantity.symbol:
-        _forget_setting(budget, "level", user)
-    if was_the_recovery:
-        _forget_setting(budget, "corrected_for_recovery", user)
-    _set_equations(budget, equations.without_factor(budget.equations, quantity.symbol), user)
-    for answer in budget.answers.filter(subject=quantity.symbol):
-        remove(answer, user=user)
+def _change_settings(draft: Draft, **changes: object) -> None:
+    before = BudgetSettings.as_stored(draft.budget)
+    BudgetSettings.change(draft.budget, **changes)
+    if BudgetSettings.as_stored(draft.budget) != before:
+        draft.mark_changed(draft.budget)
 
 
-def _forget_setting(budget: Budget, name: str, user: User | None) -> None:
-    if name in budget.settings:
-        budget.settings = {key: part for key, part in budget.settings.items() if key != name}
-        store(budget, user=user)
+def remove_quantity(draft: Draft, doomed: Quantity) -> None:
+    """Its answers go with it, and so does its place in the model if it is a plain factor."""
+    quantity, budget = draft.own_unchanged(doomed), draft.budget
+    has_spikes = any(gives_the_value(source, quantity) for source in quantity.source_list)
+    if has_spikes or is_the_recovery(quantity):
+        _change_settings(draft, corrected_for_recovery=None)
+    if budget.chosen.level == quantity.symbol:
+        _change_settings(draft, level=None)
+    draft.remove(quantity)
+    _drop_if_unused(draft, quantity.curve)
+    _set_equations(draft, equations.without_factor(budget.equations, quantity.symbol))
+    for answer in list(draft.answers):
+        if answer.subject == quantity.symbol:
+            draft.remove(answer)
 
 
-@writing()
-def include_usual_source(*, item: ChecklistItem, user: User | None) -> Quantity:
-    """As a factor of 1 on the result, which then needs its sources."""
-    begin_change(item.budget, user=user)
+def include_usual_source(draft: Draft, wanted: ChecklistItem) -> Quantity:
+    """Add it as a factor of 1 on the result, which then needs its sources."""
+    item = draft.own_unchanged(wanted)
     if item.quantity is None:
-        quantity = from_placeholder(item.budget, USUAL_SOURCES[item.key].factor)
-        quantity.symbol = free_symbol(item.budget, quantity.symbol)
-        item.quantity = save_quantity(quantity=quantity, origin=Origin(), operator="*", user=user)
+        quantity = from_placeholder(draft.budget, USUAL_SOURCES[item.key].factor)
+        taken = [other.symbol for other in draft.quantities]
+        quantity.symbol = _free_symbol(draft.budget, taken, quantity.symbol)
+        item.quantity = put_quantity(draft, quantity, Origin(), "*")
         item.reason = ""
-        store(item, user=user)
+        draft.mark_changed(item)
     return item.quantity
 
 
-@writing()
-def dismiss_usual_source(*, item: ChecklistItem, user: User | None) -> None:
-    begin_change(item.budget, user=user)
-    quantity, item.quantity = item.quantity, None
-    if quantity and quantity.sources.exists():
-        raise NotAllowed(_("%s has sources already. Remove it first to leave this out.") % quantity)
-    if quantity:
-        remove_quantity(quantity=quantity, user=user)
-    store(item, user=user)
+def dismiss_usual_source(draft: Draft, edited: ChecklistItem) -> None:
+    """Leave it out with its reason. A quantity that was added for it is removed."""
+    item = draft.put(edited)
+    quantity = item.quantity
+    if quantity is None:
+        return
+    if quantity.source_list:
+        raise NotAllowed(
+            _("%s already has sources. Remove that quantity first to leave this out.") % quantity
+        )
+    remove_quantity(draft, quantity)
 
 
-def free_symbol(budget: Budget, wanted: str) -> str:
-    taken = {*budget.quantities.values_list("symbol", flat=True), budget.measurand}
-    return first_free(wanted, taken | set(equations.defined_symbols(budget.equations)), "")
+def _free_symbol(budget: Budget, symbols: Sequence[str], wanted: str) -> str:
+    taken = {*symbols, budget.measurand, *equations.defined_symbols(budget.equations)}
+    return first_free(wanted, taken, "")
 
 
 def first_free(wanted: str, taken: set[str], separator: str) -> str:
-    numbered = (f"{wanted}{separator}{number}" for number in count(2))
-    return wanted if wanted not in taken else next(name for name in numbered if name not in taken)
+    """`wanted`, or else the same with the first number from 2 that is not taken."""
+    name = wanted
+    numbers = count(2)
+    while name in taken:
+        name = f"{wanted}{separator}{next(numbers)}"
+    return name
 
 
-def _curve_for(quantity: Quantity, run: Run, user: User | None) -> Curve:
-    """Readings of one run share one curve, which is what makes them correlated."""
-    if quantity.curve and quantity.curve.run == run:
-        return quantity.curve
-    curves = quantity.budget.curves
-    if existing := curves.filter(run=run).first():
-        return existing
-    # As the instrument fitted it; else as the calibration that it replaces was.
-    settings = run.instrument_fit or (
-        quantity.curve.settings if quantity.curve and not run.summary else {}
-    )
-    name = first_free(
-        (run.analyte or run.title)[:90], set(curves.values_list("name", flat=True)), " "
-    )
-    kept = {key: value for key, value in settings.items() if key != "evidence"}
-    return store(Curve(budget=quantity.budget, run=run, name=name, settings=kept), user=user)
+def change_unit(draft: Draft, quantity: Quantity, unit: str) -> None:
+    old_unit, quantity.unit = quantity.unit, unit
+    draft.mark_changed(quantity)
+    _keep_sources_in(old_unit, draft, quantity)
 
 
-def _keep_sources_in(unit: str, quantity: Quantity, user: User | None) -> None:
+def _keep_sources_in(unit: str, draft: Draft, quantity: Quantity) -> None:
     """Figures typed in the quantity's old unit must not be read in its new one."""
-    for source in quantity.sources.filter(kind__in=[*KINDS_WITH_A_UNIT, "control_limit"]):
-        if not source.figures.get("unit") and not source.figures.get("relative"):
-            source.figures = source.figures | {"unit": unit}
-            store(source, user=user)
+    if not unit or unit == quantity.unit:
+        return
+    for source in quantity.source_list:
+        choices = SourceChoices.of(source)
+        takes_a_unit = source.kind in KINDS_WITH_A_UNIT or source.kind == "control_limit"
+        if takes_a_unit and not choices.unit and not choices.relative:
+            SourceChoices.change(source, unit=unit)
+            draft.mark_changed(source)
 
 
-def _drop_if_unused(curve: Curve | None, user: User | None) -> None:
-    if curve and not curve.readings.exists():
-        remove(curve, user=user)
-
-
-def _enter_model(quantity: Quantity, operator: str, user: User | None) -> None:
-    budget, symbol, unit = quantity.budget, quantity.symbol, quantity.unit
-    budget.refresh_from_db()
+def _enter_model(draft: Draft, quantity: Quantity, operator: str) -> None:
+    budget, symbol, unit = draft.budget, quantity.symbol, quantity.unit
     if symbol in equations.used_symbols(budget.equations) or symbol == budget.measurand:
         return
     extended = equations.with_factor(budget.equations, budget.measurand, operator, symbol, unit)
-    if extended is None or budget.quantities.filter(symbol=budget.measurand).exists():
+    result_is_an_input = any(other.symbol == budget.measurand for other in draft.quantities)
+    if extended is None or result_is_an_input:
         message = _("There is no equation for %s to put this into. Write one in the model first.")
         raise NotAllowed(message % budget.measurand)
-    _set_equations(budget, extended, user)
+    _set_equations(draft, extended)
 
 
-def _rename(budget: Budget, old: str, new: str, user: User | None) -> None:
-    budget.refresh_from_db()
+def _rename(draft: Draft, old: str, new: str) -> None:
+    budget = draft.budget
     if budget.measurand == old:
         budget.measurand = new
-    if budget.settings.get("level") == old:
-        budget.settings = budget.settings | {"level": new}
+    if budget.chosen.level == old:
+        BudgetSettings.change(budget, level=new)
     budget.equations = equations.with_symbol_renamed(budget.equations, old, new)
-    store(budget, user=user)
-    for answer in budget.answers.filter(subject=old):
-        if not budget.answers.filter(code=answer.code, subject=new).exists():
+    draft.mark_changed(budget)
+    answered = {answer.code for answer in draft.answers if answer.subject == new}
+    for answer in draft.answers:
+        if answer.subject == old and answer.code not in answered:
             answer.subject = new
-            store(answer, user=user)
+            draft.mark_changed(answer)
 
 
-def _set_equations(budget: Budget, edited: list[equations.Entry], user: User | None) -> None:
-    if edited != budget.equations:
-        budget.equations = edited
-        store(budget, user=user)
+def _set_equations(draft: Draft, edited: list[equations.Entry]) -> None:
+    if edited != draft.budget.equations:
+        draft.budget.equations = edited
+        draft.mark_changed(draft.budget)

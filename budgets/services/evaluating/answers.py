@@ -9,8 +9,9 @@ from budgets import engine
 from budgets.engine.result.parts import Finding
 from budgets.imports.readings import document_fields
 from budgets.models import AuditEntry
+from budgets.services.calculation import calculate
 from budgets.services.evaluating.plausibility import doubts_about
-from budgets.services.evaluating.record_sources import Fields
+from budgets.services.fields import Fields
 
 
 def largest_of(findings: Iterable[Finding], code: str, subject: str) -> Finding | None:
@@ -40,7 +41,7 @@ def size_when_answered(
             _undo(earlier, edit.label, name, old, new)
     if earlier == document or finding.where.startswith("monte_carlo"):
         return finding.size
-    outcome = engine.evaluate(earlier, monte_carlo=False)
+    outcome = calculate(earlier)
     if not isinstance(outcome, engine.Result):
         return 0.0
     findings = [*outcome.findings, *doubts_about(earlier, outcome, is_a_content=True)]

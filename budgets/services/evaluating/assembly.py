@@ -8,23 +8,20 @@ from django.utils.translation import gettext as _
 from budgets.engine.document.parts import FORMAT
 from budgets.engine.problems import Invalid
 from budgets.engine.result.parts import Finding
-from budgets.models import (
-    Budget,
-    Curve,
-    Laboratory,
-    Quantity,
-    Record,
-    Source,
-    Versioned,
-)
-from budgets.services.evaluating.dilutions import Series, series_of
-from budgets.services.evaluating.evidence import evidence_of
-from budgets.services.evaluating.loading import load_budget
-from budgets.services.evaluating.record_sources import Fields, sources_of
+from budgets.models import Budget, Curve, Laboratory, Quantity, Source, Versioned
+from budgets.models.choices import BudgetSettings, CurveSettings, DilutionSettings, ReadingSettings
+from budgets.services.evaluating.dilutions import Dilution, dilution_of
+from budgets.services.evaluating.draft import Draft
+from budgets.services.evaluating.loading import load_draft
+from budgets.services.evaluating.source_rows import sources_of
+from budgets.services.fields import Fields
+from budgets.services.record_kinds.base import Parts, Picked
+from budgets.services.record_kinds.registry import evidence_of
+from budgets.services.record_kinds.runs import uses_of
 
 
 class Gap(NamedTuple):
-    """Something that the analyst has yet to supply or mend. No row: it is in the model."""
+    """Something that the analyst has yet to supply or correct. No row: it is in the model."""
 
     row: Versioned | None
     message: str
@@ -33,34 +30,71 @@ class Gap(NamedTuple):
 
 @dataclass
 class Assembly:
-    budget: Budget
-    laboratory: Laboratory
+    """The document, and the row or record that each part of it came from."""
+
+    draft: Draft
     document: Fields = field(default_factory=dict)
     rows: dict[str, Versioned] = field(default_factory=dict)  # by place in the document
-    records: dict[Record, Versioned] = field(default_factory=dict)  # with the first row to use it
-    series: dict[Quantity, Series] = field(default_factory=dict)
+    records: dict[Versioned, Versioned] = field(
+        default_factory=dict
+    )  # with the first row to use it
+    dilutions: dict[str, Dilution] = field(default_factory=dict)  # by their quantity's symbol
     gaps: list[Gap] = field(default_factory=list)
     findings: list[tuple[Finding, Source]] = field(default_factory=list)  # on picked records
+    _picks: list[Picked] = field(default_factory=list)
+
+    @property
+    def budget(self) -> Budget:
+        return self.draft.budget
+
+    @property
+    def laboratory(self) -> Laboratory:
+        return self.draft.laboratory
 
     def row_at(self, where: str) -> Versioned | None:
+        """The row behind a place such as "quantities[2].sources[0].k", or the nearest above it."""
         while where and where not in self.rows:
-            where = where[: max(where.rfind("."), 0)]
+            where = where.rpartition(".")[0]
         return self.rows.get(where)
 
     def append(self, name: str, entry: Fields | str, row: Versioned) -> str:
+        """Add an entry to one of the document's lists, and return its place."""
         where = f"{name}[{len(self.document[name])}]"
         self.document[name].append(entry)
         self.rows[where] = row
         return where
 
-    def rests_on(self, records: list[Record], row: Versioned) -> None:
-        for record in records:
-            self.records.setdefault(record, row)
+    def note_records(self, picked: Picked, row: Versioned) -> None:
+        self._picks.append(picked)
+        for use in picked.uses:
+            self.records.setdefault(use.record, row)
+
+    def parts_used(self) -> dict[Versioned, Parts]:
+        """Everything that the document depends on, each with the part of it that counts."""
+        used: dict[Versioned, Parts] = {}
+        laboratory_settings = set()
+        for picked in self._picks:
+            laboratory_settings.update(picked.laboratory_settings)
+            for use in picked.uses:
+                so_far = used.get(use.record, [])
+                if so_far is None or use.parts is None:
+                    used[use.record] = None
+                else:
+                    used[use.record] = so_far + [p for p in use.parts if p not in so_far]
+        if method := self.budget.method:
+            followed = [name for name in ("analyte", "matrix") if not getattr(self.budget, name)]
+            used[method] = ["name", "standard", "technique", "procedure", *followed]
+        used[self.laboratory] = sorted(laboratory_settings)
+        return used
 
 
 def assemble(budget_id: int) -> Assembly:
-    budget = load_budget(budget_id)
-    assembly = Assembly(budget, Laboratory.current())
+    return assemble_draft(load_draft(budget_id))
+
+
+def assemble_draft(draft: Draft) -> Assembly:
+    """In the active language. The draft is left as it is."""
+    budget, assembly = draft.budget, Assembly(draft)
     assembly.document = {
         "format": FORMAT,
         "title": str(budget),
@@ -70,157 +104,174 @@ def assemble(budget_id: int) -> Assembly:
         "curves": [],
         "quantities": [],
         "correlations": [],
-        **budget.settings,
-        **_description(budget),
+        **BudgetSettings.as_stored(budget),
     }
-    for curve in budget.curves.all():
+    _add_description(assembly)
+    for curve in draft.curves:
         _add_curve(assembly, curve)
-    for quantity in budget.quantities.all():
+    for quantity in draft.quantities:
         if quantity.role == Quantity.Role.DILUTION:
             _add_dilution(assembly, quantity)
         else:
             _add_quantity(assembly, quantity)
-    for pair in budget.correlations.all():
-        assembly.append(
-            "correlations", {"between": [pair.first.symbol, pair.second.symbol], "r": pair.r}, pair
-        )
+    for pair in draft.correlations:
+        fields = {"between": [pair.first.symbol, pair.second.symbol], "r": pair.r}
+        assembly.append("correlations", fields, pair)
     return assembly
 
 
-def _description(budget: Budget) -> Fields:
-    method = dict(budget.settings.get("method") or {})
+def _add_description(assembly: Assembly) -> None:
+    draft, budget, document = assembly.draft, assembly.budget, assembly.document
+    method = dict(document.get("method") or {})  # an imported document may have brought one
     if budget.method:
         for name in ("name", "standard", "analyte", "matrix", "technique", "procedure"):
             method[name] = budget.method.translated(getattr(budget.method, name))
     for name in ("analyte", "matrix"):
         if text := budget.described(name):
             method[name] = text
-    parts = {
-        "method": {name: text for name, text in method.items() if text},
-        "notes": budget.translated(budget.notes),
-        "negligible": [
-            {"label": str(item), "reason": item.reason}
-            | ({"covers": item.covers} if item.covers else {})
-            for item in budget.checklist.all()
-            if item.reason
-        ],
-        "answers": [
-            {"code": a.code, "subject": a.subject, "text": a.translated(a.text)}
-            | ({} if a.size is None else {"size": a.size})
-            for a in budget.answers.all()
-        ],
-    }
-    return {name: part for name, part in parts.items() if part}
+    if any(method.values()):
+        document["method"] = {name: text for name, text in method.items() if text}
+    if budget.notes:
+        document["notes"] = budget.translated(budget.notes)
+
+    for item in draft.checklist:
+        if item.reason:
+            entry = {"label": str(item), "reason": item.reason}
+            if item.covers:
+                entry["covers"] = item.covers
+            document.setdefault("negligible", []).append(entry)
+    for answer in draft.answers:
+        given: Fields = {"code": answer.code, "subject": answer.subject}
+        given["text"] = answer.translated(answer.text)
+        if answer.size is not None:
+            given["size"] = answer.size
+        document.setdefault("answers", []).append(given)
 
 
 def _add_curve(assembly: Assembly, curve: Curve) -> None:
-    run = curve.run
-    records: list[Record] = [run, *filter(None, [run.instrument])]
+    run, uses = curve.run, uses_of(curve.run)
     fields = {
         "name": curve.name,
         "unit": run.unit,
         "response_label": run.translated(run.response_label),
+        **run.document_fields(),
+        **CurveSettings.as_stored(curve),
     }
-    fields = fields | run.document_fields() | curve.settings
-    evidence = [*map(evidence_of, records), *curve.settings.get("evidence", [])]
-    assembly.append("curves", fields | {"evidence": evidence}, curve)
-    assembly.rests_on(records, curve)
+    fields["evidence"] = [evidence_of(use.record) for use in uses]
+    fields["evidence"] += CurveSettings.of(curve).evidence
+    assembly.append("curves", fields, curve)
+    assembly.note_records(Picked([], uses), curve)
 
 
 def _add_quantity(assembly: Assembly, quantity: Quantity) -> None:
-    symbol, value, sources = quantity.symbol, quantity.value, []
-    rows: list[Source] = []
+    symbol, value = quantity.symbol, quantity.value
+    sources: list[Fields] = []
+    row_of_source: list[Source] = []
     gaps = []
-    for row in quantity.sources.all():
+    for row in quantity.source_list:
         try:
             picked = sources_of(row, quantity, assembly.laboratory)
         except Invalid as fault:
             gaps.append(Gap(row, fault.message))
             continue
-        assembly.rests_on(picked.records, row)
+        assembly.note_records(picked, row)
         for message in picked.shortfalls:
             assembly.findings.append((Finding("few-data", "note", "", message, symbol), row))
         for code, message in picked.doubts:
             assembly.findings.append((Finding(code, "warning", "", message, symbol), row))
-        sources += picked.sources
-        rows += [row] * len(picked.sources)
-        value = picked.value if value is None else value
-    fields: Fields = {
-        "symbol": symbol,
-        "label": quantity.local_label,
-        "unit": quantity.unit,
-    }
-    fields |= {} if value is None else {"value": value}
-    fields |= (
-        {"reading": {"curve": quantity.curve.name, **quantity.settings}} if quantity.curve else {}
-    )
-    fields |= {"sources": sources} | ({"claimed": quantity.claimed} if quantity.claimed else {})
-    where = assembly.append("quantities", fields, quantity)
-    assembly.rows |= {f"{where}.sources[{index}]": row for index, row in enumerate(rows)}
-    assembly.gaps += gaps or _gaps_in(quantity, fields)
+        for source in picked.sources:
+            sources.append(source)
+            row_of_source.append(row)
+        if value is None:
+            value = picked.value
 
-
-def _gaps_in(quantity: Quantity, fields: Fields) -> list[Gap]:
+    fields: Fields = {"symbol": symbol, "label": quantity.local_label, "unit": quantity.unit}
+    if value is not None:
+        fields["value"] = value
     if quantity.curve:
-        return []
-    to_do = {
-        "reading": _("Pick the calibration run and enter the readings."),
-        "weighing": _("Pick the balance and enter the mass."),
-        "volume": _("Pick the flask, pipette or burette."),
-        "replicates": _("Pick or paste the replicates."),
-        "reference": _("Pick the reference material."),
-        "reference_set": _("Pick the reference materials."),
-        "instrument": _("Pick the instrument."),
+        fields["reading"] = {"curve": quantity.curve.name, **ReadingSettings.as_stored(quantity)}
+    fields["sources"] = sources
+    if quantity.claimed:
+        fields["claimed"] = quantity.claimed
+    where = assembly.append("quantities", fields, quantity)
+    for index, row in enumerate(row_of_source):
+        assembly.rows[f"{where}.sources[{index}]"] = row
+
+    if gaps:
+        assembly.gaps += gaps
+    elif gap := _gap_in(quantity, value, sources):
+        assembly.gaps.append(gap)
+
+
+def _gap_in(quantity: Quantity, value: float | None, sources: list[Fields]) -> Gap | None:
+    """What a quantity lacks whose sources are all sound."""
+    if quantity.curve:
+        return None
+    if quantity.role == Quantity.Role.READING:
+        return Gap(quantity, _("Select the calibration run and enter the readings."))
+    # Replicates give their mean as the value.
+    has_value = value is not None or any(source["kind"] == "replicates" for source in sources)
+    needs_value_first = quantity.role == Quantity.Role.FACTOR and not has_value
+    if not sources and quantity.role != Quantity.Role.OTHER and not needs_value_first:
+        return Gap(quantity, _request_for_a_source(quantity.role), blocks=not has_value)
+    if not has_value:
+        return Gap(quantity, _("Enter its value."))
+    return None
+
+
+def _request_for_a_source(role: str) -> str:
+    requests = {
+        "weighing": _("Select the balance and enter the mass."),
+        "volume": _("Select the flask, pipette or burette."),
+        "replicates": _("Select or paste the replicates."),
+        "reference": _("Select the reference material."),
+        "reference_set": _("Select the reference materials."),
+        "instrument": _("Select the instrument."),
         "factor": _("Add a source of uncertainty."),
     }
-    has_value = "value" in fields or any(
-        source["kind"] == "replicates" for source in fields["sources"]
-    )
-    if quantity.role == "reading" or (
-        quantity.role in to_do
-        and not fields["sources"]
-        and (has_value or quantity.role != "factor")
-    ):
-        return [
-            Gap(quantity, to_do[quantity.role], blocks=not has_value or quantity.role == "reading")
-        ]
-    return [] if has_value else [Gap(quantity, _("Enter its value."))]
+    return requests[role]
 
 
 def _add_dilution(assembly: Assembly, quantity: Quantity) -> None:
-    purpose = quantity.settings.get("purpose", "standard")
-    fields: Fields = {"symbol": quantity.symbol, "label": quantity.local_label}
-    # A certified stock may be used as it comes; anything else needs at least one step.
-    if (quantity.stock or purpose == "sample") and (purpose == "standard" or quantity.steps.all()):
-        try:
-            series = assembly.series[quantity] = series_of(quantity, assembly.laboratory)
-        except Invalid as fault:
-            gap = Gap(quantity, fault.message)
+    purpose = DilutionSettings.of(quantity).purpose
+    lacks_stock = purpose != "sample" and quantity.stock is None
+    # A certified stock may be used as it comes. Anything else needs at least one step.
+    lacks_steps = purpose != "standard" and not quantity.step_list
+    if lacks_stock or lacks_steps:
+        if purpose == "sample":
+            message = _("Select the pipette and flask of each step.")
         else:
-            for entry in series.quantities:
-                assembly.append("quantities", entry, quantity)
-            for equation in series.equations:
-                assembly.append("equations", equation, quantity)
-            assembly.rests_on(series.records, quantity)
-            names = {
-                stage.symbol: _("After dilution %s") % n for n, stage in enumerate(series.stages, 1)
-            }
-            names[quantity.symbol] = quantity.local_label
-            named = [{"symbol": symbol, "label": label} for symbol, label in names.items()]
-            assembly.document["intermediates"] = [
-                *assembly.document.get("intermediates", []),
-                *named,
-            ]
-            return
-    elif purpose == "standard":
-        gap = Gap(quantity, _("Pick the stock solution and the glassware."), blocks=False)
+            message = _("Select the stock solution and the glassware.")
+        # The standards' factor is 1 whatever is picked, so a provisional result is possible.
+        _add_unfinished_dilution(assembly, Gap(quantity, message, blocks=purpose != "standard"))
+        return
+    try:
+        dilution = dilution_of(quantity, assembly.laboratory)
+    except Invalid as fault:
+        _add_unfinished_dilution(assembly, Gap(quantity, fault.message))
+        return
+
+    assembly.dilutions[quantity.symbol] = dilution
+    for entry in dilution.quantities:
+        assembly.append("quantities", entry, quantity)
+    for equation in dilution.equations:
+        assembly.append("equations", equation, quantity)
+    for picked in dilution.picks:
+        assembly.note_records(picked, quantity)
+    labels = {}
+    for number, stage in enumerate(dilution.stages, 1):
+        labels[stage.symbol] = _("After dilution %s") % number
+    labels[quantity.symbol] = quantity.local_label
+    named = [{"symbol": symbol, "label": label} for symbol, label in labels.items()]
+    # A new list, because the one that is there may be the budget's own.
+    assembly.document["intermediates"] = [*assembly.document.get("intermediates", []), *named]
+
+
+def _add_unfinished_dilution(assembly: Assembly, gap: Gap) -> None:
+    quantity = gap.row
+    assert isinstance(quantity, Quantity)
+    fields: Fields = {"symbol": quantity.symbol, "label": quantity.local_label}
+    if not gap.blocks:
         fields["value"] = 1
-    else:
-        gap = Gap(
-            quantity,
-            _("Pick the pipette and flask of each step.")
-            if purpose == "sample"
-            else _("Pick the stock solution and the glassware."),
-        )
     assembly.append("quantities", fields, quantity)
     assembly.gaps.append(gap)

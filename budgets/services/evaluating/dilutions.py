@@ -10,13 +10,13 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Invalid
-from budgets.models import DilutionStep, Glassware, Laboratory, Quantity, Record
-from budgets.services.evaluating.record_sources import (
-    Fields,
-    Picked,
-    certified_source,
-    volume_sources,
-)
+from budgets.models import DilutionStep, Glassware, Laboratory, Quantity
+from budgets.models.choices import DilutionSettings
+from budgets.services.evaluating.source_rows import cite_records
+from budgets.services.fields import Fields
+from budgets.services.record_kinds.base import Picked
+from budgets.services.record_kinds.glassware import volume_sources
+from budgets.services.record_kinds.materials import certified_source
 
 
 class Stage(NamedTuple):
@@ -26,65 +26,68 @@ class Stage(NamedTuple):
 
 
 @dataclass
-class Series:
+class Dilution:
     quantities: list[Fields] = field(default_factory=list)
     equations: list[str] = field(default_factory=list)
-    records: list[Record] = field(default_factory=list)
+    picks: list[Picked] = field(default_factory=list)
     stages: list[Stage] = field(default_factory=list)
 
-    def add(self, symbol: str, label: str, unit: str, picked: Picked) -> str:
+    def add(self, symbol: str, label: str, unit: str, picked: Picked) -> None:
+        cite_records(picked)
         fields = {"symbol": symbol, "label": label, "unit": unit, "value": picked.value}
         self.quantities.append(fields | {"sources": picked.sources})
-        self.records += picked.records
-        return symbol
+        self.picks.append(picked)
 
 
-def is_separate(quantity: Quantity, use: str) -> bool:
-    """Whether this use, such as "flask_2", has an error of its own. One choice may serve all."""
-    settings = quantity.settings
-    return bool(settings.get("independent")) or use in settings.get("separate", [])
+def dilution_of(quantity: Quantity, laboratory: Laboratory) -> Dilution:
+    """Raises `Invalid` if an item cannot measure its volume.
 
+    By its purpose, the quantity is a sample's dilution factor, the concentration reached, or that
+    concentration over its nominal value: a factor of 1 that carries the standards' uncertainty.
+    """
+    dilution, settings = Dilution(), DilutionSettings.of(quantity)
+    tag = quantity.symbol.removeprefix("f_")
+    is_sample = settings.purpose == "sample"
 
-def series_of(quantity: Quantity, laboratory: Laboratory) -> Series:
-    """By its purpose, the quantity is a sample's dilution factor, the concentration reached,
-    or that concentration over its nominal value: a factor of 1 that carries its uncertainty."""
-    series, tag = Series(), quantity.symbol.removeprefix("f_")
-    purpose, stock = quantity.settings.get("purpose", "standard"), quantity.stock
-    reached, nominal = "", 1.0
-    if purpose != "sample":
-        assert stock
-        picked = certified_source(stock, quantity.settings, as_factor=False)
-        reached, nominal = (
-            series.add(f"c_{tag}_0", _("Stock solution"), stock.unit, picked),
-            stock.value,
-        )
-
-    def volume(symbol: str, label: str, item: Glassware, millilitres: float, use: str) -> str:
+    def volume(item: Glassware, millilitres: float, use: str) -> Picked:
         if fault := item.volume_fault(millilitres):
             raise Invalid(fault)
-        choices = quantity.settings | {"independent": is_separate(quantity, use)}
+        choices = settings.model_copy(update={"independent": settings.is_separate(use)})
         picked = volume_sources(item, choices, laboratory)
         picked.value = millilitres
-        return series.add(symbol, label, "mL", picked)
+        return picked
 
-    steps = list(quantity.steps.all())
-    for number, step in enumerate(steps, 1):
+    reached, nominal, unit = "", 1.0, ""
+    if not is_sample:
+        assert quantity.stock
+        reached, nominal, unit = f"c_{tag}_0", quantity.stock.value, quantity.stock.unit
+        stock = certified_source(quantity.stock, settings, as_factor=False)
+        dilution.add(reached, _("Stock solution"), unit, stock)
+
+    for number, step in enumerate(quantity.step_list, 1):
         taken, made_up = step.volume_ml or step.pipette.nominal_ml, step.flask.nominal_ml
-        label = _("Pipette, dilution %s") % number
-        pipette = volume(f"V_{tag}_p{number}", label, step.pipette, taken, f"pipette_{number}")
-        label = _("Flask, dilution %s") % number
-        flask = volume(f"V_{tag}_f{number}", label, step.flask, made_up, f"flask_{number}")
-        symbol = f"{tag}_{number}" if purpose == "sample" else f"c_{tag}_{number}"
-        if number == len(steps) and purpose != "standard":
+        pipette, flask = f"V_{tag}_p{number}", f"V_{tag}_f{number}"
+        picked = volume(step.pipette, taken, f"pipette_{number}")
+        dilution.add(pipette, _("Pipette, dilution %s") % number, "mL", picked)
+        picked = volume(step.flask, made_up, f"flask_{number}")
+        dilution.add(flask, _("Flask, dilution %s") % number, "mL", picked)
+
+        if is_sample:
+            symbol, expression = f"{tag}_{number}", f"{flask} / {pipette}"
+        else:
+            symbol, expression = f"c_{tag}_{number}", f"{pipette} / {flask}"
+        if reached:
+            expression = f"{reached} * {expression}"
+        if number == len(quantity.step_list) and settings.purpose != "standard":
             symbol = quantity.symbol
-        ratio = f"{flask} / {pipette}" if purpose == "sample" else f"{pipette} / {flask}"
-        series.equations.append(
-            f"{symbol} = {reached} * {ratio}" if reached else f"{symbol} = {ratio}"
-        )
-        series.stages.append(Stage(step, taken, symbol))
+        dilution.equations.append(f"{symbol} = {expression}")
+        dilution.stages.append(Stage(step, taken, symbol))
         reached, nominal = symbol, nominal * taken / made_up
-    if purpose == "standard" and stock:
+
+    if settings.purpose == "standard":
+        target = f"c_{tag}_nom"
+        # Fifteen digits drop the noise of the multiplications, which the report would print.
         exact = Picked([], value=float(f"{nominal:.15g}"))
-        target = series.add(f"c_{tag}_nom", _("Nominal concentration"), stock.unit, exact)
-        series.equations.insert(0, f"{quantity.symbol} = {reached} / {target}")
-    return series
+        dilution.add(target, _("Nominal concentration"), unit, exact)
+        dilution.equations.insert(0, f"{quantity.symbol} = {reached} / {target}")
+    return dilution

@@ -4,64 +4,108 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from django.db.models import Prefetch, Q, prefetch_related_objects
+from django.core.cache import cache
+from django.db.models import F
 
-from budgets.models import Budget, Certificate, CertifiedValue, Equipment, Quantity, Run
+from budgets.models import Budget, DilutionStep, Laboratory, Quantity, Source
+from budgets.services.changes import Moment
+from budgets.services.evaluating.draft import Draft
+from budgets.services.record_kinds.base import RecordKind, fill_foreign_key
+from budgets.services.record_kinds.registry import kind_of, kind_picked_by
 
-
-def load_budget(budget_id: int) -> Budget:
-    budget = Budget.objects.select_related("method").get(pk=budget_id)
-    prefetch_related_objects(
-        [budget], "curves", "quantities__sources", "correlations", "checklist", "answers"
-    )
-    quantities, curves = list(budget.quantities.all()), list(budget.curves.all())
-    sources = [source for quantity in quantities for source in quantity.sources.all()]
-    # Only the rows that have such parts: prefetching costs time for each row, even if it has none.
-    dilutions = [q for q in quantities if q.role == Quantity.Role.DILUTION]
-    prefetch_related_objects(dilutions, "steps", "stock__material")
-    values = Prefetch("certified_values", CertifiedValue.objects.select_related("material"))
-    prefetch_related_objects([row for row in sources if row.has_certified_values], values)
-    series = Prefetch("series", Run.objects.select_related("certified_value__material"))
-    prefetch_related_objects([row for row in sources if row.has_series], series)
-
-    steps = [step for quantity in dilutions for step in quantity.steps.all()]
-    pairs = budget.correlations.all()
-    _link([(q, "curve") for q in quantities], curves)
-    _link([(pair, name) for pair in pairs for name in ("first", "second")], quantities)
-    runs = _link([(row, "run") for row in (*sources, *curves)])
-    _link([(run, "source_file") for run in runs])
-    instruments = _link([(row, "instrument") for row in (*sources, *runs)])
-    glassware = _link(
-        [(row, "glassware") for row in sources]
-        + [(step, name) for step in steps for name in ("pipette", "flask")]
-    )
-    _give_certificates(instruments, glassware)
-    return budget
+_KEPT_SECONDS = 600
+_MOST_KEPT_CORRELATIONS = 1000
 
 
-def _link(references: list[tuple[Any, str]], known: Sequence[Any] | None = None) -> list[Any]:
-    """Fills foreign keys to one model, and gives its rows. Joins would take longer to compile."""
-    wanted = [(row, name, pk) for row, name in references if (pk := getattr(row, f"{name}_id"))]
-    if not wanted:
-        return []
-    if known is None:
-        model = wanted[0][0]._meta.get_field(wanted[0][1]).related_model
-        known = list(model.objects.filter(pk__in={pk for *_place, pk in wanted}).order_by())
-    by_id = {target.pk: target for target in known}
-    for row, name, pk in wanted:
-        if pk in by_id:  # else it was changed meanwhile, and is fetched when it is read
-            setattr(row, name, by_id[pk])
-    return list(known)
+def load_draft_for_preview(budget: Budget) -> Draft:
+    """A copy of the draft as it was last loaded, if nothing in it has changed since.
+
+    Someone who is typing asks for the same draft again and again.
+    """
+    key = f"draft:{budget.pk}:{budget.updated_at.timestamp()}"
+    draft: Draft | None = cache.get(key)
+    if draft is None or draft.is_outdated():
+        draft = load_draft(budget.pk)
+        if len(draft.correlations) <= _MOST_KEPT_CORRELATIONS:
+            cache.set(key, draft, _KEPT_SECONDS)
+    return draft
 
 
-def _give_certificates(instruments: list[Equipment], glassware: list[Equipment]) -> None:
-    of_item = defaultdict(list)
-    theirs = Q(instrument__in=[i.pk for i in instruments]) | Q(
-        glassware__in=[g.pk for g in glassware]
-    )
-    for certificate in Certificate.objects.filter(theirs).order_by():
-        of_item[certificate.instrument_id, certificate.glassware_id].append(certificate)
-    for item in instruments:
-        item.certificate = item.current_among(of_item[item.pk, None])
-    for item in glassware:
-        item.certificate = item.current_among(of_item[None, item.pk])
+def load_draft(budget_id: int) -> Draft:
+    """Raises `Budget.DoesNotExist`."""
+    read_at = Moment.now()
+    budget = Budget.objects.get(pk=budget_id)
+    draft = Draft(budget, Laboratory.current(), read_at)
+    draft.submission = budget.submissions.defer("content").last()
+    draft.curves = list(budget.curves.all())
+    draft.quantities = list(budget.quantities.all())
+    draft.answers = list(budget.answers.all())
+    _load_parts_of_quantities(draft)
+    _load_records(draft)
+    return draft
+
+
+def _load_parts_of_quantities(draft: Draft) -> None:
+    """Rows are read one table after another, while others may write. A row that points at one
+    which was not there yet is passed over; `Draft.read_at` tells of such a change."""
+    quantities = {quantity.pk: quantity for quantity in draft.quantities}
+    curves = {curve.pk: curve for curve in draft.curves}
+    for quantity in draft.quantities:
+        quantity.source_list, quantity.step_list = [], []
+        if quantity.curve_id in curves:
+            quantity.curve = curves[quantity.curve_id]
+    for source in Source.objects.filter(quantity__budget=draft.budget):
+        if source.quantity_id in quantities:
+            source.quantity = quantities[source.quantity_id]
+            source.quantity.source_list.append(source)
+    dilutions = [pk for pk, row in quantities.items() if row.role == Quantity.Role.DILUTION]
+    if dilutions:
+        for step in DilutionStep.objects.filter(quantity__in=dilutions):
+            quantities[step.quantity_id].step_list.append(step)
+    for pair in draft.budget.correlations.all():
+        if pair.first_id in quantities and pair.second_id in quantities:
+            pair.first, pair.second = quantities[pair.first_id], quantities[pair.second_id]
+            draft.correlations.append(pair)
+    for item in draft.checklist:
+        if item.quantity_id in quantities:
+            item.quantity = quantities[item.quantity_id]
+
+
+def _load_records(draft: Draft) -> None:
+    steps = [step for quantity in draft.quantities for step in quantity.step_list]
+    loaded = [
+        *fill_foreign_key([draft.budget], "method"),
+        *fill_foreign_key(draft.curves, "run"),
+        *fill_foreign_key(draft.quantities, "stock"),
+        *fill_foreign_key(steps, "pipette"),
+        *fill_foreign_key(steps, "flask"),
+    ]
+    sources_by_relation = defaultdict(list)
+    for source in draft.sources:
+        if kind := kind_picked_by(source):
+            sources_by_relation[kind.relation].append(source)
+    for relation, sources in sources_by_relation.items():
+        if Source._meta.get_field(relation).many_to_many:
+            loaded += _fill_many_to_many(sources, relation)
+        else:
+            loaded += fill_foreign_key(sources, relation)
+
+    by_kind: dict[RecordKind[Any], list[Any]] = defaultdict(list)
+    for row in loaded:
+        by_kind[kind_of(row)].append(row)
+    for kind, rows in by_kind.items():
+        kind.load_related(rows)
+
+
+def _fill_many_to_many(sources: Sequence[Source], relation: str) -> list[Any]:
+    field: Any = Source._meta.get_field(relation)
+    # The relation may be declared on `Source` or on the record's model.
+    back = field.field.name if field.auto_created else field.related_query_name()
+    rows = field.related_model.objects.filter(**{f"{back}__in": sources})
+    rows = list(rows.annotate(picked_by=F(back)).order_by("pk"))
+    of_source = defaultdict(list)
+    for row in rows:
+        of_source[row.picked_by].append(row)
+    for source in sources:
+        source.pick(relation, of_source[source.pk])
+    return list(rows)

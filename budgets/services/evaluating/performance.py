@@ -15,9 +15,11 @@ from budgets import engine
 from budgets.engine.problems import Invalid
 from budgets.engine.units.algebra import convert, parse_unit
 from budgets.models import Budget, Laboratory, Revision, Run, Submission
+from budgets.models.run import load_entries
 from budgets.reference.analytes import Analytes
+from budgets.services.calculation import calculate
 from budgets.services.evaluating.assembly import assemble
-from budgets.services.evaluating.record_sources import Fields
+from budgets.services.fields import Fields
 from budgets.services.record_kinds.series_entries import in_period
 from budgets.services.record_kinds.series_sources import rounds_of
 
@@ -50,18 +52,8 @@ class _Scope:
         return own.casefold() == other.casefold() and self.has_analyte(peer.analyte)
 
 
-def performance_for_draft(budget: Budget, laboratory: Laboratory | None = None) -> Fields:
-    """Return today's data or, while the budget is being signed, the data as submitted.
-
-    So neither a day's control result nor a new synonym voids a signature.
-    """
-    if budget.method_id is None:
-        return {}
-    pending = budget.submissions.filter(state__in=Submission.PENDING)
-    content = pending.values_list("content", flat=True).first()
-    if content is None:
-        return performance_of(budget, budget.unit, laboratory)
-    documents = json.loads(content)["documents"]
+def performance_as_submitted(submission: Submission) -> Fields:
+    documents = json.loads(submission.content)["documents"]
     document = documents.get(translation.get_language(), documents["en"])
     return dict(document.get("performance", {}))
 
@@ -115,10 +107,12 @@ def performance_of(
     scope = _Scope(budget, laboratory)
     controls: list[Fields] = []
     rounds: list[Fields] = []
-    for run in _series_in(scope):
+    series = _series_in(scope)
+    load_entries(series)
+    for run in series:
         if not is_comparable(run.unit, unit):
             continue
-        kept = [entry for entry in in_period(run.readings) if "excluded" not in entry]
+        kept = [entry for entry in in_period(run.entries) if "excluded" not in entry]
         if run.kind == Run.Kind.PROFICIENCY:
             for one_round in rounds_of(run, kept[-LATEST_ROUNDS:]):
                 rounds.append(one_round | {"unit": run.unit})
@@ -167,12 +161,14 @@ def _top_down_peers(scope: _Scope) -> Iterator[tuple[str, Fields]]:
     A draft is held against other drafts too, and a revision only against what is issued.
     """
     budget = scope.budget
-    issued = Revision.objects.standing().top_down().filter(method=budget.method_id)
-    if isinstance(budget, Budget):
-        issued = issued.exclude(budget=budget)
-    for revision in issued:
-        if scope.includes(revision):
-            yield revision.report_number, revision.edition("en").parsed("result")
+    # Nearly always there is none, and this query is quicker to make than one for current ones.
+    if Revision.objects.top_down().filter(method=budget.method_id).exists():
+        issued = Revision.objects.standing().top_down().filter(method=budget.method_id)
+        if isinstance(budget, Budget):
+            issued = issued.exclude(budget=budget)
+        for revision in issued:
+            if scope.includes(revision):
+                yield revision.report_number, revision.edition("en").parsed("result")
     if isinstance(budget, Revision):
         return
     for draft in Budget.objects.top_down().filter(method=budget.method_id).order_by("id"):
@@ -181,7 +177,7 @@ def _top_down_peers(scope: _Scope) -> Iterator[tuple[str, Fields]]:
         assembly = assemble(draft.pk)
         if assembly.gaps:
             continue
-        outcome = engine.evaluate(assembly.document, monte_carlo=False)
+        outcome = calculate(assembly.document)
         if isinstance(outcome, engine.Result):
             yield f"{draft.number} ({_('Draft: not approved')})", outcome.to_dict()
 

@@ -12,7 +12,7 @@ from budgets.engine.result.parts import Finding, IntermediateResult, QuantityRes
 from budgets.engine.result.rounding import figure, percent, with_unit
 from budgets.engine.units.algebra import PURE, convert, parse_unit
 from budgets.services.evaluating.equations import defined_symbols, used_symbols
-from budgets.services.evaluating.record_sources import Fields
+from budgets.services.fields import Fields
 
 # As fractions, by the symbols that the templates give to recovery, dry matter and purity.
 _USUAL = {"R": (0.2, 2.0), "w_dry": (0.02, 1.0), "P": (0.5, 1.02)}

@@ -13,6 +13,7 @@ from budgets.engine.problems import Invalid
 from budgets.engine.units.algebra import PURE, convert, parse_unit
 from budgets.imports.numbers import shift_decimal
 from budgets.models import Quantity, Source
+from budgets.models.choices import SourceChoices
 from budgets.services.evaluating.equations import is_divided_by
 
 RECOVERY_KINDS = ("recovery", "series_recovery")
@@ -21,22 +22,23 @@ RECOVERY_KINDS = ("recovery", "series_recovery")
 def can_be_the_recovery(quantity: Quantity) -> bool:
     """Whether it is a pure number or a percentage that the whole result is divided by."""
     budget = quantity.budget
-    if quantity.unit not in ("", "1", "%", "％") or quantity.curve_id:
+    if quantity.unit not in ("", "1", "%", "％") or quantity.curve:
         return False
     return is_divided_by(budget.equations, budget.measurand, quantity.symbol)
 
 
 def is_the_recovery(quantity: Quantity) -> bool:
     """Whether the budget's template made it to correct for recovery."""
-    checklist = quantity.budget.checklist.all()
-    is_for_bias = any(item.key == "bias" and item.quantity_id == quantity.pk for item in checklist)
+    checklist = quantity.budget.checklist_items
+    is_for_bias = any(item.key == "bias" and item.quantity == quantity for item in checklist)
     return is_for_bias and can_be_the_recovery(quantity)
 
 
 def gives_the_value(source: Source, quantity: Quantity) -> bool:
+    """Whether this source is a set of spikes whose mean is the value of its quantity."""
     if source.kind not in RECOVERY_KINDS:
         return False
-    if source.figures.get("corrected"):
+    if SourceChoices.of(source).corrected:
         return can_be_the_recovery(quantity)
     if not is_the_recovery(quantity):
         return False

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from budgets.imports.calibrations import Calibration, as_readings
@@ -90,6 +91,7 @@ def import_runs(*, plan: Plan, user: User) -> Imported:
         replicates = _replicate_run(plan, analyte) if plan.replicates else None
         samples = _sample_run(plan, analyte) if plan.keep_samples else None
         for run in filter(None, [curve, replicates, samples]):
+            _check(run, analyte)
             run.source_file, run.imported_digest = original, run.digest
             if run is samples:
                 run.calibration = curve
@@ -106,6 +108,13 @@ def import_runs(*, plan: Plan, user: User) -> Imported:
         analytes.put_into(budget=plan.budget, data=data[0], user=user)
         imported.budgets = [plan.budget]
     return imported
+
+
+def _check(run: Run, analyte: ChosenAnalyte) -> None:
+    try:
+        run.clean()
+    except ValidationError as error:
+        raise NotAllowed(f"{analyte.name}: {error.messages[0]}") from None
 
 
 def forget_mapping(*, mapping: SavedMapping, user: User) -> None:

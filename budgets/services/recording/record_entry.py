@@ -1,17 +1,15 @@
 """Saving a record that comes as data. Its rules are its model's, as they are on the pages."""
 
-from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Problem, Refused
 from budgets.models import Record, Role, User, Versioned
 from budgets.models.base import WithScan
-from budgets.models.changes import changed_fields as changed_fields
+from budgets.models.changes import changed_fields
 from budgets.services.permissions import require
 from budgets.services.recording import records
 from budgets.services.recording.external_ids import claim_external_id
@@ -28,7 +26,7 @@ def enter_record(*, record: Versioned, parts: dict[str, Any] | None = None, user
     """
     require(user, Role.ANALYST)
     parts = parts or {}
-    changed = changed_fields(record)
+    changed = changed_fields(record) | record.changed_parts()
     if not changed:
         return
     if isinstance(record, Record):
@@ -69,8 +67,3 @@ def model_faults(row: Versioned) -> list[Problem]:
             problems += [Problem(place, message) for message in messages]
         return problems
     return []
-
-
-def retired_choice(name: str, chosen: Record | None) -> Iterator[Problem]:
-    if chosen and chosen.retired:
-        yield Problem(name, _("%s has been retired.") % chosen)

@@ -11,7 +11,8 @@ from budgets.engine.document.parts import Document
 from budgets.engine.result.rounding import as_given
 from budgets.reports.cover import Change
 from budgets.reports.terms import term
-from budgets.services.evaluating.record_sources import Fields
+from budgets.services.calculation import calculate
+from budgets.services.fields import Fields
 
 _MOST_DETAILS = 8
 _MOST_REEVALUATED = 60
@@ -95,7 +96,7 @@ def _comparable(raw: Fields) -> Fields:
 
 
 def _expanded(document: Fields) -> float | None:
-    outcome = engine.evaluate(document, monte_carlo=False)
+    outcome = calculate(document)
     return outcome.U if isinstance(outcome, engine.Result) else None
 
 

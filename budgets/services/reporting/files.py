@@ -14,8 +14,8 @@ from budgets.reports.pdf import RendererMissing, render_pdf, report_html
 from budgets.reports.presentation import Presentation
 from budgets.reports.sheets import TooLarge
 from budgets.reports.workbook import kragten_workbook
-from budgets.services.drafting.exchange import export_document
 from budgets.services.evaluating.evaluation import Evaluation, describe, evaluate_budget
+from budgets.services.evaluating.export import export_document
 from budgets.services.heavy_work import helpers
 from budgets.services.refusals import NotAllowed
 from budgets.services.reporting.comparison import changes_between

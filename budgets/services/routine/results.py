@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from budgets.models import Budget, Revision
 from budgets.reports.files import File
 from budgets.services.evaluating.evaluation import evaluate_budget
-from budgets.services.evaluating.record_sources import Fields
+from budgets.services.fields import Fields
 from budgets.services.reporting.files import budget_file, presentable, revision_file
 from budgets.services.routine.samples import Basis, basis_of
 

@@ -11,7 +11,7 @@ from budgets.engine.propagation.budget import Budget, build_budget
 from budgets.engine.propagation.first_order import first_order
 from budgets.engine.samples.batch import Batch
 from budgets.reports.fonts import missing_characters
-from budgets.services.evaluating.record_sources import Fields
+from budgets.services.fields import Fields
 
 _MOST_NAMED = 10
 
@@ -45,7 +45,7 @@ def doubts_about_samples(document: Fields, result: Fields) -> Iterator[Fields]:
         yield _warning("unlike-responses", message, unlike)
     if incomplete:
         message = _(
-            "A term of the sum is missing, and the budget's own reading stands in for it: %s."
+            "A term of the sum is missing, so the reading in the budget is used instead: %s."
         )
         yield _warning("incomplete-sum", message, incomplete)
 

@@ -16,10 +16,12 @@ from budgets.models import Batch, Budget, Laboratory, Revision, Run, User
 from budgets.reference.analytes import Match
 from budgets.reports.files import File
 from budgets.reports.senaite import senaite_workbook
-from budgets.services.evaluating.evaluation import evaluate_budget, without_a_model
-from budgets.services.evaluating.evidence import evidence_of
-from budgets.services.evaluating.record_sources import Fields
+from budgets.services.calculation import calculate, calculate_range_table
+from budgets.services.evaluating.evaluation import evaluate_budget
+from budgets.services.evaluating.single_runs import without_a_model
+from budgets.services.fields import Fields
 from budgets.services.hashing import canonical, sha256
+from budgets.services.record_kinds.registry import evidence_of
 from budgets.services.refusals import NotAllowed
 from budgets.services.reporting.files import presentable
 from budgets.services.routine.sample_doubts import doubts_about_samples
@@ -51,7 +53,7 @@ class Basis:
         if self.revision is None:
             return []
         if self.revision.status == Revision.Status.SUPERSEDED:
-            return [_("It no longer stands: a later revision replaces it.")]
+            return [_("Superseded by a later revision.")]
         stale = stale_revisions(Revision.objects.filter(pk=self.revision.pk))
         return [reason for entry in stale for reason in entry.reasons]
 
@@ -65,7 +67,7 @@ def basis_of(budget: Budget, *, revision_number: int | None = None, draft: bool 
     if revision_number is None:
         revision = budget.revisions.standing().first()
         if revision is None:
-            raise NotAllowed(_("No approved revision of this budget stands."))
+            raise NotAllowed(_("This budget has no current approved revision."))
     else:
         revision = budget.revisions.filter(number=revision_number).first()
         if revision is None:
@@ -109,7 +111,7 @@ def batch_document(basis: Basis, samples: Any, curves: list[Fields], specificati
             )
         old = approved[name]
         for key in _changes_to_the_fit(old, curve):
-            message = _("A day's curve brings points; its fit is the budget's.")
+            message = _("The day's curve supplies only the points. It is fitted as in the budget.")
             raise Refused(Problem(f"curves[{index}].{key}", message))
         if not isinstance(curve.get("unit", ""), str):
             raise Refused(Problem(f"curves[{index}].unit", _("Give the unit as text.")))
@@ -147,7 +149,7 @@ def _accepted(outcome: Outcome | engine.Refusal) -> Outcome:
 def _readings_in_unit(quantities: list[Fields], old: Fields, new: Fields) -> list[Fields]:
     """The budget's own responses belong to its own curve, so they go over as concentrations."""
     readings = [_only_reading(q) for q in quantities if _reads(q, old)]
-    outcome = _accepted(engine.evaluate(without_a_model(curves=[old], quantities=readings)))
+    outcome = _accepted(calculate(without_a_model(curves=[old], quantities=readings)))
     try:
         scale = convert(1.0, parse_unit(old.get("unit", "")), parse_unit(new.get("unit", "")))
     except Invalid as fault:
@@ -195,7 +197,7 @@ def evaluate_samples(
 ) -> Evaluated:
     """Stores nothing. Raises `Refused`."""
     document = batch_document(basis, samples, curves or [], specification)
-    result = _accepted(engine.evaluate(document)).to_dict()
+    result = _accepted(calculate(document)).to_dict()
     findings = [
         f | {"answer": None}
         for f in result["findings"]
@@ -226,7 +228,7 @@ def store_batch(*, evaluated: Evaluated, title: str, external_id: str = "", user
 def range_table(basis: Basis) -> Fields:
     """Raises `Refused`."""
     document = {k: part for k, part in basis.document.items() if k != "monte_carlo"}
-    return _accepted(engine.range_table(document)).to_dict()
+    return _accepted(calculate_range_table(document)).to_dict()
 
 
 def senaite_sheet(basis: Basis, service: str = "") -> File:

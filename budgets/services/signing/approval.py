@@ -4,20 +4,18 @@ A signature needs the password again and is bound to the hash that its signer wa
 (after 21 CFR 11.50, 11.70 and 11.200).
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
+from typing import TypeVar
 
-from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from budgets.models import (
-    AuditEntry,
     Budget,
     Laboratory,
     Revision,
     Role,
-    Run,
     Signature,
     StalenessCheck,
     Submission,
@@ -25,27 +23,32 @@ from budgets.models import (
 )
 from budgets.services import audit
 from budgets.services.access.passwords import confirm_password
-from budgets.services.drafting.drafts import touch
-from budgets.services.evaluating.assembly import assemble
-from budgets.services.evaluating.evaluation import Evaluation, describe, evaluate_budget
+from budgets.services.drafting.saving import touch
+from budgets.services.evaluating.assembly import Assembly, assemble_draft
+from budgets.services.evaluating.draft import Draft
+from budgets.services.evaluating.evaluation import Evaluation, describe, evaluate_draft
+from budgets.services.evaluating.loading import load_draft
 from budgets.services.hashing import sha256
 from budgets.services.permissions import require
-from budgets.services.refusals import Forbidden, NotAllowed
+from budgets.services.refusals import Busy, Forbidden, NotAllowed
 from budgets.services.signing import chain, issuing
+from budgets.services.signing.authors import authors_of, is_author
 from budgets.services.signing.unprintable import refuse_unprintable, unprintable_texts
 from budgets.services.staleness_expiry import expire_staleness_checks_of_peers
 from budgets.services.storage import store
-from budgets.services.submissions.content import content_of, is_outdated, void
-from budgets.services.submissions.record_edits import editors_of_figures, parts_used
+from budgets.services.submissions.content import content_of, is_as_signed
+from budgets.services.submissions.voiding import void
 from budgets.services.transactions import writing
 
+Stored = TypeVar("Stored")
 State = Submission.State
 Meaning = Signature.Meaning
 _ROLE_FOR = {State.SUBMITTED: Role.REVIEWER, State.REVIEWED: Role.APPROVER}
+_ATTEMPTS = 3
 
 
 def obstacles(evaluation: Evaluation) -> Iterator[str]:
-    """What must be mended or answered before anyone signs."""
+    """What must be corrected or answered before anyone signs."""
     yield from (f"{describe(gap.row)}: {gap.message}" for gap in evaluation.gaps if gap.blocks)
     yield from (
         f"{symbol}: {_('Say where this quantity comes from.')}" for symbol in evaluation.undefined
@@ -60,9 +63,28 @@ def obstacles(evaluation: Evaluation) -> Iterator[str]:
     yield from unprintable_texts(evaluation)
 
 
-def draft_hash(budget: Budget) -> str:
+def draft_hash(draft: Draft) -> str:
     """Of the draft alone: it tells whether the draft changed while the form to submit was open."""
-    return sha256(content_of(Submission(budget=budget, review_by=date.min)))
+    return sha256(content_of(Submission(budget=draft.budget, review_by=date.min), draft))
+
+
+def _check_then_store(
+    budget_id: int, user: User, role: Role, check: Callable[[Draft], Callable[[], Stored]]
+) -> Stored:
+    """`check` does all that takes time, outside the write turn, and returns the step that stores.
+
+    That step runs only if the budget, the laboratory's settings and every record that was read
+    are still as they were. Otherwise all is checked again, and may then be refused.
+    """
+    for _attempt in range(_ATTEMPTS):
+        draft = load_draft(budget_id)
+        store_it = check(draft)
+        with writing():
+            require(User.objects.get(pk=user.pk), role)
+            if not draft.is_outdated():
+                touch(draft.budget)
+                return store_it()
+    raise Busy(_("This budget or its records are being edited just now. Nothing was signed."))
 
 
 def submit(
@@ -71,72 +93,64 @@ def submit(
     require(user, Role.ANALYST)
     confirm_password(user, password)
     refuse_unprintable(reason, _("Reason for this revision"), "reason")
-    evaluate_budget(budget.pk, monte_carlo=True)  # simulates before the lock is taken
-    with writing():
-        touch(budget)
-        if budget.current_status() != "draft":
+
+    def check(draft: Draft) -> Callable[[], Submission]:
+        if draft.status != Budget.Status.DRAFT:
             raise NotAllowed(_("Only a draft can be submitted."))
-        if draft_hash(budget) != seen_hash:
+        if draft_hash(draft) != seen_hash:
             raise NotAllowed(_("The budget changed after you opened this page. Check it again."))
-        _refuse_obstacles(budget)
+        evaluation = _without_obstacles(draft)
         if budget.revisions.exists() and not reason.strip():
             raise NotAllowed(_("Say why the issued revision is being replaced."), "reason")
         if review_by <= timezone.localdate():
             raise NotAllowed(_("Give a date in the future."), "review_by")
         submission = Submission(
-            budget=budget, state=State.SUBMITTED, reason=reason, review_by=review_by
+            budget=draft.budget, state=State.SUBMITTED, reason=reason, review_by=review_by
         )
-        submission.content = content_of(submission)
+        submission.content = content_of(submission, draft)
         submission.content_hash = sha256(submission.content)
-        store(submission, user=user).authors.set({user.pk, *_editors(budget)})
-        _record(_signature(submission, Meaning.PREPARED, user))
-    return submission
+        authors = {user.pk, *authors_of(evaluation.assembly)}
 
+        def store_it() -> Submission:
+            store(submission, user=user).authors.set(authors)
+            _record(_signature(submission, Meaning.PREPARED, user))
+            return submission
 
-def _editors(budget: Budget) -> set[int]:
-    """All who have changed the draft, or figures in its runs, since its last revision."""
-    entries = AuditEntry.objects.filter(owner=audit.owner_of(budget), user__isnull=False)
-    entries = entries.exclude(kind__in=("submission", "signature", "revision", "batch"))
-    if previous := budget.revisions.last():
-        entries = entries.filter(at__gt=previous.issued_at)
-    return {*entries.values_list("user", flat=True), *_editors_of_runs(budget)}
+        return store_it
 
-
-def _editors_of_runs(budget: Budget) -> Iterator[int]:
-    issued_with = {}  # the runs of the last revision, which others have checked up to then
-    if previous := budget.revisions.last():
-        runs = previous.dependencies.filter(kind="run").values_list("record_id", flat=True)
-        issued_with = dict.fromkeys(runs, previous.issued_at)
-    for record, parts in parts_used(assemble(budget.pk)).items():
-        if isinstance(record, Run):
-            yield from editors_of_figures(record, parts, issued_with.get(record.pk))
+    return _check_then_store(budget.pk, user, Role.ANALYST, check)
 
 
 def review(*, submission: Submission, seen_hash: str, password: str, user: User) -> None:
-    signature = _checked_signature(
-        submission, State.SUBMITTED, Meaning.REVIEWED, seen_hash, password, user
-    )
-    with writing():
-        _move(submission, State.SUBMITTED, State.REVIEWED, user)
-        _record(signature)
+    _confirm_signer(submission, State.SUBMITTED, seen_hash, password, user)
+
+    def check(draft: Draft) -> Callable[[], None]:
+        signature = _checked_signature(submission, draft, State.SUBMITTED, Meaning.REVIEWED, user)
+        return lambda: _sign(submission, signature, State.REVIEWED)
+
+    _check_then_store(submission.budget_id, user, Role.REVIEWER, check)
 
 
 def approve(*, submission: Submission, seen_hash: str, password: str, user: User) -> Revision:
-    signature = _checked_signature(
-        submission, State.REVIEWED, Meaning.APPROVED, seen_hash, password, user
-    )
-    # Reports take seconds, so they are made first, and kept only if this approval is the one.
-    issue = issuing.prepare(submission, signature)
-    with writing():
-        _move(submission, State.REVIEWED, State.APPROVED, user)
-        _record(signature)
-        revision = issuing.save(issue)
-        audit.record_change(None, revision, user)
-        chain.seal(revision)
-        StalenessCheck.objects.create(revision=revision)
-        if revision.replaces:
-            expire_staleness_checks_of_peers(revision.replaces)
-        expire_staleness_checks_of_peers(revision)
+    _confirm_signer(submission, State.REVIEWED, seen_hash, password, user)
+
+    def check(draft: Draft) -> Callable[[], Revision]:
+        signature = _checked_signature(submission, draft, State.REVIEWED, Meaning.APPROVED, user)
+        issue = issuing.prepare(submission, draft, signature)  # the reports take seconds
+        return lambda: _issue(submission, signature, issue)
+
+    return _check_then_store(submission.budget_id, user, Role.APPROVER, check)
+
+
+def _issue(submission: Submission, signature: Signature, issue: issuing.Issue) -> Revision:
+    _sign(submission, signature, State.APPROVED)
+    revision = issuing.save(issue)
+    audit.record_change(None, revision, signature.user)
+    chain.seal(revision)
+    StalenessCheck.objects.create(revision=revision)
+    if revision.replaces:
+        expire_staleness_checks_of_peers(revision.replaces)
+    expire_staleness_checks_of_peers(revision)
     return revision
 
 
@@ -172,7 +186,7 @@ def withdraw(*, revision: Revision, comment: str, password: str, user: User) -> 
     with writing():
         touch(revision.budget)
         if not Revision.objects.standing().filter(pk=revision.pk).exists():
-            raise NotAllowed(_("Only a revision that stands can be withdrawn."))
+            raise NotAllowed(_("Only the current revision can be withdrawn."))
         submission = Submission.objects.get(revision=revision)
         signature = _signature(submission, Meaning.WITHDRAWN, user)
         signature.comment = comment
@@ -183,13 +197,13 @@ def withdraw(*, revision: Revision, comment: str, password: str, user: User) -> 
             store(submission, user=user)
 
 
-def bar_to_signing(submission: Submission, user: User) -> str | None:
+def bar_to_signing(submission: Submission, assembly: Assembly, user: User) -> str | None:
     """Why this user cannot give the signature that the submission waits for."""
     try:
         require(user, _ROLE_FOR[State(submission.state)])
     except Forbidden as refusal:
         return str(refusal)
-    if _is_author(submission, user) and not Laboratory.current().small_laboratory:
+    if is_author(user, submission, assembly) and not assembly.laboratory.small_laboratory:
         return _(
             "You worked on this draft or on the figures of its runs, "
             "so someone else must review and approve it."
@@ -199,51 +213,58 @@ def bar_to_signing(submission: Submission, user: User) -> str | None:
 
 def awaiting(user: User) -> list[Submission]:
     states = [state for state, role in _ROLE_FOR.items() if user.has_role(role)]
-    own = Q() if Laboratory.current().small_laboratory else Q(authors=user)
-    pending = Submission.objects.filter(state__in=states).exclude(own)
+    pending = Submission.objects.filter(state__in=states)
+    if not Laboratory.current().small_laboratory:
+        pending = pending.exclude(authors=user)
     return list(pending.select_related("budget").defer("content"))
 
 
-def _is_author(submission: Submission, user: User) -> bool:
-    if submission.authors.filter(pk=user.pk).exists():
-        return True
-    # Release 0.1.0 did not count these, and its submissions may still be pending.
-    return user.pk in _editors_of_runs(submission.budget)
-
-
-def _refuse_obstacles(budget: Budget) -> None:
-    if obstacle := next(obstacles(evaluate_budget(budget.pk, monte_carlo=True)), None):
+def _without_obstacles(draft: Draft) -> Evaluation:
+    evaluation = evaluate_draft(draft, monte_carlo=True)
+    if obstacle := next(obstacles(evaluation), None):
         raise NotAllowed(obstacle)
+    return evaluation
 
 
 def _no_longer(submission: Submission) -> NotAllowed:
     return NotAllowed(
-        _("This does not await that step. Its status is now: %s.") % submission.get_state_display()
+        _("This budget is not waiting for that step. Its status is now: %s.")
+        % submission.get_state_display()
     )
 
 
-def _checked_signature(
-    submission: Submission,
-    state: State,
-    meaning: Meaning,
-    seen_hash: str,
-    password: str,
-    user: User,
-) -> Signature:
-    require(user, _ROLE_FOR[state])
+def _refuse_a_barred_signer(submission: Submission, draft: Draft, state: State, user: User) -> None:
     submission.refresh_from_db()
-    if submission.state != state:
+    if submission.state != state:  # of two who sign at once, the second finds it moved on
         raise _no_longer(submission)
-    if bar := bar_to_signing(submission, user):
+    if bar := bar_to_signing(submission, assemble_draft(draft), user):
         raise Forbidden(bar)
+
+
+def _confirm_signer(
+    submission: Submission, state: State, seen_hash: str, password: str, user: User
+) -> None:
+    require(user, _ROLE_FOR[state])
+    _refuse_a_barred_signer(submission, load_draft(submission.budget_id), state, user)
     confirm_password(user, password)
     if seen_hash != submission.content_hash:
         raise NotAllowed(_("The budget changed after you opened this page. Check it again."))
-    if is_outdated(submission):  # as when a certificate that was entered ahead comes into force
+
+
+def _checked_signature(
+    submission: Submission, draft: Draft, state: State, meaning: Meaning, user: User
+) -> Signature:
+    """The signature, not yet saved, if this draft still is what was submitted."""
+    _refuse_a_barred_signer(submission, draft, state, user)
+    evaluation = evaluate_draft(draft)
+    # An edit may not have voided it yet, or a certificate entered ahead has come into force.
+    if not is_as_signed(submission, evaluation):
         void(submission, user=user)
         raise _no_longer(submission)
-    _refuse_obstacles(submission.budget)  # a certificate may have ended since
-    return _signature(submission, meaning, user)
+    _without_obstacles(draft)  # a certificate may have ended since
+    signature = _signature(submission, meaning, user)
+    signature.on_own_work = is_author(user, submission, evaluation.assembly)
+    return signature
 
 
 def _signature(submission: Submission, meaning: Meaning, user: User) -> Signature:
@@ -256,19 +277,13 @@ def _signature(submission: Submission, meaning: Meaning, user: User) -> Signatur
         name=str(user),
         signed_at=timezone.now(),
         content_hash=submission.content_hash,
-        on_own_work=meaning in (Meaning.REVIEWED, Meaning.APPROVED)
-        and _is_author(submission, user),
     )
 
 
-def _move(submission: Submission, expected: State, new: State, user: User) -> None:
-    """Of two who sign at once, the second finds the state moved on."""
-    touch(submission.budget)
-    submission.refresh_from_db()
-    if submission.state != expected:
-        raise _no_longer(submission)
-    submission.state = new
-    store(submission, user=user)
+def _sign(submission: Submission, signature: Signature, new_state: State) -> None:
+    submission.state = new_state
+    store(submission, user=signature.user)
+    _record(signature)
 
 
 def _record(signature: Signature) -> None:

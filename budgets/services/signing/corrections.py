@@ -18,9 +18,10 @@ from budgets.engine.review.findings.answers import has_grown
 from budgets.migrations._phrases import PHRASES
 from budgets.models import AuditEntry, Edition, Revision
 from budgets.services.audit import owner_of
+from budgets.services.calculation import calculate
 from budgets.services.evaluating.answers import largest_of, size_when_answered
 from budgets.services.evaluating.plausibility import doubts_about
-from budgets.services.evaluating.record_sources import Fields
+from budgets.services.fields import Fields
 from budgets.services.hashing import sha256
 
 _FAULTY_RELEASE = "0.1.0"
@@ -72,7 +73,7 @@ def _errors_shared_by_name(document: Fields) -> Iterator[str]:
 def _warnings_of_today(revision: Revision, edition: Edition) -> Iterator[str]:
     """Those that it did not raise, or that had outgrown their answer."""
     document = edition.parsed("document")
-    outcome = engine.evaluate(document, monte_carlo=False)
+    outcome = calculate(document)
     if isinstance(outcome, engine.Refusal):
         yield _("Its budget is now refused: %s") % outcome.errors[0].message
         return

@@ -9,8 +9,9 @@ from django.utils.translation import gettext as _
 
 from budgets.models import Dependency, Edition, Revision, Signature, Submission
 from budgets.reports.cover import Cover
-from budgets.services.drafting.exchange import export_document
-from budgets.services.evaluating.evaluation import Evaluation, evaluate_budget
+from budgets.services.evaluating.draft import Draft
+from budgets.services.evaluating.evaluation import Evaluation, evaluate_draft
+from budgets.services.evaluating.export import export_document
 from budgets.services.hashing import canonical, sha256
 from budgets.services.refusals import NotAllowed
 from budgets.services.reporting.files import cover_for, presentable, report_pdf
@@ -25,14 +26,14 @@ class Issue(NamedTuple):
     dependencies: list[Dependency]
 
 
-def prepare(submission: Submission, approval: Signature) -> Issue:
+def prepare(submission: Submission, draft: Draft, approval: Signature) -> Issue:
     """Writes nothing."""
-    budget, signed = submission.budget, json.loads(submission.content)["documents"]
+    budget, signed = draft.budget, json.loads(submission.content)["documents"]
     signatures = [*submission.signatures.all(), approval]
     editions = []
     for language in signed:
         with translation.override(language):
-            evaluation = evaluate_budget(budget.pk, monte_carlo=True)
+            evaluation = evaluate_draft(draft, monte_carlo=True)
         if not is_as_signed(submission, evaluation):
             raise NotAllowed(_("The budget changed after you opened this page. Check it again."))
         with (
@@ -44,7 +45,7 @@ def prepare(submission: Submission, approval: Signature) -> Issue:
     revision = Revision(
         budget=budget,
         submission=submission,
-        number=previous.number + 1 if previous else 1,
+        number=budget.revisions.count() + 1,
         report_number=next_report_number(budget),
         replaces=previous,
         issued_at=approval.signed_at,

@@ -5,29 +5,20 @@ It is judged from the revision and the records alone, never from the budget's dr
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
-from django.apps import apps
 from django.core.cache import cache
-from django.db.models import Max, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from budgets import engine
 from budgets.engine import Result
-from budgets.models import (
-    Dependency,
-    Equipment,
-    Laboratory,
-    ReferenceMaterial,
-    Revision,
-    Submission,
-    Versioned,
-)
+from budgets.models import Dependency, Revision, Submission, Versioned
 from budgets.services.audit import owner_of
+from budgets.services.calculation import calculate
 from budgets.services.evaluating.assembly import Assembly
 from budgets.services.evaluating.evaluation import evaluate_budget
 from budgets.services.evaluating.performance import (
@@ -36,16 +27,12 @@ from budgets.services.evaluating.performance import (
     performance_of,
 )
 from budgets.services.hashing import canonical, sha256
+from budgets.services.record_kinds.base import Parts, State
+from budgets.services.record_kinds.registry import RECORD_KINDS, kind_of
 from budgets.services.reporting.files import presentation_of
 from budgets.services.signing.corrections import corrections_of
-from budgets.services.submissions.record_edits import Parts, parts_used, reads_differently
 
-State = dict[str, Any]
-_PARTS = {
-    "instrument": ["certificates"],
-    "glassware": ["certificates"],
-    "referencematerial": ["values"],
-}
+_ONE_DAY = 86_400
 
 
 @dataclass
@@ -66,90 +53,75 @@ class Stale:
         return self.revision.submission.state != Submission.State.APPROVED
 
 
+class _Current(NamedTuple):
+    """A record as it is now."""
+
+    record: Versioned
+    state: State
+    as_text: str
+
+
 def dependencies_of(assembly: Assembly) -> list[Dependency]:
     """Not yet saved."""
-    lots = _newest_lots()
-    return [
-        Dependency(
-            kind=str(record._meta.model_name),
-            record_id=record.pk,
-            state=canonical(_state(record, lots)),
-            parts=parts,
-        )
-        for record, parts in parts_used(assembly).items()
-    ]
+    used = assembly.parts_used()
+    current = _with_states(used)
+    dependencies = []
+    for record, parts in used.items():
+        dependency = Dependency(kind=str(record._meta.model_name), record_id=record.pk, parts=parts)
+        dependency.state = current[owner_of(record)].as_text
+        dependencies.append(dependency)
+    return dependencies
 
 
-def _newest_lots() -> dict[str, int]:
-    return dict(
-        ReferenceMaterial.objects.filter(retired=False)
-        .values_list("code")
-        .annotate(Max("id"))
-        .order_by()
-    )
+def _with_states(records: Iterable[Versioned]) -> dict[str, _Current]:
+    """By the records' names in the audit trail."""
+    by_kind = defaultdict(list)
+    for record in records:
+        by_kind[kind_of(record)].append(record)
+    current = {}
+    for kind, of_kind in by_kind.items():
+        for record, state in zip(of_kind, kind.states(of_kind), strict=True):
+            current[owner_of(record)] = _Current(record, state, canonical(state))
+    return current
 
 
-def _state(record: Versioned, newest_lots: dict[str, int]) -> State:
-    """`edits` differs whenever a figure may have."""
-    if isinstance(record, Laboratory):
-        return {"edits": [float(record.temperature_half_range), record.liquid]}
-    state: State = {"edits": [record.version], "retired": getattr(record, "retired", False)}
-    until = None
-    if isinstance(record, Equipment) and (certificate := record.certificate):
-        state["certificate"], until = certificate.pk, certificate.valid_until
-        state["edits"].append(certificate.version)
-    elif isinstance(record, ReferenceMaterial):
-        state["newest_lot"], until = newest_lots.get(record.code, 0), record.expires_on
-        state["edits"] += [
-            value.version for value in sorted(record.values.all(), key=lambda v: v.pk)
-        ]
-    return state | {"expired": bool(until and until < timezone.localdate())}
-
-
-def _events(record: Versioned, then: State, now: State) -> Iterator[str]:
-    if now.get("retired") and not then.get("retired"):
-        yield _("%s has been retired.") % record
-    if now.get("certificate") != then.get("certificate"):
-        renewed = now.get("certificate", 0) > then.get("certificate", 0)
-        yield (
-            _("%s has a new certificate.")
-            if renewed
-            else _("The certificate of %s has been retired.")
-        ) % record
-    if now.get("expired") and not then.get("expired"):
-        yield _("The certificate of %s has ended.") % record
-    if now.get("newest_lot", 0) > max(then.get("newest_lot", 0), record.pk):
-        yield _("A new lot replaces %s.") % record
+def _records_of(dependencies: QuerySet[Dependency]) -> list[Versioned]:
+    models = {kind.model._meta.model_name: kind.model for kind in RECORD_KINDS}
+    records: list[Versioned] = []
+    for name in dependencies.order_by().values_list("kind", flat=True).distinct():
+        ids = dependencies.filter(kind=name).values("record_id")
+        records += models[name]._default_manager.filter(pk__in=ids)
+    return records
 
 
 def stale_revisions(among: QuerySet[Revision]) -> list[Stale]:
-    revisions = (
-        Revision.objects.standing()
-        .select_related("budget", "submission", "method")
-        .defer("submission__content")
-    )
-    revisions = revisions.filter(pk__in=among.values("pk"))
+    """Those of these revisions that are current but stale, each with its reasons."""
+    revisions = Revision.objects.standing().filter(pk__in=among.values("pk"))
     dependencies = Dependency.objects.filter(revision__in=revisions.values("pk"))
+    records = _with_states(_records_of(dependencies))
+
     events: dict[int, list[str]] = defaultdict(list)
-    edited: dict[int, list[tuple[Versioned, Parts, str]]] = defaultdict(list)
-    records = _current_records(dependencies)
-    for revision_id, kind, record_id, stored, parts in dependencies.values_list(
-        "revision", "kind", "record_id", "state", "parts"
-    ):
-        record, now, now_as_text = records[kind, record_id]
-        if stored != now_as_text:
-            then = json.loads(stored)
-            found = list(_events(record, then, now))
-            events[revision_id] += found
-            if not found and then["edits"] != now["edits"]:
-                edited[revision_id].append((record, parts, now_as_text))
-    stale, checked = [], methods_with_performance()
-    for revision in revisions:
+    edited: dict[int, list[tuple[_Current, Parts]]] = defaultdict(list)
+    rows = dependencies.values_list("revision", "kind", "record_id", "state", "parts")
+    for revision_id, name, record_id, stored_state, parts in rows:
+        now = records[f"{name}:{record_id}"]
+        if stored_state == now.as_text:
+            continue
+        then = json.loads(stored_state)
+        found = list(kind_of(now.record).events(now.record, then, now.state))
+        events[revision_id] += found
+        if not found and then["edits"] != now.state["edits"]:
+            edited[revision_id].append((now, parts))
+
+    stale = []
+    methods_with_data = methods_with_performance()
+    revisions = revisions.select_related("budget", "submission", "method")
+    for revision in revisions.defer("submission__content"):
         reasons = [*corrections_of(revision), *events[revision.pk]]
-        for record, parts, state in edited[revision.pk]:
-            if _has_changed_for(revision, record, parts, state):
-                reasons.append(_edited(record))
-        if revision.method_id in checked:
+        for now, parts in edited[revision.pk]:
+            if _has_changed_for(revision, now, parts):
+                reasons.append(kind_of(now.record).edit_in_words(now.record))
+        if revision.method_id in methods_with_data:
             reasons += _contradicted(revision)
         if revision.review_by < timezone.localdate():
             reasons.append(_("Its review was due on %s.") % revision.review_by.isoformat())
@@ -168,39 +140,22 @@ def _contradicted(revision: Revision) -> list[str]:
     key = f"contradicted:{sha256(edition.document + canonical(performance))}:{edition.language}"
 
     def check() -> list[str]:
-        outcome = engine.evaluate(document | {"performance": performance}, monte_carlo=False)
+        outcome = calculate(document | {"performance": performance})
         if not isinstance(outcome, Result):
             return []
         known = contradictions(edition.parsed("result").get("reality"))
         is_new = contradictions(outcome.to_dict()["reality"]) - known
         return [f.message for f in outcome.findings if f.code == "too-optimistic" and is_new]
 
-    return list(cache.get_or_set(key, check, 86400) or [])
+    return list(cache.get_or_set(key, check, _ONE_DAY) or [])
 
 
-def _edited(record: Versioned) -> str:
-    if isinstance(record, Laboratory):
-        return _("The laboratory's temperature range or liquid has changed.")
-    return _("%s has been edited.") % record
-
-
-def _current_records(
-    dependencies: QuerySet[Dependency],
-) -> dict[tuple[str, int], tuple[Versioned, State, str]]:
-    lots, found = _newest_lots(), {}
-    for kind in dependencies.order_by().values_list("kind", flat=True).distinct():
-        rows = apps.get_model("budgets", kind).objects.filter(
-            pk__in=dependencies.filter(kind=kind).values("record_id")
-        )
-        for record in rows.prefetch_related(*_PARTS.get(kind, [])):
-            state = _state(record, lots)
-            found[kind, record.pk] = record, state, canonical(state)
-    return found
-
-
-def _has_changed_for(revision: Revision, record: Versioned, parts: Parts, state: str) -> bool:
+def _has_changed_for(revision: Revision, now: _Current, parts: Parts) -> bool:
     """Kept for the record's present state, because a series may have a year of daily edits."""
-    key = "edited:" + sha256(f"{revision} {revision.issued_at} {owner_of(record)} {state}")
-    return bool(
-        cache.get_or_set(key, lambda: reads_differently(record, parts, revision.issued_at), 86400)
-    )
+    record = now.record
+    key = "edited:" + sha256(f"{revision} {revision.issued_at} {owner_of(record)} {now.as_text}")
+
+    def check() -> bool:
+        return kind_of(record).has_changed(record, parts, revision.issued_at)
+
+    return bool(cache.get_or_set(key, check, _ONE_DAY))

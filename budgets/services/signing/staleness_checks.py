@@ -8,7 +8,7 @@ from django.utils import timezone, translation
 from budgets.models import Revision, StalenessCheck
 from budgets.services.signing.staleness import Stale, stale_revisions
 from budgets.services.submissions.content import LANGUAGES
-from budgets.services.transactions import writing
+from budgets.services.transactions import write_unless_busy
 
 
 def _of_standing_revisions() -> QuerySet[StalenessCheck]:
@@ -28,21 +28,28 @@ def found_stale() -> QuerySet[StalenessCheck]:
 
 
 def catch_up(most: int) -> int:
-    """Gives the number that are still due."""
-    today, checks = timezone.localdate(), dict(due().values_list("pk", "changes_seen")[:most])
+    """Check up to `most` revisions, and return the number that are still due."""
+    today = timezone.localdate()
+    checks = dict(due().values_list("pk", "changes_seen")[:most])
     reasons: dict[int, dict[str, list[str]]] = defaultdict(dict)
     suspects = list(checks)
     for language in LANGUAGES:
+        if not suspects:
+            break
         with translation.override(language):
-            found = stale_revisions(Revision.objects.filter(pk__in=suspects)) if suspects else []
+            found = stale_revisions(Revision.objects.filter(pk__in=suspects))
         suspects = [entry.revision.pk for entry in found]
         for entry in found:
             reasons[entry.revision.pk][language] = entry.reasons
-    with writing():
+
+    def keep_results() -> None:
         for pk, changes_seen in checks.items():
-            StalenessCheck.objects.filter(pk=pk, changes_seen=changes_seen).update(
-                made_on=today, reasons=reasons.get(pk)
-            )
+            # A check stays due if something changed while it was made.
+            unchanged = StalenessCheck.objects.filter(pk=pk, changes_seen=changes_seen)
+            unchanged.update(made_on=today, reasons=reasons.get(pk))
+
+    # The home page must not wait for a writer. It asks again for as long as any is due.
+    write_unless_busy(keep_results, needs_turn=True)
     return due().count()
 
 

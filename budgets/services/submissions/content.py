@@ -3,19 +3,18 @@
 import json
 import math
 import re
-from collections.abc import Iterator
 from typing import Any
 
 from django.conf import settings
 from django.utils import translation
 
-from budgets.models import Budget, Equipment, Submission, User
+from budgets.models import Budget, Submission
 from budgets.models.base import WithPhrases
 from budgets.services.evaluating.assembly import Assembly
-from budgets.services.evaluating.evaluation import Evaluation, evaluate_budget
+from budgets.services.evaluating.draft import Draft
+from budgets.services.evaluating.evaluation import Evaluation, evaluate_draft
 from budgets.services.hashing import canonical, sha256
-from budgets.services.storage import store
-from budgets.services.submissions.record_edits import parts_used, reads_differently
+from budgets.services.record_kinds.registry import kind_of
 from budgets.services.submissions.texts import texts_in
 
 LANGUAGES = [code for code, _name in settings.LANGUAGES]
@@ -28,12 +27,12 @@ def next_report_number(budget: Budget) -> str:
     return f"{budget.number}-R{budget.revisions.count() + 1}"
 
 
-def content_of(submission: Submission) -> str:
-    """As the draft and its records stand now, in the words that the signers are shown."""
+def content_of(submission: Submission, draft: Draft) -> str:
+    """The text that is hashed and signed: the draft, in the words that the signers are shown."""
     evaluations = {}
     for language in LANGUAGES:
         with translation.override(language):
-            evaluations[language] = evaluate_budget(submission.budget_id)
+            evaluations[language] = evaluate_draft(draft)
     result = evaluations["en"].result
     return canonical(
         {
@@ -67,20 +66,19 @@ def without_our_wording(document: dict[str, Any]) -> dict[str, Any]:
     return dict(plain({name: part for name, part in document.items() if name not in texts}))
 
 
-def _typed_texts(assembly: Assembly) -> Iterator[str]:
-    """Those that are the users' own, and so the same in every language."""
-    budget = assembly.budget
+def _typed_texts(assembly: Assembly) -> set[str]:
+    """The texts that are the users' own, and so the same in every language."""
+    draft, budget = assembly.draft, assembly.budget
     texts: list[tuple[WithPhrases, str]] = [(budget, budget.title), (budget, budget.notes)]
     texts += [(budget, budget.analyte), (budget, budget.matrix)]
-    texts += [(answer, answer.text) for answer in budget.answers.all()]
-    texts += [(item, item.label) for item in budget.checklist.all() if item.reason]
-    for quantity in budget.quantities.all():
-        texts.append((quantity, quantity.label))
-        texts += [(source, source.figures.get("label", "")) for source in quantity.sources.all()]
+    texts += [(answer, answer.text) for answer in draft.answers]
+    texts += [(item, item.label) for item in draft.checklist if item.reason]
+    texts += [(quantity, quantity.label) for quantity in draft.quantities]
+    texts += [(source, source.label) for source in draft.sources]
+    typed = {text for row, text in texts if not row.is_phrase(text)}
     for record in assembly.records:
-        if isinstance(record, Equipment) and record.certificate:
-            texts.append((record.certificate, record.certificate.number))
-    return (text for row, text in texts if text and not row.is_phrase(text))
+        typed.update(kind_of(record).typed_texts(record))
+    return typed - {""}
 
 
 def is_as_signed(submission: Submission, evaluation: Evaluation) -> bool:
@@ -94,7 +92,7 @@ def is_as_signed(submission: Submission, evaluation: Evaluation) -> bool:
     if without_our_wording(evaluation.document) != without_our_wording(signed["documents"]["en"]):
         return False
     signed_texts = {text for _where, _names, text in texts_in(signed["documents"]["en"])}
-    if not set(_typed_texts(evaluation.assembly)) <= signed_texts:
+    if not _typed_texts(evaluation.assembly) <= signed_texts:
         return False
     if _NUMBER.findall(result.statement) != _NUMBER.findall(signed["statement"]):
         return False
@@ -102,23 +100,7 @@ def is_as_signed(submission: Submission, evaluation: Evaluation) -> bool:
         if not math.isclose(getattr(result, name), figure, rel_tol=1e-9):
             return False
     # A record's text stands in the document amid our wording, so its edits are looked up.
-    return not any(
-        reads_differently(record, parts, submission.created_at)
-        for record, parts in parts_used(evaluation.assembly).items()
-    )
-
-
-def is_outdated(submission: Submission) -> bool:
-    return not is_as_signed(submission, evaluate_budget(submission.budget_id))
-
-
-def void(submission: Submission, *, user: User | None) -> None:
-    submission.state = Submission.State.VOIDED
-    store(submission, user=user)
-
-
-def void_outdated_submissions(*, user: User | None) -> None:
-    """After a record or a setting has changed."""
-    for submission in Submission.objects.filter(state__in=Submission.PENDING):
-        if is_outdated(submission):
-            void(submission, user=user)
+    for record, parts in evaluation.assembly.parts_used().items():
+        if kind_of(record).has_changed(record, parts, submission.created_at):
+            return False
+    return True

@@ -1,0 +1,163 @@
+"""Editing a draft. A preview and a save make the same edit in memory; only a save stores it."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from budgets.models import (
+    Answer,
+    Budget,
+    ChecklistItem,
+    Correlation,
+    Curve,
+    Quantity,
+    Role,
+    Source,
+    Submission,
+    User,
+    Versioned,
+)
+from budgets.services import audit
+from budgets.services.drafting import correlations
+from budgets.services.evaluating.draft import Draft
+from budgets.services.evaluating.loading import load_draft, load_draft_for_preview
+from budgets.services.permissions import require
+from budgets.services.refusals import Conflict, NotAllowed
+from budgets.services.storage import remove, store, store_new
+from budgets.services.submissions.voiding import void
+from budgets.services.transactions import writing
+
+Outcome = TypeVar("Outcome")
+
+# Each comes after those that it points at.
+_ORDER_OF_STORING = (Budget, Curve, Quantity, Source, Correlation, ChecklistItem, Answer)
+
+
+def preview_edit(
+    budget: Budget, edit: Callable[[Draft], Outcome], *, user: User | None
+) -> tuple[Draft, Outcome]:
+    """The draft with the edit made in memory. Nothing is written, and no writer is waited for."""
+    return _edited(lambda: load_draft_for_preview(budget), edit, user)
+
+
+def save_edit(budget_id: int, edit: Callable[[Draft], Outcome], *, user: User | None) -> Outcome:
+    """Make the edit and store it. Returns what `edit` returns.
+
+    `edit` must not calculate, and may be called twice: if the draft or one of its records changed
+    while this waited for its turn, the edit is made again on what is stored now.
+    """
+    load = partial(load_draft, budget_id)
+    draft, outcome = _edited(load, edit, user)
+    with writing():
+        if draft.is_outdated():
+            draft, outcome = _edited(load, edit, user)
+        store_draft(draft, user=user)
+    return outcome
+
+
+def _edited(
+    load: Callable[[], Draft], edit: Callable[[Draft], Outcome], user: User | None
+) -> tuple[Draft, Outcome]:
+    require(user, Role.ANALYST)
+    try:
+        draft = load()
+    except Budget.DoesNotExist:
+        raise Conflict(None) from None
+    refuse_if_issued(draft.submission)
+    return draft, edit(draft)
+
+
+def refuse_if_issued(latest: Submission | None) -> None:
+    if latest and latest.state in Submission.CLOSED:
+        raise NotAllowed(_("This budget is issued. Start a new revision to change it."))
+
+
+def touch(budget: Budget) -> None:
+    """A change to any part counts as a change to the budget."""
+    if not Budget.objects.filter(pk=budget.pk).update(updated_at=timezone.now()):
+        raise Conflict(None)
+
+
+def begin_change(budget: Budget, latest: Submission | None, *, user: User | None) -> None:
+    """Call in the turn. An issued budget is closed to edits, and an edit voids a submission."""
+    require(user, Role.ANALYST)
+    refuse_if_issued(latest)
+    touch(budget)
+    if latest and latest.state in Submission.PENDING:
+        void(latest, user=user)
+
+
+@writing()
+def store_draft(draft: Draft, *, user: User | None) -> None:
+    """Write a draft's changes. It is new, or was found unchanged in this turn."""
+    if draft.budget.pk is not None:
+        begin_change(draft.budget, draft.submission, user=user)
+    waiting_curves = _remove_rows(draft.removed, user)
+
+    changed = list(draft.changed.values())
+    for curve in changed:
+        if isinstance(curve, Curve) and curve.run.pk is None:  # of an imported document
+            store(curve.run, user=user)
+    for model in _ORDER_OF_STORING:
+        rows = [row for row in changed if isinstance(row, model)]
+        _store_rows(rows, user)
+        for row in rows:
+            if isinstance(row, Source):
+                _store_picks(row, user)
+    for quantity in draft.with_new_steps.values():
+        _store_steps(quantity, user)
+    for curve in waiting_curves:
+        remove(curve, user=user)
+
+
+def _remove_rows(rows: list[Versioned], user: User | None) -> list[Curve]:
+    """Removing comes first, which frees symbols and names for new rows.
+
+    Returns the curves that must wait, because a stored quantity is still read from them.
+    """
+    pairs = [row for row in rows if isinstance(row, Correlation)]
+    correlations.remove_all(pairs, user=user)
+    # A quantity takes its sources with it.
+    leaving = {row.pk for row in rows if isinstance(row, Quantity)}
+    waiting_curves = []
+    for row in rows:
+        if isinstance(row, Correlation) or (isinstance(row, Source) and row.quantity_id in leaving):
+            continue
+        if isinstance(row, Curve) and row.readings.exists():
+            waiting_curves.append(row)
+        else:
+            remove(row, user=user)
+    return waiting_curves
+
+
+def _store_rows(rows: list[Any], user: User | None) -> None:
+    new = [row for row in rows if row.pk is None]
+    for row in rows:
+        if row.pk is not None:
+            store(row, user=user)
+    if new and isinstance(new[0], Correlation):
+        correlations.store_all(new, user=user)
+    elif new:
+        store_new(new, user=user)
+
+
+def _store_picks(source: Source, user: User | None) -> None:
+    for relation, records in source.many_to_many.items():
+        stored = getattr(source, relation)
+        before = sorted(audit.named(record) for record in stored.all())
+        after = sorted(audit.named(record) for record in records)
+        stored.set(records)
+        audit.write_entry(source, "changed", [(relation, before, after)], user)
+
+
+def _store_steps(quantity: Quantity, user: User | None) -> None:
+    before = [str(step) for step in quantity.steps.select_related("pipette", "flask")]
+    quantity.steps.all().delete()
+    for step in quantity.step_list:
+        step.quantity = quantity
+        step.save()
+    after = [str(step) for step in quantity.step_list]
+    audit.write_entry(quantity, "changed", [("steps", before, after)], user)

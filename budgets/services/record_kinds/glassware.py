@@ -1,0 +1,127 @@
+"""Flasks, pipettes and burettes."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from budgets.engine.problems import Invalid
+from budgets.engine.units.algebra import convert, parse_unit
+from budgets.models import AuditEntry, Glassware, Laboratory, Quantity, Source
+from budgets.models.choices import VolumeChoices
+from budgets.reference.liquids import expansion_of
+from budgets.services.fields import Fields
+from budgets.services.record_kinds.base import Notice, Parts, Picked, Use, listed
+from budgets.services.record_kinds.equipment import EquipmentKind, certificate_sources, shared_error
+
+_FILLING_FIELDS = {"filling_s_ml", "filling_count", "filling_limit_ml"}
+
+
+class GlasswareKind(EquipmentKind[Glassware]):
+    model = Glassware
+    slug = "glassware"
+    source_kinds = ("glassware",)
+    relation = part_field = "glassware"
+    other_routes = ("quantities__steps__pipette", "quantities__steps__flask")
+    unreported = EquipmentKind.unreported | {"maker", "tolerance_confirmed"}
+
+    def describe(self, item: Glassware) -> str:
+        accuracy_class = item.accuracy_class and _("class %s") % item.accuracy_class
+        return listed([item.description, accuracy_class, item.standard, item.serial_number])
+
+    def sources(self, source: Source, quantity: Quantity, laboratory: Laboratory) -> Picked:
+        [item] = source.records_in(self.relation)
+        one_ml = convert(1.0, parse_unit("mL"), parse_unit(quantity.unit))
+        if quantity.value is not None and (fault := item.volume_fault(quantity.value / one_ml)):
+            raise Invalid(fault)
+        picked = volume_sources(item, VolumeChoices.of(source), laboratory)
+        # How much a burette or a graduated pipette delivered is for the analyst to say.
+        if item.kind in Glassware.ONE_MARK:
+            picked.value = item.nominal_ml * one_ml
+        return picked
+
+    def notices(self, record: Glassware) -> Iterator[Notice]:
+        yield from super().notices(record)
+        if uses_tolerance(record) and not record.tolerance_confirmed:
+            message = _("The tolerance of %s is not confirmed. Check it against the marking.")
+            yield Notice("tolerance-unconfirmed", "note", record.code, message % record.code)
+
+    def is_reported(self, record: Glassware, parts: Parts, entry: AuditEntry, name: str) -> bool:
+        if name == "tolerance_ml":
+            return uses_tolerance(record)
+        if name in _FILLING_FIELDS:
+            return _uses_filling(record)
+        return super().is_reported(record, parts, entry, name)
+
+
+def uses_tolerance(item: Glassware) -> bool:
+    """True until a certificate gives a figure for the item's own calibration."""
+    certificate = item.certificate
+    return not (certificate and (certificate.expanded_u or certificate.max_error))
+
+
+def _uses_filling(item: Glassware) -> bool:
+    """A certificate's repeatability takes the place of the laboratory's own filling test."""
+    return not (item.certificate and item.certificate.repeatability)
+
+
+def volume_sources(item: Glassware, choices: VolumeChoices, laboratory: Laboratory) -> Picked:
+    """Tolerance, filling and temperature (QUAM, example A1).
+
+    A graduated item has the tolerance of its full size, whatever volume it measures.
+    """
+    if item.is_type:  # each use is another item
+        choices = choices.model_copy(update={"independent": True})
+    picked = Picked([], [Use(item)])
+    if uses_tolerance(item):
+        tolerance = {
+            "label": _("Tolerance"),
+            "kind": "limits",
+            "half_width": item.tolerance_ml,
+            "unit": "mL",
+            "distribution": choices.distribution,
+        }
+        picked.sources.append(tolerance | shared_error(item, "MPE", choices))
+    picked.sources += certificate_sources(item, choices)
+    if _uses_filling(item) and (filling := _filling_figures(item)):
+        picked.sources.append({"label": _("Filling"), "unit": "mL", "covers": "step", **filling})
+    if choices.temperature != "none":
+        _add_temperature(picked, choices, laboratory)
+    return picked
+
+
+def _filling_figures(item: Glassware) -> Fields:
+    if item.filling_s_ml and item.filling_count:
+        return {
+            "kind": "replicates",
+            "s": item.filling_s_ml,
+            "n": item.filling_count,
+            "averaged": 1,
+        }
+    if item.filling_s_ml:
+        return {"kind": "standard", "u": item.filling_s_ml}
+    if item.filling_limit_ml:
+        return {
+            "kind": "limits",
+            "half_width": item.filling_limit_ml,
+            "distribution": "rectangular",
+        }
+    return {}
+
+
+def _add_temperature(picked: Picked, choices: VolumeChoices, laboratory: Laboratory) -> None:
+    half_range, liquid = choices.half_range, choices.liquid
+    if half_range is None:
+        half_range = laboratory.temperature_half_range
+        picked.laboratory_settings.append("temperature_half_range")
+    if liquid is None:
+        liquid = laboratory.liquid
+        picked.laboratory_settings.append("liquid")
+    source = {
+        "label": _("Temperature"),
+        "kind": "temperature",
+        "half_range": half_range,
+        "expansion": expansion_of(liquid),
+    }
+    if choices.temperature == "normal":
+        source["probability"] = 0.95
+    picked.sources.append(source)

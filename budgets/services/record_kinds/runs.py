@@ -1,0 +1,98 @@
+"""Replicate runs and calibration runs."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from budgets.models import AuditEntry, Laboratory, Quantity, Run, Source, Versioned
+from budgets.models.choices import RunChoices
+from budgets.services.fields import Fields
+from budgets.services.record_kinds.base import (
+    Parts,
+    Picked,
+    RecordKind,
+    Use,
+    dependencies_on,
+    fill_foreign_key,
+    history_of,
+    listed,
+)
+from budgets.services.record_kinds.instruments import CITED_FIELDS, InstrumentKind
+
+
+class RunKind(RecordKind[Run]):
+    model = Run
+    slug = "runs"
+    source_kinds: tuple[str, ...] = ("run",)
+    relation = "run"
+    other_routes: tuple[str, ...] = ("curves__run",)
+    unreported = RecordKind.unreported | {"analyte", "method", "instrument_fit"}
+
+    def accepts(self, record: object) -> bool:
+        return isinstance(record, Run) and not record.is_series
+
+    def load_related(self, picked: Sequence[Run]) -> None:
+        fill_foreign_key(picked, "source_file")
+        InstrumentKind().load_related(fill_foreign_key(picked, "instrument"))
+
+    def related(self, picked: Run) -> list[Versioned]:
+        return [row for row in (picked.instrument, picked.certified_value) if row]
+
+    def sources(self, source: Source, quantity: Quantity, laboratory: Laboratory) -> Picked:
+        [run] = source.records_in(self.relation)
+        fields = {"label": run.local_title, "kind": "replicates", **run.document_fields()}
+        fields |= RunChoices.as_stored(source)
+        if run.unit:
+            fields["unit"] = run.unit
+        return Picked([fields], uses_of(run))
+
+    def evidence(self, record: Run) -> Fields:
+        about = [record.get_kind_display(), record.get_conditions_display(), record.analyst]
+        if original := record.source_file:
+            if record.is_as_imported:
+                origin = _("from %(file)s, SHA-256 %(hash)s")
+            else:
+                origin = _("edited since its import from %(file)s, SHA-256 %(hash)s")
+            names = {"file": original.name[-100:], "hash": original.sha256[:16] + "…"}
+            about.append(origin % names)
+        return {
+            "record": record.local_title,
+            "description": listed(about),
+            "date": record.measured_on,
+        }
+
+    def subject(self, record: Run) -> str:
+        return record.title
+
+    def is_reported(self, record: Run, parts: Parts, entry: AuditEntry, name: str) -> bool:
+        return True
+
+    def editors(self, record: Run, parts: Parts, since: datetime | None) -> set[int]:
+        """Those who entered or changed its figures."""
+        editors = set()
+        for entry in history_of(record, since).iterator():
+            for name, old, _new in entry.changes:
+                if entry.user_id and self.is_a_figure(name, old):
+                    editors.add(entry.user_id)
+        return editors
+
+    def is_a_figure(self, name: str, old: object) -> bool:
+        # A new unit changes what every number means. The first unit came with the numbers.
+        return name in ("readings", "summary") or (name == "unit" and old is not None)
+
+    def revisions_concerned(self, record: Run, is_new: bool) -> Q | None:
+        if record.method_id is None:
+            return super().revisions_concerned(record, is_new)
+        # The revisions of a method are also checked against its series.
+        using_it = Q(revision__in=dependencies_on(record).values("revision"))
+        return using_it | Q(revision__method=record.method_id)
+
+
+def uses_of(run: Run) -> list[Use]:
+    """The run, and the instrument that its evidence names."""
+    uses = [Use(run)]
+    if run.instrument:
+        uses.append(Use(run.instrument, CITED_FIELDS))
+    return uses
