@@ -20,14 +20,14 @@ _TRAIL = AuditEntry._meta.db_table
 
 
 @dataclass(frozen=True)
-class Moment:
+class ReadMark:
     """Take it before reading. A change during the reading is then found too."""
 
     last_entry: int
     day: date
 
     @classmethod
-    def now(cls) -> "Moment":
+    def now(cls) -> "ReadMark":
         with connection.cursor() as cursor:
             cursor.execute(f"SELECT MAX(id) FROM {_TRAIL}")
             [last_entry] = cursor.fetchone()

@@ -21,7 +21,7 @@ from budgets.models import (
     Submission,
     Versioned,
 )
-from budgets.services.changes import Moment
+from budgets.services.changes import ReadMark
 from budgets.services.record_kinds.registry import kind_of, picked_by
 from budgets.services.refusals import Conflict
 from budgets.services.storage import check_texts
@@ -40,7 +40,7 @@ class Draft:
 
     budget: Budget
     laboratory: Laboratory
-    read_at: Moment
+    read_at: ReadMark
     submission: Submission | None = None  # the latest, without its content
     curves: list[Curve] = field(default_factory=list)
     quantities: list[Quantity] = field(default_factory=list)
@@ -55,7 +55,7 @@ class Draft:
     @classmethod
     def new(cls, budget: Budget) -> "Draft":
         """An empty draft for a budget that is not saved yet."""
-        draft = cls(budget, Laboratory.current(), Moment.now())
+        draft = cls(budget, Laboratory.current(), ReadMark.now())
         draft.mark_changed(budget)
         return draft
 

@@ -8,7 +8,7 @@ from django.core.cache import cache
 from django.db.models import F
 
 from budgets.models import Budget, DilutionStep, Laboratory, Quantity, Source
-from budgets.services.changes import Moment
+from budgets.services.changes import ReadMark
 from budgets.services.evaluating.draft import Draft
 from budgets.services.record_kinds.base import RecordKind, fill_foreign_key
 from budgets.services.record_kinds.registry import kind_of, kind_picked_by
@@ -33,7 +33,7 @@ def load_draft_for_preview(budget: Budget) -> Draft:
 
 def load_draft(budget_id: int) -> Draft:
     """Raises `Budget.DoesNotExist`."""
-    read_at = Moment.now()
+    read_at = ReadMark.now()
     budget = Budget.objects.get(pk=budget_id)
     draft = Draft(budget, Laboratory.current(), read_at)
     draft.submission = budget.submissions.defer("content").last()
