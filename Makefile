@@ -47,7 +47,8 @@ bench: .venv/runs
 	$(PIP) -r tests/benchmarks/requirements.txt
 	@sh .ci/system-packages pango postgresql
 	@missed=0; \
-	for name in engine samples pages imports; do $(BIN)/python -m tests.benchmarks.$$name || missed=1; done; \
+	for name in engine samples pages imports write_turn; do $(BIN)/python -m tests.benchmarks.$$name || missed=1; done; \
+	for name in pages write_turn; do .ci/with-postgresql $(BIN)/python -m tests.benchmarks.$$name || missed=1; done; \
 	for share in 0.1 1; do .ci/with-postgresql $(BIN)/python -m tests.benchmarks.load $$share || missed=1; done; \
 	exit $$missed
 

@@ -126,7 +126,8 @@ def many_at_once(server, token):
     print(f"  {CLIENTS} clients for {SECONDS} s: {len(log)} requests", end=", ")
     print(f"unexpected answers {dict(faults) or 0}, “database is locked” {locked}")
     print("    p95 in ms:", {kind: round(p95(taken)) for kind, taken in sorted(by_kind.items())})
-    return not faults and not locked
+    is_preview_quick = p95(by_kind["preview"]) <= 1.5 * p95(by_kind["read"])
+    return not faults and not locked and is_preview_quick and p95(by_kind["save"]) <= 1000
 
 
 def beside_heavy_work(server, visitor, token):

@@ -1,4 +1,7 @@
-"""How long an edit and a report take: python -m tests.benchmarks.pages"""
+"""How long an edit and a report take: python -m tests.benchmarks.pages
+
+It uses SQLite, or the empty PostgreSQL that DATABASE_URL names.
+"""
 
 import importlib
 import os
@@ -75,16 +78,18 @@ def while_simulating(budget, measure):
 
 def edits(web):
     budget = thirty_quantities(web)
-    timings = {
-        "Live result while typing": time_edits(web, budget, save=False),
-        "The same while Monte Carlo runs": while_simulating(
-            budget, lambda: time_edits(web, budget, save=False)
-        ),
-        "Save, then the whole page": time_edits(web, budget, save=True),
-    }
-    for name, (median, p95) in timings.items():
-        print(f"{name}: median {median:.0f} ms, 95th percentile {p95:.0f} ms (target 100)")
-    return all(p95 <= 100 for _median, p95 in timings.values())
+
+    def typing():
+        return time_edits(web, budget, save=False)
+
+    timings = [
+        ("Live result while typing", 50, typing()),
+        ("The same while Monte Carlo runs", 100, while_simulating(budget, typing)),
+        ("Save, then the whole page", 100, time_edits(web, budget, save=True)),
+    ]
+    for name, target, (median, p95) in timings:
+        print(f"{name}: median {median:.0f} ms, 95th percentile {p95:.0f} ms (target {target})")
+    return all(p95 <= target for _name, target, (_median, p95) in timings)
 
 
 def report(web, language):
