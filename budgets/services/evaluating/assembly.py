@@ -212,14 +212,15 @@ def _gap_in(quantity: Quantity, value: float | None, sources: list[Fields]) -> G
     # Replicates give their mean as the value.
     has_value = value is not None or any(source["kind"] == "replicates" for source in sources)
     needs_value_first = quantity.role == Quantity.Role.FACTOR and not has_value
-    if not sources and quantity.role != Quantity.Role.OTHER and not needs_value_first:
-        return Gap(quantity, _request_for_a_source(quantity.role), blocks=not has_value)
+    if not (sources or needs_value_first) and (request := _request_for_a_source(quantity.role)):
+        return Gap(quantity, request, blocks=not has_value)
     if not has_value:
         return Gap(quantity, _("Enter its value."))
     return None
 
 
-def _request_for_a_source(role: str) -> str:
+def _request_for_a_source(role: str) -> str | None:
+    """None for a role that needs no source, such as a constant."""
     requests = {
         "weighing": _("Select the balance and enter the mass."),
         "volume": _("Select the flask, pipette or burette."),
@@ -229,7 +230,7 @@ def _request_for_a_source(role: str) -> str:
         "instrument": _("Select the instrument."),
         "factor": _("Add a source of uncertainty."),
     }
-    return requests[role]
+    return requests.get(role)
 
 
 def _add_dilution(assembly: Assembly, quantity: Quantity) -> None:
