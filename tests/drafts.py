@@ -50,9 +50,9 @@ def add(web, budget, role, symbol, **fields):
 
 
 def save_part(*, part, user):
-    part.version = save_edit(part.budget.pk, lambda draft: draft.put(part), user=user).version
+    part.version = save_edit(part.budget, lambda draft: draft.put(part), user=user).version
 
 
 def save_answer(*, answer, user):
     answer.size = evaluate_budget(answer.budget_id).size_of(answer.code, answer.subject)
-    save_edit(answer.budget_id, lambda draft: put_answer(draft, answer), user=user)
+    save_edit(answer.budget, lambda draft: put_answer(draft, answer), user=user)

@@ -129,7 +129,7 @@ def checklist_include(request: HttpRequest, pk: int) -> HttpResponse:
         return quantities.include_usual_source(draft, item)
 
     try:
-        quantity = save_edit(item.budget_id, edit, user=user_of(request))
+        quantity = save_edit(item.budget, edit, user=user_of(request))
     except NotAllowed as refusal:
         messages.error(request, str(refusal))
         return redirect("budget", item.budget_id)

@@ -13,6 +13,7 @@ from budgets.services.drafting.saving import preview_edit, save_edit
 from budgets.services.evaluating.assembly import assemble
 from budgets.services.evaluating.draft import Draft
 from budgets.services.evaluating.evaluation import Evaluation, evaluate_draft
+from budgets.services.evaluating.loading import keep_draft
 from budgets.templatetags.links import link
 from budgets.views.cards import curve_cards, quantity_cards
 from budgets.views.editing import submit, user_of
@@ -40,12 +41,13 @@ def editor(
         return _preview(request, budget, forms, edit, context)
 
     def save() -> str:
-        saved = save_edit(budget.pk, edit, user=user_of(request))
+        saved = save_edit(budget, edit, user=user_of(request))
         return place(saved) if callable(place) else place
 
     if destination := submit(forms, save):
         return redirect(_address_after_saving(request, budget.pk, destination))
     evaluation = evaluated(budget.pk)
+    keep_draft(evaluation.draft)
     context |= budget_context(request, evaluation) | _cards_of(context.get("edited"), evaluation)
     return render(request, "budgets/editor.html", context | {"title": title, "forms": forms})
 

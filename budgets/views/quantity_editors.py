@@ -83,7 +83,7 @@ def quantity_remove(request: HttpRequest, pk: int) -> HttpResponse:
         quantity,
         question=_("Remove %s from the budget?") % quantity,
         detail=_("Its sources and correlations are removed too. Its records and runs are kept."),
-        act=lambda: save_edit(quantity.budget_id, edit, user=user_of(request)),
+        act=lambda: save_edit(quantity.budget, edit, user=user_of(request)),
         back=reverse("budget", args=[quantity.budget_id]),
     )
 

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from budgets.models import Glassware, Instrument, Method, ReferenceMaterial, Run, StalenessCheck
 from budgets.services import audit_search
+from budgets.services.record_kinds.usage import coming_due
 from budgets.services.recording import records
 from budgets.services.signing import staleness_checks
 from tests.drafts import editor_of, url
@@ -148,4 +149,4 @@ def test_only_an_items_current_certificate_comes_due(db):
         (item_with((-360, 5, False), (3, 368, False)), 5),
         (item_with((-100, 600, False), (-10, 20, False)), 20),
     ]
-    assert [(due.record, due.days_left) for due in records.coming_due()] == expected
+    assert [(due.record, due.days_left) for due in coming_due()] == expected

@@ -97,6 +97,8 @@ def test_it_serves_from_its_form_to_a_stale_revision(thermometers, web, analyst,
 
     for draft in (budget, copy):
         save(web, url("budget-reporting", draft), corrected="no")
+        for item_to_decide in draft.checklist.all():
+            save(web, url("checklist-dismiss", item_to_decide), reason="Negligible.")
     revision = issue(budget, user_with)
     assert b"T-7" in bytes(revision.editions.get(language="en").pdf)
     submit(copy, analyst)

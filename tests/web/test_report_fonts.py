@@ -96,7 +96,8 @@ def our_texts():
             yield path, entry.msgid + entry.msgstr + "".join(entry.msgstr_plural.values())
     for pattern in ("templates/re*/*.html", "budgets/reference/*.csv", "budgets/**/*.json"):
         for path in CHECKOUT.glob(pattern):
-            yield path, path.read_text("utf-8")
+            if path.name != "elements.csv":  # whose names are compared, and never printed
+                yield path, path.read_text("utf-8")
     for folder in ("engine", "reports", "reference", "examples", "services", "templatetags"):
         for path in CHECKOUT.glob(f"budgets/{folder}/**/*.py"):
             for text in strings_in(ast.parse(path.read_text("utf-8"))):

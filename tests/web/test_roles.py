@@ -91,7 +91,7 @@ def operations(examples, user_with):
             lambda user: documents.import_document(
                 document=load_document("papers/nickel"), user=user
             ),
-            lambda user: saving.save_edit(draft.pk, lambda d: d.put(typed()), user=user),
+            lambda user: saving.save_edit(draft, lambda d: d.put(typed()), user=user),
             lambda user: saving.preview_edit(draft, lambda d: d.put(typed()), user=user),
             lambda user: records.import_register(entries=[(Method(name="New"), [])], user=user),
             lambda user: run_import.import_runs(plan=an_import(), user=user),

@@ -161,7 +161,7 @@ class TestASaveThatMeetsAnother:
             while waiting:
                 waiting.pop()()
 
-        save_edit(nickel.pk, slow_edit, user=analyst)
+        save_edit(nickel, slow_edit, user=analyst)
 
     def renaming(self, nickel, old, new):
         row = changed(nickel.quantities.get(symbol=old), symbol=new)
@@ -171,7 +171,7 @@ class TestASaveThatMeetsAnother:
     def test_both_renames_reach_the_equation(self, nickel, analyst):
         theirs = self.renaming(nickel, "V", "V_flask")
         ours = self.renaming(nickel, "m", "m_sample")
-        self.save_with(nickel, analyst, lambda: save_edit(nickel.pk, theirs, user=analyst), ours)
+        self.save_with(nickel, analyst, lambda: save_edit(nickel, theirs, user=analyst), ours)
         evaluation = evaluate_budget(nickel.pk)
         assert "(0.048 ± 0.004)" in evaluation.result.statement
         assert {"V_flask", "m_sample"} <= set(evaluation.budget.equations[0].split())

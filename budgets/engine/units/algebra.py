@@ -141,6 +141,8 @@ def conversion(source: Unit, target: Unit) -> float:
 
     Raises Invalid if they differ in dimension, in a qualifier, or in the kind of ratio.
     """
+    if source is target:  # the usual case, since parsed units are cached
+        return 1.0
     units = {"source": source, "target": target}
     if source.dimensions != target.dimensions:
         message = _("%(source)s cannot be converted into %(target)s.") % units

@@ -135,7 +135,7 @@ def replace_content(
         draft.mark_changed(draft.budget)
         draft.take_parts_of(imported)
 
-    save_edit(budget.pk, replace, user=user)
+    save_edit(budget, replace, user=user)
 
 
 def _keep_runs_with_the_same_points(draft: Draft, imported: Draft) -> list[Versioned]:

@@ -30,7 +30,7 @@ def save_budget(*, budget: Budget, user: User | None) -> None:
 
 
 def remove_part(*, part: Part, user: User) -> None:
-    save_edit(part.budget.pk, lambda draft: draft.remove(draft.own_unchanged(part)), user=user)
+    save_edit(part.budget, lambda draft: draft.remove(draft.own_unchanged(part)), user=user)
 
 
 def put_answer(draft: Draft, answer: Answer) -> None:

@@ -1,7 +1,6 @@
 """Editing a draft. A preview and a save make the same edit in memory; only a save stores it."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, TypeVar
 
 from django.utils import timezone
@@ -23,7 +22,7 @@ from budgets.models import (
 from budgets.services import audit
 from budgets.services.drafting import correlations
 from budgets.services.evaluating.draft import Draft
-from budgets.services.evaluating.loading import load_draft, load_draft_for_preview
+from budgets.services.evaluating.loading import keep_draft, kept_draft, load_draft
 from budgets.services.permissions import require
 from budgets.services.refusals import Conflict, NotAllowed
 from budgets.services.storage import remove, store, store_new
@@ -40,34 +39,40 @@ def preview_edit(
     budget: Budget, edit: Callable[[Draft], Outcome], *, user: User | None
 ) -> tuple[Draft, Outcome]:
     """The draft with the edit made in memory. Nothing is written, and no writer is waited for."""
-    return _edited(lambda: load_draft_for_preview(budget), edit, user)
+    draft = kept_draft(budget)
+    if draft is None:
+        draft = _load(budget)
+        keep_draft(draft)
+    return draft, _apply(edit, draft, user)
 
 
-def save_edit(budget_id: int, edit: Callable[[Draft], Outcome], *, user: User | None) -> Outcome:
+def save_edit(budget: Budget, edit: Callable[[Draft], Outcome], *, user: User | None) -> Outcome:
     """Make the edit and store it. Returns what `edit` returns.
 
     `edit` must not calculate, and may be called twice: if the draft or one of its records changed
     while this waited for its turn, the edit is made again on what is stored now.
     """
-    load = partial(load_draft, budget_id)
-    draft, outcome = _edited(load, edit, user)
+    draft = kept_draft(budget) or _load(budget)
+    outcome = _apply(edit, draft, user)
     with writing():
         if draft.is_outdated():
-            draft, outcome = _edited(load, edit, user)
+            draft = _load(budget)
+            outcome = _apply(edit, draft, user)
         store_draft(draft, user=user)
     return outcome
 
 
-def _edited(
-    load: Callable[[], Draft], edit: Callable[[Draft], Outcome], user: User | None
-) -> tuple[Draft, Outcome]:
-    require(user, Role.ANALYST)
+def _load(budget: Budget) -> Draft:
     try:
-        draft = load()
+        return load_draft(budget.pk)
     except Budget.DoesNotExist:
         raise Conflict(None) from None
+
+
+def _apply(edit: Callable[[Draft], Outcome], draft: Draft, user: User | None) -> Outcome:
+    require(user, Role.ANALYST)
     refuse_if_issued(draft.submission)
-    return draft, edit(draft)
+    return edit(draft)
 
 
 def refuse_if_issued(latest: Submission | None) -> None:

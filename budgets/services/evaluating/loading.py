@@ -17,18 +17,22 @@ _KEPT_SECONDS = 600
 _MOST_KEPT_CORRELATIONS = 1000
 
 
-def load_draft_for_preview(budget: Budget) -> Draft:
-    """A copy of the draft as it was last loaded, if nothing in it has changed since.
+def keep_draft(draft: Draft) -> None:
+    """Keep a copy of an unedited draft in this process, for whoever is typing into it."""
+    if len(draft.correlations) <= _MOST_KEPT_CORRELATIONS:
+        cache.set(_key(draft.budget), draft, _KEPT_SECONDS)
 
-    Someone who is typing asks for the same draft again and again.
-    """
-    key = f"draft:{budget.pk}:{budget.updated_at.timestamp()}"
-    draft: Draft | None = cache.get(key)
+
+def kept_draft(budget: Budget) -> Draft | None:
+    """A fresh copy of the kept draft, if there is one and nothing in it has changed since."""
+    draft: Draft | None = cache.get(_key(budget))
     if draft is None or draft.is_outdated():
-        draft = load_draft(budget.pk)
-        if len(draft.correlations) <= _MOST_KEPT_CORRELATIONS:
-            cache.set(key, draft, _KEPT_SECONDS)
+        return None
     return draft
+
+
+def _key(budget: Budget) -> str:
+    return f"draft:{budget.pk}:{budget.updated_at.timestamp()}"
 
 
 def load_draft(budget_id: int) -> Draft:

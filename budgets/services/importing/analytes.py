@@ -51,7 +51,7 @@ def readings_in(rows: Iterable[Quantity]) -> tuple[list[Quantity], list[Quantity
 
 
 def put_into(*, budget: Budget, data: AnalyteData, user: User) -> None:
-    save_edit(budget.pk, partial(_put_runs, data=data), user=user)
+    save_edit(budget, partial(_put_runs, data=data), user=user)
 
 
 def _put_runs(draft: Draft, data: AnalyteData) -> None:

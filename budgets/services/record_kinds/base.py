@@ -130,11 +130,13 @@ class RecordKind(Generic[RecordT]):
         return None
 
     def notices(self, record: RecordT) -> Iterator[Notice]:
+        is_retired, until = getattr(record, "retired", False), self.valid_until(record)
+        if not is_retired and until is None:
+            return
         name = str(self.evidence(record)["record"])[:500]
-        if getattr(record, "retired", False):
+        if is_retired:
             message = _("%s is retired. Select the one that replaces it.")
             yield Notice("record-retired", "warning", self.subject(record) or name, message % name)
-        until = self.valid_until(record)
         if until is None:
             return
         # With the date in the subject, an old answer does not cover the next certificate.
