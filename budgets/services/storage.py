@@ -72,6 +72,7 @@ def remove(row: Versioned, *, user: User | None, role: Role = Role.ANALYST) -> N
         collector.collect([_as_stored(row)])
     except (ProtectedError, RestrictedError):
         raise NotAllowed(_("“%s” is in use, so it cannot be deleted.") % row) from None
+    _link_to_each_other(collector.data)
     entries = []
     for rows in collector.data.values():
         for doomed in sorted(rows, key=lambda other: other.pk):
@@ -80,6 +81,17 @@ def remove(row: Versioned, *, user: User | None, role: Role = Role.ANALYST) -> N
                 expire_staleness_checks(doomed, None)
     audit.write_entries(entries)
     collector.delete()
+
+
+def _link_to_each_other(rows_by_model: dict[Any, Any]) -> None:
+    """An audit entry names the rows that its own belongs to. This spares a query for each."""
+    known = {(model, row.pk): row for model, rows in rows_by_model.items() for row in rows}
+    for (model, _pk), row in known.items():
+        for field in model._meta.fields:
+            if not field.is_relation:
+                continue
+            if target := known.get((field.related_model, getattr(row, field.attname))):
+                setattr(row, field.name, target)
 
 
 def _as_stored(row: Row) -> Row:

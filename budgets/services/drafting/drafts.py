@@ -51,10 +51,7 @@ def delete_budget(*, budget: Budget, user: User) -> None:
         raise NotAllowed(
             _("A budget with signatures or stored samples is a record, and cannot be deleted.")
         )
-    try:
-        correlations.remove_all(load_draft(budget.pk).correlations, user=user)
-    except Budget.DoesNotExist:
-        raise Conflict(None) from None
+    correlations.remove_many_of(budget, user=user)
     remove(budget, user=user)
 
 

@@ -1,5 +1,6 @@
 """Editing a draft. A preview and a save make the same edit in memory; only a save stores it."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -102,16 +103,16 @@ def store_draft(draft: Draft, *, user: User | None) -> None:
         begin_change(draft.budget, draft.submission, user=user)
     waiting_curves = _remove_rows(draft.removed, user)
 
-    changed = list(draft.changed.values())
-    for curve in changed:
-        if isinstance(curve, Curve) and curve.run.pk is None:  # of an imported document
+    changed: dict[type, list[Any]] = defaultdict(list)
+    for row in draft.changed.values():
+        changed[type(row)].append(row)
+    for curve in changed[Curve]:
+        if curve.run.pk is None:  # of an imported document
             store(curve.run, user=user)
     for model in _ORDER_OF_STORING:
-        rows = [row for row in changed if isinstance(row, model)]
-        _store_rows(rows, user)
-        for row in rows:
-            if isinstance(row, Source):
-                _store_picks(row, user)
+        _store_rows(changed[model], user)
+    for source in changed[Source]:
+        _store_picks(source, user)
     for quantity in draft.with_new_steps.values():
         _store_steps(quantity, user)
     for curve in waiting_curves:
@@ -139,9 +140,11 @@ def _remove_rows(rows: list[Versioned], user: User | None) -> list[Curve]:
 
 
 def _store_rows(rows: list[Any], user: User | None) -> None:
-    new = [row for row in rows if row.pk is None]
+    new = []
     for row in rows:
-        if row.pk is not None:
+        if row.id is None:
+            new.append(row)
+        else:
             store(row, user=user)
     if new and isinstance(new[0], Correlation):
         correlations.store_all(new, user=user)
