@@ -25,7 +25,7 @@ from budgets.models import ApiToken, User
 from budgets.services.access.tokens import require_writing
 from budgets.services.hashing import sha256
 from budgets.services.refusals import NotAllowed
-from budgets.services.retries import Answer, Attempt
+from budgets.services.retries import ApiAnswer, Attempt
 from budgets.services.transactions import writing
 
 PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
@@ -92,11 +92,11 @@ class Creatable(Readable):
         if answer is None:
             save = prepare()
 
-            def work() -> Answer:
+            def work() -> ApiAnswer:
                 response = save()
                 location = self.request.build_absolute_uri(f"{response.data['id']}/")
                 headers = {**response.headers, "Content-Type": "application/json"}
-                return Answer(
+                return ApiAnswer(
                     headers | {"Location": location}, JSONRenderer().render(response.data)
                 )
 

@@ -18,7 +18,7 @@ from budgets.engine.problems import Problem, Refused
 _SUSPECT = (b"\\u0000", b"NaN", b"Infinity")
 
 
-class TooLarge(APIException):
+class BodyTooLarge(APIException):
     status_code = 413
     default_detail = gettext_lazy("The request is over the limit of 20 MB.")
 
@@ -35,7 +35,7 @@ class AlwaysJson(DefaultContentNegotiation):
 def read_bytes(request: Request) -> bytes:
     body = request.stream.read(limits.JSON_BYTES + 1) if request.stream else b""
     if len(body) > limits.JSON_BYTES:
-        raise TooLarge
+        raise BodyTooLarge
     return body
 
 

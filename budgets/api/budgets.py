@@ -9,8 +9,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from budgets.api import budget_serializers as shapes
-from budgets.api import queries
+from budgets.api import budget_serializers, queries
 from budgets.api.base import PDF, WORKBOOK, Writable
 from budgets.api.bodies import read_json
 from budgets.api.errors import blaming_the_budget
@@ -27,7 +26,7 @@ _STALE = OpenApiParameter("Revision-Stale", bool, OpenApiParameter.HEADER, respo
 
 
 class Budgets(Writable):
-    serializer_class = shapes.BudgetSerializer
+    serializer_class = budget_serializers.BudgetSerializer
     evaluations = ("evaluate",)
     queries = {
         "list": queries.BudgetFilter,
@@ -46,13 +45,13 @@ class Budgets(Writable):
     def state_of(self, row: Any) -> Any:
         return super().state_of(row), row.status, row.approved_revision
 
-    @extend_schema(request=shapes.NewBudgetSerializer)
+    @extend_schema(request=budget_serializers.NewBudgetSerializer)
     def create(self, request: Request) -> HttpResponse:
         """Start a draft. A document's curves become calibration runs."""
         return self.create_once(self._prepare_new_budget)
 
     def _prepare_new_budget(self) -> Callable[[], Response]:
-        given = self.given(shapes.NewBudgetSerializer)
+        given = self.given(budget_serializers.NewBudgetSerializer)
         draft = None
         if "document" in given:
             draft = budget_entry.draft_from_request(given.pop("document"), user=self.user)
@@ -78,7 +77,7 @@ class Budgets(Writable):
     def partial_update(self, request: Request, pk: int) -> Response:
         """Change a draft's description and settings. An issued budget takes only `external_id`."""
         with self.changing() as budget:
-            given = self.given(shapes.BudgetSerializer, budget)
+            given = self.given(budget_serializers.BudgetSerializer, budget)
             budget_entry.describe_budget(budget=budget, description=given, user=self.user)
             return self.as_stored(budget)
 
@@ -115,30 +114,35 @@ class Budgets(Writable):
             )
             return self.as_stored(budget)
 
-    @extend_schema(responses=shapes.BudgetResultSerializer)
+    @extend_schema(responses=budget_serializers.BudgetResultSerializer)
     @action(detail=True, url_path="result/")
     def result(self, request: Request, pk: int) -> Response:
         """The result as it was issued, or the draft's as it is now."""
         basis = basis_for(self.get_object(), self.query)
         with blaming_the_budget():
             context = {"result": result_of(basis)}
-        return Response(shapes.BudgetResultSerializer(basis, context=context).data)
+        return Response(budget_serializers.BudgetResultSerializer(basis, context=context).data)
 
-    @extend_schema(request=shapes.SamplesSerializer, responses=shapes.EvaluationSerializer)
+    @extend_schema(
+        request=budget_serializers.SamplesSerializer,
+        responses=budget_serializers.EvaluationSerializer,
+    )
     @action(detail=True, methods=["post"], url_path="evaluate/")
     def evaluate(self, request: Request, pk: int) -> Response:
         """Give each sample its uncertainty and verdict. Nothing is stored."""
-        evaluated = evaluated_from(self.get_object(), self.given(shapes.SamplesSerializer))
-        return evaluation_answer(shapes.EvaluationSerializer, evaluated)
+        evaluated = evaluated_from(
+            self.get_object(), self.given(budget_serializers.SamplesSerializer)
+        )
+        return evaluation_answer(budget_serializers.EvaluationSerializer, evaluated)
 
-    @extend_schema(responses=shapes.RangeTableSerializer)
+    @extend_schema(responses=budget_serializers.RangeTableSerializer)
     @action(detail=True, url_path="range-table/")
     def range_table(self, request: Request, pk: int) -> Response:
         """U in gap-free bands, each conservative and within 10 % of the true U."""
         basis = basis_for(self.get_object(), self.query)
         with blaming_the_budget():
             table = samples.range_table(basis)
-        return Response(shapes.RangeTableSerializer(basis, context=table).data)
+        return Response(budget_serializers.RangeTableSerializer(basis, context=table).data)
 
     @extend_schema(responses=WORKBOOK, parameters=[_STALE])
     @action(detail=True, url_path="senaite.xlsx")

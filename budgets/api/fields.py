@@ -1,7 +1,7 @@
 """Serializers as strict as the budget document: no "0.1" for a number, and no unknown field."""
 
 from collections.abc import Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 from django.db import models
 from django.utils.translation import gettext as _
@@ -11,7 +11,6 @@ from rest_framework.serializers import ValidationError
 
 from budgets.engine.document import limits
 
-Row = TypeVar("Row", bound=models.Model)
 Schema = dict[str, Any]
 
 

@@ -6,8 +6,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from budgets.api import budget_serializers as shapes
-from budgets.api import queries
+from budgets.api import budget_serializers, queries
 from budgets.api.base import PDF, Readable
 from budgets.api.fields import ref
 from budgets.models import AuditEntry, Revision
@@ -21,7 +20,7 @@ class Revisions(Readable):
         .defer("submission__content")
         .prefetch_related("submission__signatures")
     )
-    serializer_class = shapes.RevisionSerializer
+    serializer_class = budget_serializers.RevisionSerializer
     queries = {"list": queries.RevisionFilter, "report": queries.LanguageQuery}
 
     @extend_schema(responses={200: ref("document.Document")})
@@ -30,13 +29,13 @@ class Revisions(Readable):
         """The budget document as it was signed."""
         return revision_file(self.get_object(), "json").as_response()
 
-    @extend_schema(responses=shapes.BudgetResultSerializer)
+    @extend_schema(responses=budget_serializers.BudgetResultSerializer)
     @action(detail=True, url_path="result/")
     def result(self, request: Request, pk: int) -> Response:
         """The result as it was issued, and whether it is stale today."""
         basis = basis_on_record(self.get_object())
         context = {"result": result_of(basis)}
-        return Response(shapes.BudgetResultSerializer(basis, context=context).data)
+        return Response(budget_serializers.BudgetResultSerializer(basis, context=context).data)
 
     @extend_schema(responses=PDF)
     @action(detail=True, url_path="report.pdf")
@@ -48,5 +47,5 @@ class Revisions(Readable):
 
 class AuditTrail(Readable):
     queryset = AuditEntry.objects.select_related("user")
-    serializer_class = shapes.AuditEntrySerializer
+    serializer_class = budget_serializers.AuditEntrySerializer
     queries = {"list": queries.AuditFilter}

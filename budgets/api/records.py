@@ -12,8 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from budgets import models
-from budgets.api import queries
-from budgets.api import record_serializers as shapes
+from budgets.api import queries, record_serializers
 from budgets.api.base import Writable
 from budgets.api.run_serializers import RunSerializer
 from budgets.services.recording.record_entry import attach_scan, enter_record
@@ -87,33 +86,35 @@ class RecordsWithScan(Records):
 
 class Methods(Records):
     queryset = models.Method.objects.all()
-    serializer_class = shapes.MethodSerializer
+    serializer_class = record_serializers.MethodSerializer
     queries = {"list": queries.MethodFilter}
 
 
 class Instruments(Records):
     queryset = models.Instrument.objects.prefetch_related("certificates")
-    serializer_class = shapes.InstrumentSerializer
+    serializer_class = record_serializers.InstrumentSerializer
     queries = {"list": queries.InstrumentFilter}
 
 
 class Glassware(Records):
     queryset = models.Glassware.objects.prefetch_related("certificates")
-    serializer_class = shapes.GlasswareSerializer
+    serializer_class = record_serializers.GlasswareSerializer
     queries = {"list": queries.GlasswareFilter}
 
 
 class Certificates(RecordsWithScan):
     queryset = models.Certificate.objects.all()
-    serializer_class = shapes.CertificateSerializer
+    serializer_class = record_serializers.CertificateSerializer
     queries = {"list": queries.CertificateFilter, "put_scan": queries.ScanQuery}
 
 
-@extend_schema_view(partial_update=extend_schema(request=shapes.MaterialChangeSerializer))
+@extend_schema_view(
+    partial_update=extend_schema(request=record_serializers.MaterialChangeSerializer)
+)
 class ReferenceMaterials(RecordsWithScan):
     queryset = models.ReferenceMaterial.objects.prefetch_related("values")
-    serializer_class = shapes.ReferenceMaterialSerializer
-    change_serializer = shapes.MaterialChangeSerializer
+    serializer_class = record_serializers.ReferenceMaterialSerializer
+    change_serializer = record_serializers.MaterialChangeSerializer
     queries = {"list": queries.MaterialFilter, "put_scan": queries.ScanQuery}
 
     def state_of(self, row: Any) -> Any:
@@ -128,7 +129,7 @@ class ReferenceMaterials(RecordsWithScan):
 
 class CertifiedValues(Records):
     queryset = models.CertifiedValue.objects.all()
-    serializer_class = shapes.CertifiedValueSerializer
+    serializer_class = record_serializers.CertifiedValueSerializer
     queries = {"list": queries.ValueFilter}
 
 

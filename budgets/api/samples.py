@@ -11,8 +11,7 @@ from rest_framework.response import Response
 from rest_framework.serializers import Serializer
 
 from budgets import engine
-from budgets.api import budget_serializers as shapes
-from budgets.api import queries
+from budgets.api import budget_serializers, queries
 from budgets.api.base import PDF, WORKBOOK, Creatable, Routes
 from budgets.api.errors import blaming_the_budget
 from budgets.api.fields import ref
@@ -75,7 +74,7 @@ class Batches(Creatable):
     queryset = Batch.objects.defer("document", "results").prefetch_related(
         "revision__successor", "revision__submission__signatures"
     )
-    serializer_class = shapes.BatchSerializer
+    serializer_class = budget_serializers.BatchSerializer
     queries = {
         "list": queries.BatchFilter,
         "sheet": queries.LanguageQuery,
@@ -83,13 +82,14 @@ class Batches(Creatable):
     }
 
     @extend_schema(
-        request=shapes.NewBatchSerializer, responses={201: shapes.StoredEvaluationSerializer}
+        request=budget_serializers.NewBatchSerializer,
+        responses={201: budget_serializers.StoredEvaluationSerializer},
     )
     def create(self, request: Request) -> HttpResponse:
         """Evaluate samples, and keep them with their inputs and the revision used."""
 
         def evaluate() -> Callable[[], Response]:
-            given = self.given(shapes.NewBatchSerializer)
+            given = self.given(budget_serializers.NewBatchSerializer)
             evaluated = evaluated_from(given["budget"], given)
             return lambda: self._store(evaluated, given["title"], given.get("external_id", ""))
 
@@ -101,16 +101,19 @@ class Batches(Creatable):
             evaluated=evaluated, title=title, external_id=external_id, user=self.user
         )
         return evaluation_answer(
-            shapes.StoredEvaluationSerializer, evaluated, id=batch.pk, number=batch.number
+            budget_serializers.StoredEvaluationSerializer,
+            evaluated,
+            id=batch.pk,
+            number=batch.number,
         )
 
-    @extend_schema(responses=shapes.WholeBatchSerializer)
+    @extend_schema(responses=budget_serializers.WholeBatchSerializer)
     def retrieve(self, request: Request, pk: int) -> Response:
         """With its results as they were stored."""
         batch = self.get_object()
         sheet = sheet_of(batch)
         context = _terms(sheet.document) | {"samples": sheet.results}
-        return Response(shapes.WholeBatchSerializer(batch, context=context).data)
+        return Response(budget_serializers.WholeBatchSerializer(batch, context=context).data)
 
     @extend_schema(responses={200: ref("document.StoredDocument")})
     @action(detail=True, url_path="document/")

@@ -20,7 +20,7 @@ def _kinds() -> list[tuple[str, Any]]:
     return [("", _("All kinds")), *sorted(names, key=lambda choice: choice[1])]
 
 
-class AuditFilter(forms.Form):
+class AuditFilterForm(forms.Form):
     user = forms.ModelChoiceField(
         User.objects.all(), label=_("User"), required=False, empty_label=_("By anyone")
     )

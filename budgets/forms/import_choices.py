@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from budgets.forms.base import Form, Section, filled
 from budgets.forms.fields import CountField
-from budgets.imports.choices import Choices, Encoding, Mapping
+from budgets.imports.choices import Encoding, FileChoices, Mapping
 from budgets.imports.problems import column_letters
 from budgets.models import SavedMapping
 
@@ -88,14 +88,14 @@ class ChoicesForm(Form):
     def prepare(self) -> None:
         self.sections = [Section("", ["encoding separator decimal date_order", "sheet saved"])]
 
-    def choices(self, mapping: "MappingForm") -> Choices:
+    def choices(self, mapping: "MappingForm") -> FileChoices:
         data = self.cleaned_data if self.is_valid() else {}
         given = filled(
             **{name: data.get(name) for name in ("encoding", "decimal", "date_order", "sheet")}
         )
         given["separator"] = _SEPARATORS.get(data.get("separator", ""))
         saved = data.get("saved") and Mapping.model_validate(data["saved"].mapping)
-        return Choices(**given, mapping=mapping.mapping(given.get("sheet")) or saved or None)
+        return FileChoices(**given, mapping=mapping.mapping(given.get("sheet")) or saved or None)
 
     def separator_names(self) -> dict[str | None, Any]:
         field: Any = self.base_fields["separator"]

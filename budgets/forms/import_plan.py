@@ -27,7 +27,7 @@ _PER_VOLUME = {"ppm": ("mg/L", "mg/kg"), "ppb": ("µg/L", "µg/kg"), "ppt": ("ng
 _MOST_SOLUTIONS = 2000
 
 
-class Standard(NamedTuple):
+class StandardRow(NamedTuple):
     row: Row
     nominal: BoundField
 
@@ -53,8 +53,8 @@ class AnalyteForm(Form):
         self.sections = [Section("", ["name"])]
 
     @property
-    def standards(self) -> list[Standard]:
-        return [Standard(row, self[f"nominal_{row.line}"]) for row in self.rows]
+    def standards(self) -> list[StandardRow]:
+        return [StandardRow(row, self[f"nominal_{row.line}"]) for row in self.rows]
 
     @property
     def has_proposals(self) -> bool:

@@ -14,7 +14,7 @@ from budgets.forms.base import Condition, Form, Sectioned
 from budgets.forms.tables import DECIMAL_MARKS, decimal_field
 from budgets.imports.numbers import Unreadable, normalise
 from budgets.imports.paste import SEPARATED
-from budgets.imports.readings import Reading, as_text, block_of, layout_of, readings_in
+from budgets.imports.readings import RunReading, as_text, block_of, layout_of, readings_in
 from budgets.imports.splitting import is_list
 
 LAYOUTS = {
@@ -36,14 +36,14 @@ _MOST_SHOWN = 300
 _PERCENT = re.compile(r"(?<=\d) ?[%％]")
 
 
-class Line(NamedTuple):
+class ReadingLine(NamedTuple):
     number: int
-    reading: Reading
+    reading: RunReading
     name: str  # of the input that holds the reason for excluding it
 
 
 class Understood(NamedTuple):
-    readings: list[Reading]
+    readings: list[RunReading]
     headings: list[str]
     fault: str = ""
     notes: tuple[str, ...] = ()
@@ -81,7 +81,7 @@ class PasteForm(Form):
     decimal = decimal_field()
 
     def __init__(
-        self, *args: Any, purpose: str, readings: list[Reading] | None = None, **kwargs: Any
+        self, *args: Any, purpose: str, readings: list[RunReading] | None = None, **kwargs: Any
     ) -> None:
         self.purpose, self.stored = purpose, readings or []
         super().__init__(*args, **kwargs)
@@ -147,7 +147,7 @@ class PasteForm(Form):
             return Understood([], [], str(error))
         return Understood(readings, block.headings, notes=tuple(block.notes))
 
-    def _add_exclusions(self, readings: list[Reading]) -> None:
+    def _add_exclusions(self, readings: list[RunReading]) -> None:
         stored = {line.name: line.reading.get("excluded", "") for line in self._named(self.stored)}
         for _number, reading, name in self._named(readings):
             reason = self.data.get(name, stored.get(name, ""))
@@ -157,16 +157,16 @@ class PasteForm(Form):
             if reason:
                 reading["excluded"] = reason
 
-    def _named(self, readings: list[Reading]) -> Iterator[Line]:
+    def _named(self, readings: list[RunReading]) -> Iterator[ReadingLine]:
         """By value, not position, so that a reason stays with its reading when lines move."""
         seen: Counter[str] = Counter()
         for number, reading in enumerate(readings, 1):
             key = f"{float(reading.get('x', 0))!r}_{float(reading['value'])!r}"
             seen[key] += 1
-            yield Line(number, reading, self.add_prefix(f"out-{key}_{seen[key]}"))
+            yield ReadingLine(number, reading, self.add_prefix(f"out-{key}_{seen[key]}"))
 
     @cached_property
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[ReadingLine]:
         lines = self._named(self.understood.readings)
         return [line for line in lines if line.number <= _MOST_SHOWN or "excluded" in line.reading]
 
@@ -206,7 +206,7 @@ class WithPaste(Sectioned):
     paste_form: PasteForm | None = None
 
     def embed_paste(
-        self, purpose: str, readings: list[Reading], shown: Condition | None = None
+        self, purpose: str, readings: list[RunReading], shown: Condition | None = None
     ) -> None:
         self.paste_form = PasteForm(
             self.data if self.is_bound else None,
@@ -225,7 +225,7 @@ class WithPaste(Sectioned):
         field, values = self.conditions["paste"]
         return Condition(self.add_prefix(field), values)
 
-    def pasted(self, *, takes_percent: bool = False) -> list[Reading]:
+    def pasted(self, *, takes_percent: bool = False) -> list[RunReading]:
         """Call from `clean`. Empty, with the form made invalid, if the box cannot be read."""
         assert self.paste_form
         if not self.paste_form.is_valid():

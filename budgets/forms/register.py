@@ -18,17 +18,16 @@ from budgets.forms.records import (
     InstrumentForm,
     ReferenceMaterialForm,
 )
-from budgets.imports.choices import Choices
+from budgets.imports.choices import FileChoices
 from budgets.imports.dates import read_date, settle_date_order
 from budgets.imports.figures import read_figure, settle_decimal
 from budgets.imports.files import Book, open_file
 from budgets.imports.headings import is_marked
 from budgets.imports.numbers import write_number
-from budgets.imports.problems import Fault, Place, Question, Remark, Undecided
-from budgets.imports.sheets import Cell, Line, Sheet, fold, squash
+from budgets.imports.problems import Fault, FileQuestion, FileRemark, Place, Undecided
+from budgets.imports.sheets import Cell, Sheet, SheetLine, fold, squash
 from budgets.models import Certificate, CertifiedValue, Equipment, Versioned
-from budgets.reports.sheets import Sheet as WrittenSheet
-from budgets.reports.sheets import workbook_bytes
+from budgets.reports.sheets import SheetWriter, workbook_bytes
 from budgets.services.recording.records import attach
 from budgets.services.submissions.content import LANGUAGES
 
@@ -43,7 +42,7 @@ _MOST_ROWS, _MOST_ERRORS = 5000, 50
 
 
 @dataclass(frozen=True)
-class Column:
+class RegisterColumn:
     form: FormClass
     name: str
 
@@ -62,12 +61,12 @@ class Column:
         return [(value, label) for value, label in getattr(self.field, "choices", []) if value]
 
 
-def _columns(sheet: tuple[FormClass, FormClass]) -> list[Column]:
+def _columns(sheet: tuple[FormClass, FormClass]) -> list[RegisterColumn]:
     columns = []
     for form in sheet:
-        columns += [Column(form, name) for name in form._meta.fields or []]
+        columns += [RegisterColumn(form, name) for name in form._meta.fields or []]
     if CertificateForm in sheet:
-        columns.append(Column(CertificateForm, "checked"))
+        columns.append(RegisterColumn(CertificateForm, "checked"))
     return columns
 
 
@@ -75,7 +74,7 @@ def _key(text: str) -> str:
     return squash(fold(text)).replace(",", "").replace("?", "")
 
 
-def _spellings(sheet: tuple[FormClass, FormClass]) -> dict[str, Column]:
+def _spellings(sheet: tuple[FormClass, FormClass]) -> dict[str, RegisterColumn]:
     known = {_key(column.name): column for column in _columns(sheet)}
     for language in LANGUAGES:
         with translation.override(language):
@@ -87,7 +86,7 @@ def register_template() -> bytes:
     with workbook_bytes() as (workbook, output):
         for kind in _SHEETS:
             columns = _columns(kind)
-            sheet = WrittenSheet(
+            sheet = SheetWriter(
                 workbook, str(capfirst(kind[0]._meta.model._meta.verbose_name_plural))[:31], []
             )
             sheet.put(0, 0, *(column.heading for column in columns), style="head")
@@ -115,12 +114,12 @@ class Register:
     entries: list[tuple[Versioned, list[Certificate | CertifiedValue]]] = field(
         default_factory=list
     )
-    errors: list[Remark] = field(default_factory=list)
-    question: Question | None = None
+    errors: list[FileRemark] = field(default_factory=list)
+    question: FileQuestion | None = None
     book: Book | None = None
 
 
-def read_register(content: bytes, choices: Choices) -> Register:
+def read_register(content: bytes, choices: FileChoices) -> Register:
     register = Register()
     try:
         register.book = open_file(content, choices)
@@ -131,12 +130,12 @@ def read_register(content: bytes, choices: Choices) -> Register:
     except Undecided as undecided:
         register.question = undecided.question
     if not (register.entries or register.errors or register.question):
-        register.errors.append(Remark(_("The file has headings but no rows.")))
+        register.errors.append(FileRemark(_("The file has headings but no rows.")))
     return register
 
 
 class _SheetReader:
-    def __init__(self, sheet: Sheet, register: Register, choices: Choices) -> None:
+    def __init__(self, sheet: Sheet, register: Register, choices: FileChoices) -> None:
         self.register, self.seen = register, dict[tuple[str, str], tuple[dict[str, Any], int]]()
         self.kind, header, self.columns = _find_header(sheet)
         self.lines = [line for line in sheet.lines if line.number > header.number]
@@ -163,7 +162,7 @@ class _SheetReader:
             if len(self.register.errors) >= _MOST_ERRORS:
                 return
 
-    def _read_line(self, line: Line) -> None:
+    def _read_line(self, line: SheetLine) -> None:
         for position in line.texts().keys() - self.columns.keys():
             raise Fault(_("This column has no heading."), line[position].place)
         record_data, part_data = (self._typed_for(form, line) for form in self.kind)
@@ -190,7 +189,7 @@ class _SheetReader:
 
     def _read_part(
         self,
-        line: Line,
+        line: SheetLine,
         typed: dict[str, str],
         record: Versioned,
         parts: list[Certificate | CertifiedValue],
@@ -208,14 +207,14 @@ class _SheetReader:
         if self._is_sound(form, line):
             parts.append(form.row())
 
-    def _typed_for(self, form: FormClass, line: Line) -> dict[str, str]:
+    def _typed_for(self, form: FormClass, line: SheetLine) -> dict[str, str]:
         return {
             column.name: self._typed(line[position], column)
             for position, column in self.columns.items()
             if column.form is form and line.text(position)
         }
 
-    def _typed(self, cell: Cell, column: Column) -> str:
+    def _typed(self, cell: Cell, column: RegisterColumn) -> str:
         """What a person would have typed into the form."""
         if isinstance(column.field, NumberField):
             figure = read_figure(cell, self.decimal)
@@ -238,31 +237,34 @@ class _SheetReader:
             )
         return cell.text
 
-    def _place(self, line: Line, form: RowForm[Any], name: str) -> Place:
+    def _place(self, line: SheetLine, form: RowForm[Any], name: str) -> Place:
         position = next(
-            (n for n, column in self.columns.items() if column == Column(type(form), name)), None
+            (n for n, column in self.columns.items() if column == RegisterColumn(type(form), name)),
+            None,
         )
         return line[position].place if position else line.place
 
-    def _is_sound(self, form: RowForm[Any], line: Line) -> bool:
+    def _is_sound(self, form: RowForm[Any], line: SheetLine) -> bool:
         # A page drops what it hides. A sheet hides nothing, so the model judges every cell.
         form.conditions = {}
         for name, faults in form.errors.items():
             about = f"{form.fields[name].label}: " if name in form.fields else ""
             self.register.errors += [
-                Remark(f"{about}{fault}", self._place(line, form, name)) for fault in faults
+                FileRemark(f"{about}{fault}", self._place(line, form, name)) for fault in faults
             ]
         return not form.errors
 
 
-def _find_header(sheet: Sheet) -> tuple[tuple[FormClass, FormClass], Line, dict[int, Column]]:
+def _find_header(
+    sheet: Sheet,
+) -> tuple[tuple[FormClass, FormClass], SheetLine, dict[int, RegisterColumn]]:
     """The first row with a code's heading, under the kind that knows most of that row."""
     kinds = [(kind, _spellings(kind)) for kind in _SHEETS]
     for line in sheet.lines[:50]:
         keys = {position: _key(text) for position, text in line.texts().items()}
         kind, known = max(kinds, key=lambda entry: sum(key in entry[1] for key in keys.values()))
         columns = {position: known[key] for position, key in keys.items() if key in known}
-        if len(columns) > 1 and Column(kind[0], "code") in columns.values():
+        if len(columns) > 1 and RegisterColumn(kind[0], "code") in columns.values():
             for position in keys:
                 if position not in columns or list(columns.values()).count(columns[position]) > 1:
                     raise Fault(

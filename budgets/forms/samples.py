@@ -32,7 +32,7 @@ from budgets.services.uploads import read_upload
 _NUMBERED = r"[ _#-]*\d*"
 
 
-class Column(NamedTuple):
+class SampleColumn(NamedTuple):
     field: forms.BoundField
     heading: str
     cells: list[str]
@@ -216,10 +216,12 @@ class SamplesForm(Form):
         return volumes > 1
 
     @property
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[SampleColumn]:
         table = self.table
         return [
-            Column(self[f"column_{c}"], table.heading.text(c), [r.text(c) for r in table.body[:3]])
+            SampleColumn(
+                self[f"column_{c}"], table.heading.text(c), [r.text(c) for r in table.body[:3]]
+            )
             for c in (table.columns if table else [])
             if table
         ]

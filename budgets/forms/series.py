@@ -42,7 +42,7 @@ _DATE_ORDERS = [
 _MOST_SHOWN = 300
 
 
-class Line(NamedTuple):
+class EntryLine(NamedTuple):
     number: int
     cells: list[str | float]
     excluded: str
@@ -151,11 +151,11 @@ class SeriesPaste(Form):
         return [(COLUMN_NAMES[name], name in self.figures) for name in self._shown]
 
     @cached_property
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[EntryLine]:
         """The latest, and any that are excluded."""
         first = len(self.entries) - _MOST_SHOWN
         return [
-            Line(
+            EntryLine(
                 number,
                 [float(entry[n]) if n in self.figures else entry.get(n, "") for n in self._shown],
                 entry.get("excluded", ""),

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from pydantic import TypeAdapter
 
 from budgets.engine.sources import kinds
+from budgets.engine.sources.base import BaseSource
 from budgets.forms.base import Condition, RowForm, Section, filled
 from budgets.forms.fields import CountField, NumberField, UnitField
 from budgets.forms.pasting import WithPaste
@@ -106,7 +107,7 @@ def as_fraction(percent: float | None) -> float | None:
     return shift_decimal(percent, -2)
 
 
-def shown_size(size: float | None, source: kinds.Source) -> float | None:
+def shown_size(size: float | None, source: BaseSource) -> float | None:
     """Return a source's size as it is typed: a relative one in per cent."""
     if source.relative:
         return as_percent(size)
@@ -174,7 +175,7 @@ class TypedSourceForm(SourceForm):
             self.conditions = {name: c for name, c in self.conditions.items() if name != "unit"}
         self._lay_out()
 
-    def _show_common(self, stored: kinds.Source) -> None:
+    def _show_common(self, stored: BaseSource) -> None:
         self.initial.update(
             label=stored.label,
             unit=stored.unit,

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from budgets.engine.translation import gettext as _
 from budgets.imports.figures import same_unit
-from budgets.imports.problems import Place, Remark
-from budgets.imports.readings import Reading
+from budgets.imports.problems import FileRemark, Place
+from budgets.imports.readings import RunReading
 from budgets.imports.rows import Row
 
 
-class Point(NamedTuple):
+class CalibrationPoint(NamedTuple):
     nominal: float
     response: float  # the one the instrument fitted
     replicates: tuple[float, ...]  # of the response
@@ -57,7 +57,7 @@ class Calibration:
 
     def points(
         self, nominals: Mapping[int, float | None] | None = None
-    ) -> tuple[list[Point], list[Remark]]:
+    ) -> tuple[list[CalibrationPoint], list[FileRemark]]:
         """The points, and why any standard is not among them.
 
         `nominals` holds the user's values by Row.line, in this calibration's unit. None drops a
@@ -78,14 +78,16 @@ class Calibration:
             else:
                 confirmed = row.line in nominals or row.nominal is not None
                 replicates = tuple(row.replicates or ()) if row.replicates_of == "response" else ()
-                point = Point(nominal, row.response, replicates, confirmed, row)
+                point = CalibrationPoint(nominal, row.response, replicates, confirmed, row)
                 points.append(at_zero(point) if row.fitted_as_zero else point)
                 continue
-            left_out.append(Remark(reason % (row.sample or row.line), Place(row.sheet, row.line)))
+            left_out.append(
+                FileRemark(reason % (row.sample or row.line), Place(row.sheet, row.line))
+            )
         return points, left_out
 
 
-def at_zero(point: Point) -> Point:
+def at_zero(point: CalibrationPoint) -> CalibrationPoint:
     """A blank as the instrument enters it, once it is subtracted from every other response."""
     if point.nominal:
         return point
@@ -102,7 +104,7 @@ def calibrations_of(rows: Iterable[Row]) -> list[Calibration]:
     return [calibration for series in found.values() for calibration in series.values()]
 
 
-def as_readings(points: Iterable[Point], replicates: bool = False) -> list[Reading]:
+def as_readings(points: Iterable[CalibrationPoint], replicates: bool = False) -> list[RunReading]:
     """For a calibration run: one reading for each standard, or one for each of its replicates."""
     return [
         {"x": point.nominal, "value": value}

@@ -82,7 +82,7 @@ SINGLE_COLUMNS = (
 )
 
 
-class Choices(_Model):
+class FileChoices(_Model):
     """None leaves the matter to the file, or to a question if the file does not settle it."""
 
     encoding: Encoding | None = None
@@ -93,4 +93,4 @@ class Choices(_Model):
     mapping: Mapping | None = None
 
 
-NO_CHOICES = Choices()
+NO_CHOICES = FileChoices()

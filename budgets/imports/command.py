@@ -9,9 +9,9 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from budgets.engine.translation import gettext as _
-from budgets.imports.choices import Choices, DateOrder, DecimalMark, Encoding, Mapping
+from budgets.imports.choices import DateOrder, DecimalMark, Encoding, FileChoices, Mapping
 from budgets.imports.printout import as_data, as_plain_text
-from budgets.imports.problems import Remark
+from budgets.imports.problems import FileRemark
 from budgets.imports.sheets import FILE_BYTES
 from budgets.imports.understanding import Understanding, read_file
 
@@ -39,7 +39,7 @@ def run(options: dict[str, Any]) -> tuple[str, int]:
 
 def _understand(options: dict[str, Any]) -> Understanding:
     try:
-        choices = Choices(
+        choices = FileChoices(
             **{name: options[name] for name in ("encoding", "decimal", "date_order", "sheet")},
             separator=_SEPARATORS.get(options["separator"]),  # type: ignore[arg-type]
             mapping=_mapping(options["mapping"]) if options["mapping"] else None,
@@ -49,10 +49,12 @@ def _understand(options: dict[str, Any]) -> Understanding:
             content = file.read(FILE_BYTES + 1)
     except OSError as error:
         shown = {"name": error.filename, "reason": error.strerror}
-        return Understanding(errors=[Remark(_("Cannot read %(name)s: %(reason)s.") % shown)])
+        return Understanding(errors=[FileRemark(_("Cannot read %(name)s: %(reason)s.") % shown)])
     except ValidationError as error:
         faults = (" ".join([*map(str, fault["loc"]), fault["msg"]]) for fault in error.errors())
-        return Understanding(errors=[Remark(_("In the mapping: %s.") % text) for text in faults])
+        return Understanding(
+            errors=[FileRemark(_("In the mapping: %s.") % text) for text in faults]
+        )
     return read_file(content, choices)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from budgets.engine.translation import gettext as _
-from budgets.imports.choices import NO_CHOICES, Choices, Encoding, Separator
+from budgets.imports.choices import NO_CHOICES, Encoding, FileChoices, Separator
 from budgets.imports.decoding import decode
 from budgets.imports.delimited import read_delimited
 from budgets.imports.problems import Fault
@@ -30,7 +30,7 @@ class Book:
         raise Fault(message % {"name": name, "names": ", ".join(s.name for s in self.sheets)})
 
 
-def open_file(content: bytes, choices: Choices = NO_CHOICES) -> Book:
+def open_file(content: bytes, choices: FileChoices = NO_CHOICES) -> Book:
     """Raises Fault, or Undecided about the encoding."""
     if len(content) > FILE_BYTES:
         message = _("The file is larger than %s MB. Export fewer runs or columns.")

@@ -11,7 +11,7 @@ from budgets.engine.units.algebra import parse_unit
 from budgets.imports.figures import is_figure, tidy_unit
 from budgets.imports.names import is_concentration_unit
 from budgets.imports.numbers import normalise, state_of
-from budgets.imports.sheets import Line, fold
+from budgets.imports.sheets import SheetLine, fold
 
 _RESPONSE_UNIT = re.compile(r"cps|c/s|counts|a\.?u\.?|abs|m[va]u?")
 _BRACKETED = re.compile(r"(.*?)[ /]*[(\[]([^()\[\]]*)[)\]] ?(\d*)")
@@ -82,7 +82,7 @@ def bare_unit(text: str) -> str:
     return normalise(text).strip("()[]-–— ")
 
 
-def is_units_row(line: Line) -> bool:
+def is_units_row(line: SheetLine) -> bool:
     """In an export: nothing but units, and dashes for the columns that have none."""
     units = [bare_unit(text) for text in line.texts().values()]
     named = [unit for unit in units if unit]
@@ -91,7 +91,7 @@ def is_units_row(line: Line) -> bool:
     )
 
 
-def may_be_units_row(line: Line) -> bool:
+def may_be_units_row(line: SheetLine) -> bool:
     """Over figures to convert: no result, and some unit past the column of names."""
     has_result = any(
         (is_figure(cell) and re.search(r"\d", cell.text)) or state_of(cell.text) == "below"

@@ -32,13 +32,13 @@ from budgets.imports.splitting import (
 SEPARATED = "separated"
 
 
-class Cell(NamedTuple):
+class PastedCell(NamedTuple):
     text: str
     line: int
     column: int
 
 
-class Row(NamedTuple):
+class PastedRow(NamedTuple):
     line: int
     numbers: list[float | None]  # None for an empty cell
 
@@ -46,7 +46,7 @@ class Row(NamedTuple):
 @dataclass(frozen=True)
 class Block:
     headings: list[str]
-    rows: list[Row]
+    rows: list[PastedRow]
     notes: list[str]  # how commas and points were taken, where there was a choice
 
 
@@ -76,7 +76,10 @@ def read_block(
     lines = [line for line in lines if line.texts]
     _cut_at_commas(lines, decimal, least_columns, of_one_thing)
     table = [
-        [Cell(cell.strip(" \"'"), line.number, column) for column, cell in enumerate(line.texts, 1)]
+        [
+            PastedCell(cell.strip(" \"'"), line.number, column)
+            for column, cell in enumerate(line.texts, 1)
+        ]
         for line in lines
     ]
     width = max(map(len, table), default=0)
@@ -84,7 +87,7 @@ def read_block(
         raise Unreadable(_("The limit is %s numbers.") % limits.OBSERVATIONS)
     table = [row for row in table if any(cell.text for cell in row)]
     if transposed:
-        table = [list(column) for column in zip_longest(*table, fillvalue=Cell("", 0, 0))]
+        table = [list(column) for column in zip_longest(*table, fillvalue=PastedCell("", 0, 0))]
         table = [row for row in table if any(cell.text for cell in row)]
     first = next((index for index, row in enumerate(table) if not _is_heading(row)), len(table))
     headings = [" · ".join(cell.text for cell in row if cell.text) for row in table[:first]]
@@ -99,7 +102,9 @@ def read_block(
         decimal = "."
     decimal = decimal or _settled_mark(cells)
     margin = min(next(i for i, cell in enumerate(row) if cell.text) for row in body)
-    rows = [Row(row[0].line, [_number(cell, decimal) for cell in row[margin:]]) for row in body]
+    rows = [
+        PastedRow(row[0].line, [_number(cell, decimal) for cell in row[margin:]]) for row in body
+    ]
     return Block(headings, rows, _notes(lines, cells, decimal))
 
 
@@ -221,7 +226,7 @@ def _one_or_several(text: str, line: int) -> Unreadable:
     return Unreadable(message % {"line": line, "text": text[:40]})
 
 
-def _refuse_joined_numbers(cells: list[Cell]) -> None:
+def _refuse_joined_numbers(cells: list[PastedCell]) -> None:
     """A cell that ends at a tab or a semicolon is not cut, and must not be read as thousands."""
     for cell in cells:
         if re.search(r"\d[,， ]\d", cell.text):
@@ -236,21 +241,21 @@ def _is_word(text: str) -> bool:
     )
 
 
-def _is_heading(row: list[Cell]) -> bool:
+def _is_heading(row: list[PastedCell]) -> bool:
     texts = [cell.text for cell in row if cell.text]
     if any(map(readings_of, texts)) or any(map(is_slip, texts)):
         return False
     return all(map(_is_word, texts))
 
 
-def _refuse_labelled_reading(heading: Cell, below: Cell) -> None:
+def _refuse_labelled_reading(heading: PastedCell, below: PastedCell) -> None:
     """Above 10.2, "Result: 10.1" is the first reading and no heading."""
     labelled = re.search(r"[:=] ?(-?\d[\d.]{2,})$", heading.text[-60:])
     if labelled and are_alike([labelled[1], below.text], within=1.5):
         raise _at(heading, _("Paste the numbers alone; nothing else is counted as 0 or skipped."))
 
 
-def _settled_mark(cells: list[Cell]) -> str:
+def _settled_mark(cells: list[PastedCell]) -> str:
     _ask_about_spaces(cells)
     if mark := decimal_mark(cell.text for cell in cells):
         return mark
@@ -272,7 +277,7 @@ def _settled_mark(cells: list[Cell]) -> str:
     raise _at(cell, message % cell.text)
 
 
-def _ask_about_spaces(cells: list[Cell]) -> None:
+def _ask_about_spaces(cells: list[PastedCell]) -> None:
     """718 720 in a cell may be two readings, unless a cell such as 1 230 shows otherwise."""
     spaced = [cell for cell in cells if re.search(r"\d \d", cell.text) and readings_of(cell.text)]
     if spaced and all(are_alike(cell.text.split(), within=1.5) for cell in spaced):
@@ -282,7 +287,7 @@ def _ask_about_spaces(cells: list[Cell]) -> None:
         raise _at(spaced[0], message % spaced[0].text[:40])
 
 
-def _notes(lines: list[_Line], cells: list[Cell], decimal: str) -> list[str]:
+def _notes(lines: list[_Line], cells: list[PastedCell], decimal: str) -> list[str]:
     notes = []
     if any(line.cut_word for line in lines):
         notes.append(_("Commas are taken to separate numbers."))
@@ -295,7 +300,7 @@ def _notes(lines: list[_Line], cells: list[Cell], decimal: str) -> list[str]:
     return notes
 
 
-def _number(cell: Cell, decimal: str) -> float | None:
+def _number(cell: PastedCell, decimal: str) -> float | None:
     try:
         return read_number(cell.text, decimal) if cell.text else None
     except Unreadable as error:
@@ -303,6 +308,6 @@ def _number(cell: Cell, decimal: str) -> float | None:
         raise _at(cell, f"{error} {advice}" if not readings_of(cell.text) else str(error)) from None
 
 
-def _at(cell: Cell, message: str) -> Unreadable:
+def _at(cell: PastedCell, message: str) -> Unreadable:
     place = _("Line %(line)s, column %(column)s:") % {"line": cell.line, "column": cell.column}
     return Unreadable(f"{place} {message}")

@@ -6,7 +6,7 @@ from typing import Any
 from budgets.engine.translation import gettext as _
 from budgets.imports.calibrations import Calibration, calibrations_of
 from budgets.imports.numbers import write_number
-from budgets.imports.problems import Remark
+from budgets.imports.problems import FileRemark
 from budgets.imports.refit import refit
 from budgets.imports.rows import Row
 from budgets.imports.understanding import Understanding
@@ -43,7 +43,7 @@ def as_data(understood: Understanding) -> dict[str, Any]:
     return data | ({"errors": errors} if errors else {})
 
 
-def _remark(remark: Remark) -> dict[str, Any]:
+def _remark(remark: FileRemark) -> dict[str, Any]:
     return {"message": str(remark), **remark.place._asdict()}
 
 

@@ -33,7 +33,7 @@ class Place(NamedTuple):
 NOWHERE = Place()
 
 
-class Remark(NamedTuple):
+class FileRemark(NamedTuple):
     message: str
     place: Place = NOWHERE
 
@@ -47,9 +47,9 @@ class Option(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Question:
-    field: str  # of Choices
-    remark: Remark
+class FileQuestion:
+    field: str  # of FileChoices
+    remark: FileRemark
     options: tuple[Option, ...] = ()
 
     def __str__(self) -> str:
@@ -58,11 +58,11 @@ class Question:
 
 class Fault(Unreadable):
     def __init__(self, message: str, place: Place = NOWHERE) -> None:
-        self.remark = Remark(message, place)
+        self.remark = FileRemark(message, place)
         super().__init__(str(self.remark))
 
 
 class Undecided(Unreadable):
     def __init__(self, field: str, message: str, place: Place, *options: Option) -> None:
-        self.question = Question(field, Remark(message, place), options)
+        self.question = FileQuestion(field, FileRemark(message, place), options)
         super().__init__(str(self.question))

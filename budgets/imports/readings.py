@@ -9,11 +9,11 @@ from budgets.engine.document import limits
 from budgets.engine.translation import gettext as _
 from budgets.imports.headings import read_heading
 from budgets.imports.numbers import Unreadable, write_number
-from budgets.imports.paste import Block, Row, read_block
+from budgets.imports.paste import Block, PastedRow, read_block
 from budgets.imports.sheets import fold
 
 
-class Reading(TypedDict):
+class RunReading(TypedDict):
     value: float
     x: NotRequired[float]
     group: NotRequired[int]
@@ -41,7 +41,7 @@ def block_of(text: str, layout: str, decimal: str | None) -> Block:
     )
 
 
-def readings_in(block: Block, layout: str) -> list[Reading]:
+def readings_in(block: Block, layout: str) -> list[RunReading]:
     for_a_curve = layout not in ("series", "groups")
     if for_a_curve:
         _refuse_responses_first(block)
@@ -50,7 +50,7 @@ def readings_in(block: Block, layout: str) -> list[Reading]:
         _refuse_unlike_columns(block, first=0)
         readings = list(_replicates(block, grouped=layout == "groups"))
     elif layout in _COLUMNS:
-        readings = [cast(Reading, named_columns(row, _COLUMNS[layout])) for row in block.rows]
+        readings = [cast(RunReading, named_columns(row, _COLUMNS[layout])) for row in block.rows]
     else:
         readings = list(_standards(block, ask_if_sideways=layout == "columns"))
         _refuse_unlike_columns(block, first=1)
@@ -59,7 +59,7 @@ def readings_in(block: Block, layout: str) -> list[Reading]:
     return readings
 
 
-def _filled(row: Row) -> list[float]:
+def _filled(row: PastedRow) -> list[float]:
     return [number for number in row.numbers if number is not None]
 
 
@@ -124,13 +124,13 @@ def _refuse_responses_first(block: Block) -> None:
             )
 
 
-def _replicates(block: Block, grouped: bool) -> Iterator[Reading]:
+def _replicates(block: Block, grouped: bool) -> Iterator[RunReading]:
     for group, row in enumerate(block.rows, 1):
         for value in _filled(row):
             yield {"value": value, "group": group} if grouped else {"value": value}
 
 
-def _standards(block: Block, ask_if_sideways: bool) -> Iterator[Reading]:
+def _standards(block: Block, ask_if_sideways: bool) -> Iterator[RunReading]:
     if ask_if_sideways and len(block.rows) == 2 and len(_filled(block.rows[0])) > 3:
         raise Unreadable(
             _(
@@ -147,7 +147,7 @@ def _standards(block: Block, ask_if_sideways: bool) -> Iterator[Reading]:
             yield {"x": x, "value": value}
 
 
-def named_columns(row: Row, names: tuple[str, ...]) -> dict[str, float]:
+def named_columns(row: PastedRow, names: tuple[str, ...]) -> dict[str, float]:
     numbers = _filled(row)
     if len(numbers) != len(names) or numbers != row.numbers[: len(names)]:
         message = _("Line %(line)s: this layout needs %(count)s numbers in each row.")
@@ -155,7 +155,7 @@ def named_columns(row: Row, names: tuple[str, ...]) -> dict[str, float]:
     return dict(zip(names, numbers, strict=True))
 
 
-def layout_of(readings: list[Reading]) -> str:
+def layout_of(readings: list[RunReading]) -> str:
     keys = readings[0].keys() - {"excluded"}
     listed = [layout for layout, columns in _COLUMNS.items() if keys == set(columns)]
     return (
@@ -169,7 +169,7 @@ def layout_of(readings: list[Reading]) -> str:
     )
 
 
-def as_text(readings: list[Reading]) -> str:
+def as_text(readings: list[RunReading]) -> str:
     """Text that is read back as the same readings, in `layout_of` them."""
     layout = layout_of(readings)
     rows: list[list[Any]]
@@ -181,12 +181,12 @@ def as_text(readings: list[Reading]) -> str:
     return "\n".join("\t".join(map(write_number, row)) for row in rows)
 
 
-def _grouped(readings: list[Reading]) -> list[list[float]]:
+def _grouped(readings: list[RunReading]) -> list[list[float]]:
     groups = groupby(readings, lambda reading: reading["group"])
     return [[reading["value"] for reading in group] for _number, group in groups]
 
 
-def document_fields(readings: list[Reading]) -> dict[str, Any]:
+def document_fields(readings: list[RunReading]) -> dict[str, Any]:
     """As the fields of a curve or of a `replicates` source."""
     layout = layout_of(readings)
     fields: dict[str, Any]
@@ -208,7 +208,7 @@ def document_fields(readings: list[Reading]) -> dict[str, Any]:
     return fields | ({"excluded": excluded} if excluded else {})
 
 
-def from_document_fields(fields: dict[str, Any]) -> list[Reading]:
+def from_document_fields(fields: dict[str, Any]) -> list[RunReading]:
     rows: list[dict[str, Any]]
     if fields.get("x") is not None:
         columns = {
@@ -225,4 +225,4 @@ def from_document_fields(fields: dict[str, Any]) -> list[Reading]:
         rows = [{"value": value} for value in fields.get("observations") or []]
     for exclusion in fields.get("excluded", []):
         rows[int(exclusion["index"])]["excluded"] = exclusion["reason"]
-    return cast(list[Reading], rows)
+    return cast(list[RunReading], rows)

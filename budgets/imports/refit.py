@@ -12,9 +12,9 @@ from budgets.engine.curves.fitting import fit_curve
 from budgets.engine.document.parts import Curve
 from budgets.engine.statistics import Array
 from budgets.engine.translation import gettext as _
-from budgets.imports.calibrations import Calibration, Point, at_zero
+from budgets.imports.calibrations import Calibration, CalibrationPoint, at_zero
 from budgets.imports.figures import same_unit
-from budgets.imports.problems import Remark
+from budgets.imports.problems import FileRemark
 
 FitName = Literal["line", "blank", "origin", "quadratic"]
 Weights = Literal["1/x", "1/x2", "1/s2"] | None
@@ -30,7 +30,7 @@ class Trial:
     fit: FitName
     weights: Weights  # with "1/s2", the points' replicates are what is fitted
     blank: Blank
-    points: list[Point]
+    points: list[CalibrationPoint]
     coefficients: list[float]  # of the powers of x, constant first; only the slope for "origin"
     largest_difference: float | None  # from the instrument's concentrations, in their unit
     misfit: float | None  # the same, as a multiple of what the file's rounding explains
@@ -60,8 +60,8 @@ class Trial:
 class Refit:
     """Offer `points`, `fit` and `weights`: the instrument's if found, else a plain line."""
 
-    points: list[Point]
-    left_out: list[Remark]
+    points: list[CalibrationPoint]
+    left_out: list[FileRemark]
     compared: int = 0  # concentrations of the instrument's
     trials: list[Trial] = field(default_factory=list)  # the closest first
     match: Trial | None = None
@@ -142,19 +142,19 @@ def _rounding(values: Array) -> Array:
     return np.asarray(0.5 * 10.0 ** np.array(places))
 
 
-def _point_sets(points: list[Point]) -> dict[Blank, list[Point]]:
-    sets: dict[Blank, list[Point]] = {"as read": points}
+def _point_sets(points: list[CalibrationPoint]) -> dict[Blank, list[CalibrationPoint]]:
+    sets: dict[Blank, list[CalibrationPoint]] = {"as read": points}
     if blanks := [point for point in points if point.nominal == 0]:
         if all(point.row and point.row.fitted_as_zero for point in blanks):
             sets.clear()
         sets["zero"] = [at_zero(point) for point in points]
         sets["left out"] = [point for point in points if point.nominal != 0]
     elif points:
-        sets["added"] = [Point(0.0, 0.0, (), True, None), *points]
+        sets["added"] = [CalibrationPoint(0.0, 0.0, (), True, None), *points]
     return sets
 
 
-def _trials(points: list[Point], responses: Array, reported: Array) -> Iterator[Trial]:
+def _trials(points: list[CalibrationPoint], responses: Array, reported: Array) -> Iterator[Trial]:
     of_reported, of_responses = _rounding(reported), _rounding(responses)
     of_standards = max(_rounding(np.array([point.response for point in points])), default=0.0)
     for weights, name, (blank, used) in product(_WEIGHTS, _FITS, _point_sets(points).items()):

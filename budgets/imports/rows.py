@@ -11,14 +11,14 @@ from budgets.imports.choices import DecimalMark, Quantity, Role
 from budgets.imports.figures import Figure, read_figure, same_unit, tidy_unit
 from budgets.imports.numbers import State
 from budgets.imports.problems import Fault
-from budgets.imports.sheets import Cell, Line
+from budgets.imports.sheets import Cell, SheetLine
 
 
 @dataclass(slots=True)
 class Entry:
     """Layouts only point at cells, so that every number is read by the same rules."""
 
-    line: Line
+    line: SheetLine
     sample: str
     analyte: str
     role: Role

@@ -14,17 +14,17 @@ from budgets.imports.figures import is_figure, read_figure, same_unit, settle_de
 from budgets.imports.heading_units import bare_unit, is_unit_alone, may_be_units_row, name_and_unit
 from budgets.imports.numbers import Unreadable, is_slip
 from budgets.imports.problems import Fault
-from budgets.imports.sheets import Cell, Line, Sheet
+from budgets.imports.sheets import Cell, Sheet, SheetLine
 
 MOST_SAMPLES, MOST_COLUMNS = 2000, 40
 
 
 @dataclass(frozen=True)
 class SampleTable:
-    heading: Line
-    body: list[Line]
+    heading: SheetLine
+    body: list[SheetLine]
     columns: list[int]  # those that hold something
-    units: Line | None = None  # a second row of headings
+    units: SheetLine | None = None  # a second row of headings
 
     @classmethod
     def of(cls, sheet: Sheet) -> "SampleTable":
@@ -41,7 +41,7 @@ class SampleTable:
         if len(body) > MOST_SAMPLES or len(columns) > MOST_COLUMNS:
             message = _("A page takes %(rows)s samples in %(columns)s columns. The API takes more.")
             raise Fault(message % {"rows": MOST_SAMPLES, "columns": MOST_COLUMNS})
-        return cls(lines[0] if has_heading else Line(sheet.name, 0, ()), body, columns, units)
+        return cls(lines[0] if has_heading else SheetLine(sheet.name, 0, ()), body, columns, units)
 
     def name_and_unit(self, column: int) -> tuple[str, str | None]:
         text = self.heading.text(column)[:200]
@@ -104,7 +104,7 @@ def _is_result(cell: Cell) -> bool:
     return is_slip(cell.text) or (is_figure(cell) and cell.text != "S")
 
 
-def _is_title(line: Line) -> bool:
+def _is_title(line: SheetLine) -> bool:
     return len(line.texts()) == 1 and not any(map(is_figure, line))
 
 

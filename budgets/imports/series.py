@@ -20,7 +20,7 @@ from budgets.imports.numbers import (
     write_number,
 )
 from budgets.imports.problems import Fault, Place
-from budgets.imports.sheets import Cell, Line, Sheet
+from budgets.imports.sheets import Cell, Sheet, SheetLine
 from budgets.imports.splitting import is_doubtful_cut
 
 Entry = dict[str, Any]
@@ -65,8 +65,10 @@ def read_series(
         raise Fault(_("There are no numbers here."))
     body = sheet.lines[first:]
     if len(columns) == 1 and _is_a_row_of_results(body):
-        body = [Line(sheet.name, body[0].number, (cell.value,)) for cell in body[0] if cell.text]
-    heading = sheet.lines[first - 1] if first else Line(sheet.name, 0, ())
+        body = [
+            SheetLine(sheet.name, body[0].number, (cell.value,)) for cell in body[0] if cell.text
+        ]
+    heading = sheet.lines[first - 1] if first else SheetLine(sheet.name, 0, ())
     if len(body) * len(columns) > limits.OBSERVATIONS:
         raise Fault(_("The limit is %s numbers.") % limits.OBSERVATIONS)
     used = sorted({column for line in body for column in line.texts()})
@@ -97,7 +99,7 @@ def read_series(
     return entries
 
 
-def _is_a_row_of_results(body: list[Line]) -> bool:
+def _is_a_row_of_results(body: list[SheetLine]) -> bool:
     """As in "88, 90, 92, 89". A row's number or an s beside a result is of another size."""
     texts = [cell.text.rstrip("%％ ") for cell in body[0] if cell.text]
     return len(body) == 1 and len(texts) > 3 and are_alike(texts, within=2)
@@ -113,7 +115,7 @@ def _is_data(cell: Cell) -> bool:
 
 
 def _sort_columns(
-    used: list[int], body: list[Line], heading: Line
+    used: list[int], body: list[SheetLine], heading: SheetLine
 ) -> tuple[int | None, int | None, list[int]]:
     """Which holds the date, which the name, and which the figures."""
     dated = named = None

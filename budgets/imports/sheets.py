@@ -77,7 +77,7 @@ class Cell(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class SheetLine:
     """A row that holds something; in a transposed sheet, a column."""
 
     sheet: str
@@ -129,23 +129,25 @@ class Line:
 @dataclass(frozen=True)
 class Sheet:
     name: str
-    lines: list[Line]  # empty rows are not kept, so go by Line.number
+    lines: list[SheetLine]  # empty rows are not kept, so go by SheetLine.number
     hidden: bool = False
 
     @classmethod
     def of(
         cls, name: str, rows: Iterable[tuple[int, Sequence[Value]]], hidden: bool = False
     ) -> "Sheet":
-        lines = [Line(name, number, values) for number, values in rows if any(map(as_text, values))]
+        lines = [
+            SheetLine(name, number, values) for number, values in rows if any(map(as_text, values))
+        ]
         return cls(name, lines, hidden)
 
     @property
     def width(self) -> int:
         return max((len(line.values) for line in self.lines), default=0)
 
-    def line(self, number: int) -> Line:
+    def line(self, number: int) -> SheetLine:
         found = (line for line in self.lines if line.number == number)
-        return next(found, Line(self.name, number, ()))
+        return next(found, SheetLine(self.name, number, ()))
 
     def transposed(self) -> "Sheet":
         height = self.lines[-1].number if self.lines else 0
@@ -154,5 +156,5 @@ class Sheet:
         for line in self.lines:
             for column in line.texts():
                 columns[column][line.number - 1] = line.values[column - 1]
-        lines = [Line(self.name, n, columns[n], transposed=True) for n in sorted(columns)]
+        lines = [SheetLine(self.name, n, columns[n], transposed=True) for n in sorted(columns)]
         return Sheet(self.name, lines, self.hidden)

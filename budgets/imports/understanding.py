@@ -3,13 +3,21 @@
 from dataclasses import dataclass, field
 
 from budgets.engine.translation import gettext as _
-from budgets.imports.choices import NO_CHOICES, Choices, DateOrder, DecimalMark, Mapping
+from budgets.imports.choices import NO_CHOICES, DateOrder, DecimalMark, FileChoices, Mapping
 from budgets.imports.dates import is_date, read_date, settle_date_order
 from budgets.imports.figures import settle_decimal
 from budgets.imports.files import Book, open_file
 from budgets.imports.layouts import LAYOUTS, mapped
-from budgets.imports.layouts.base import Layout, Source
-from budgets.imports.problems import NOWHERE, Fault, Option, Place, Question, Remark, Undecided
+from budgets.imports.layouts.base import Layout, SourceSheet
+from budgets.imports.problems import (
+    NOWHERE,
+    Fault,
+    FileQuestion,
+    FileRemark,
+    Option,
+    Place,
+    Undecided,
+)
 from budgets.imports.rows import Entry, Row, read_row
 from budgets.imports.sequence import assign_calibrations
 
@@ -27,10 +35,10 @@ class Understanding:
     date_order: DateOrder | None = None
     mapping: Mapping | None = None  # as applied, with its headings: the one to save
     rows: list[Row] = field(default_factory=list)
-    left_out: list[Remark] = field(default_factory=list)
-    notes: list[Remark] = field(default_factory=list)
-    questions: list[Question] = field(default_factory=list)
-    errors: list[Remark] = field(default_factory=list)
+    left_out: list[FileRemark] = field(default_factory=list)
+    notes: list[FileRemark] = field(default_factory=list)
+    questions: list[FileQuestion] = field(default_factory=list)
+    errors: list[FileRemark] = field(default_factory=list)
 
     @property
     def settled(self) -> bool:
@@ -41,7 +49,7 @@ class Understanding:
         return list(dict.fromkeys(row.analyte for row in self.rows))
 
 
-def read_file(content: bytes, choices: Choices = NO_CHOICES) -> Understanding:
+def read_file(content: bytes, choices: FileChoices = NO_CHOICES) -> Understanding:
     """Whatever is wrong with the file is in the result; nothing is raised."""
     understood = Understanding()
     try:
@@ -54,10 +62,10 @@ def read_file(content: bytes, choices: Choices = NO_CHOICES) -> Understanding:
     return understood
 
 
-def _read_book(understood: Understanding, book: Book, choices: Choices) -> None:
+def _read_book(understood: Understanding, book: Book, choices: FileChoices) -> None:
     if choices.mapping:
         understood.layout, understood.layout_title = "mapped", _("Table mapped by hand")
-        source = Source(book, book.sheet(choices.mapping.sheet or choices.sheet))
+        source = SourceSheet(book, book.sheet(choices.mapping.sheet or choices.sheet))
         entries, in_run_order = mapped.read(source, choices.mapping), False
     else:
         layout, source, entries = _recognise(book, choices.sheet)
@@ -67,7 +75,7 @@ def _read_book(understood: Understanding, book: Book, choices: Choices) -> None:
             entries = _named(source, entries)
     understood.mapping, understood.notes = source.mapping, source.notes
     understood.left_out = source.left_out + [
-        Remark(
+        FileRemark(
             _("The sheet is hidden.") if s.hidden else _("The sheet is not used."), Place(s.name)
         )
         for s in book.sheets
@@ -84,15 +92,15 @@ def _read_book(understood: Understanding, book: Book, choices: Choices) -> None:
         understood.rows = rows
 
 
-def _recognise(book: Book, chosen: str | None) -> tuple[Layout, Source, list[Entry]]:
+def _recognise(book: Book, chosen: str | None) -> tuple[Layout, SourceSheet, list[Entry]]:
     sheets = [book.sheet(chosen)] if chosen else [s for s in book.sheets if not s.hidden]
-    found: dict[str, tuple[Layout, Source, list[Entry]] | Fault | Undecided] = {}
+    found: dict[str, tuple[Layout, SourceSheet, list[Entry]] | Fault | Undecided] = {}
     for layout in LAYOUTS:
         # Beside an instrument's export, its other sheets are not offered as plain tables.
         if found and layout is LAYOUTS[-1]:
             break
         for sheet in (sheet for sheet in sheets if sheet.name not in found):
-            source = Source(book, sheet)
+            source = SourceSheet(book, sheet)
             try:
                 if (entries := layout.read(source)) is not None:
                     found[sheet.name] = (layout, source, entries)
@@ -110,7 +118,7 @@ def _recognise(book: Book, chosen: str | None) -> tuple[Layout, Source, list[Ent
     return outcome
 
 
-def _named(source: Source, entries: list[Entry]) -> list[Entry]:
+def _named(source: SourceSheet, entries: list[Entry]) -> list[Entry]:
     """An instrument names every run, so a row with no name was added later: a total, say."""
     for place in dict.fromkeys(entry.line.place for entry in entries if not entry.sample):
         source.leave_out(place, _("The row has no sample name."))
@@ -120,7 +128,7 @@ def _named(source: Source, entries: list[Entry]) -> list[Entry]:
 def _settle_dates(understood: Understanding, entries: list[Entry], order: DateOrder | None) -> None:
     cells = dict.fromkeys(entry.date for entry in entries if entry.date and entry.date.text)
     understood.left_out += [
-        Remark(_("“%s” is not a date, so the row has none.") % cell.text[:40], cell.place)
+        FileRemark(_("“%s” is not a date, so the row has none.") % cell.text[:40], cell.place)
         for cell in cells
         if not is_date(cell)
     ]

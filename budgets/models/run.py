@@ -90,7 +90,7 @@ class Run(Record, WithChangeRules):
     )
     # Of proficiency rounds: the assigned values are medians or robust means (ISO 13528, 7.7.3).
     robust = models.BooleanField(_("robust assigned values"), default=False)
-    # A list of budgets.imports.readings.Reading. A series has `entries` instead.
+    # A list of budgets.imports.readings.RunReading. A series has `entries` instead.
     readings = JsonText(_("readings"), default=list, blank=True, editable=False)
     # Of a straight line, where only a printout survives.
     summary = JsonText(_("printed line"), null=True, blank=True, editable=False)

@@ -13,8 +13,9 @@ from budgets.engine.document.schema import Part
 from budgets.engine.result.parts import QuantityResult, SourceResult
 from budgets.engine.result.rounding import as_given, figure, percent, with_unit
 from budgets.engine.sources import details, top_down
-from budgets.engine.sources.kinds import ReferenceSet, Replicates, Source
-from budgets.reports.charts import quality_control as charts
+from budgets.engine.sources.base import BaseSource
+from budgets.engine.sources.kinds import ReferenceSet, Replicates
+from budgets.reports.charts import quality_control
 
 # Beyond this many, a report leaves raw data to the document that is attached to it.
 MOST_LISTED = 300
@@ -30,7 +31,7 @@ class Component:
     row: SourceResult
     data: list[str]  # the raw data, in lines
     shared: bool = False
-    source: Source | None = None
+    source: BaseSource | None = None
     unit: str = ""  # of the raw data
 
     @cached_property
@@ -38,12 +39,14 @@ class Component:
         source, detail = self.source, self.row.detail
         if isinstance(detail, details.BiasDetail | details.RecoveryDetail):
             caption = _("Each bias with twice its standard uncertainty.")
-            return Picture(charts.bias_plot(detail, self.unit), caption)
+            return Picture(quality_control.bias_plot(detail, self.unit), caption)
         if isinstance(detail, details.SamplingDetail):
-            return Picture(charts.variance_split(detail, self.unit), _("Shares of the variance"))
+            return Picture(
+                quality_control.variance_split(detail, self.unit), _("Shares of the variance")
+            )
         if isinstance(detail, details.LevelsDetail):
             caption = _("The standard deviation found at each level, and the fit.")
-            return Picture(charts.levels_plot(detail, self.unit), caption)
+            return Picture(quality_control.levels_plot(detail, self.unit), caption)
         if not (isinstance(detail, details.ReplicatesDetail) and isinstance(source, Replicates)):
             return None
         caption = _("Control chart, with limits from these data.")
@@ -52,7 +55,7 @@ class Component:
                 "Open symbols are excluded points, drawn at the edge if off the scale."
             )
         if source.dates or detail.range_limits:
-            return Picture(charts.control_chart(source, detail, self.unit), caption)
+            return Picture(quality_control.control_chart(source, detail, self.unit), caption)
         return None
 
     @property
@@ -123,7 +126,7 @@ def _stated(entry: Part) -> str:
     return f"{label}: ".removeprefix(": ") + ", ".join(figures)
 
 
-def _raw_data(source: Source, unit: str) -> Iterator[str]:
+def _raw_data(source: BaseSource, unit: str) -> Iterator[str]:
     if isinstance(source, Replicates):
         yield from _replicates(source, unit)
     elif isinstance(source, ReferenceSet | top_down.CrmBias):

@@ -19,7 +19,7 @@ from budgets.engine.result.parts import (
     Result,
     SourceResult,
 )
-from budgets.engine.sources.kinds import Source
+from budgets.engine.sources.base import BaseSource
 from budgets.reports.charts.axes import titled
 from budgets.reports.charts.cause_and_effect import cause_and_effect
 from budgets.reports.charts.decisions import Judged, decision_plot
@@ -42,7 +42,7 @@ class Input(NamedTuple):
     components: list[Component]
 
 
-class Point(NamedTuple):
+class CurvePoint(NamedTuple):
     x: float
     y: float
     residual: float
@@ -86,7 +86,7 @@ class PresentedCurve:
         return {name: column for name, column in columns.items() if isinstance(column, list)}
 
     @cached_property
-    def points(self) -> list[Point]:
+    def points(self) -> list[CurvePoint]:
         reasons = {exclusion.index: exclusion.reason for exclusion in self.curve.excluded}
         rows = zip(
             self.curve.x or [],
@@ -96,7 +96,7 @@ class PresentedCurve:
             strict=True,
         )
         return [
-            Point(
+            CurvePoint(
                 *row,
                 reasons.get(index, ""),
                 [column[index] for column in self.extra_columns.values()],
@@ -188,7 +188,7 @@ class Presentation:
 
     @cached_property
     def evidence(self) -> list[Evidence]:
-        parts: list[Source | Curve | Document] = [*self.document.curves, self.document]
+        parts: list[BaseSource | Curve | Document] = [*self.document.curves, self.document]
         parts[:0] = [source for quantity in self.document.quantities for source in quantity.sources]
         return list(dict.fromkeys(entry for part in parts for entry in part.evidence))
 

@@ -13,14 +13,14 @@ from budgets.engine.document.parts import Specification
 from budgets.engine.result.rounding import as_given, figure, with_unit
 from budgets.reports.charts.axes import titled
 from budgets.reports.charts.decisions import Judged, decision_plot
-from budgets.reports.sheets import Sheet, workbook_bytes
+from budgets.reports.sheets import SheetWriter, workbook_bytes
 from budgets.reports.terms import term
 
 Fields = dict[str, Any]
 _IN_ONE_PICTURE, _MOST_PICTURED = 30, 120
 
 
-class Line(NamedTuple):
+class ResultLine(NamedTuple):
     inputs: str
     result: Fields
 
@@ -45,11 +45,11 @@ class ResultsSheet:
     def samples(self) -> list[Fields]:
         return [s if isinstance(s, dict) else {} for s in self.document["samples"]]
 
-    def lines(self, start: int = 0, end: int | None = None) -> list[Line]:
+    def lines(self, start: int = 0, end: int | None = None) -> list[ResultLine]:
         units = {q["symbol"]: q.get("unit", "") for q in self.document["quantities"]}
         pairs = zip(self.samples[start:end], self.results[start:end], strict=True)
         return [
-            Line(_inputs(sample, units, self.unit), result | _plain_message(sample))
+            ResultLine(_inputs(sample, units, self.unit), result | _plain_message(sample))
             for sample, result in pairs
         ]
 
@@ -210,7 +210,7 @@ def _inputs(sample: Fields, units: dict[str, str], result_unit: str) -> str:
 
 def results_workbook(sheet: ResultsSheet, title: str, laboratory: str) -> bytes:
     with workbook_bytes() as (workbook, output):
-        cells = Sheet(workbook, _("Results"), [22, 26, 16, 12, 14, 14, 14, 8, 8, 10, 40, 50])
+        cells = SheetWriter(workbook, _("Results"), [22, 26, 16, 12, 14, 14, 14, 8, 8, 10, 40, 50])
         cells.put(0, 0, title, style="title")
         facts = [(_("Laboratory"), laboratory), *sheet.facts]
         facts += [(_("Warning"), caution) for caution in sheet.cautions]

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from budgets.reports.sheets import Sheet, workbook_bytes
+from budgets.reports.sheets import SheetWriter, workbook_bytes
 
 
 def senaite_workbook(service: str, basis: str, table: dict[str, Any]) -> bytes:
     """SENAITE reads the names in row 1 and the data from row 4 on. Values are decimal strings."""
     with workbook_bytes() as (workbook, output):
-        sheet = Sheet(workbook, "Analysis Service Uncertainties", [30, 16, 16, 20])
+        sheet = SheetWriter(workbook, "Analysis Service Uncertainties", [30, 16, 16, 20])
         names = ("Service_title", "Range Min", "Range Max", "Uncertainty Value")
         sheet.put(0, 0, *names, style="bold")
         sheet.put(1, 0, f"{basis} {table['unit']}".strip())

@@ -20,11 +20,11 @@ def workbook_bytes() -> Iterator[tuple[Any, io.BytesIO]]:
         yield workbook, output
 
 
-class TooLarge(Exception):
+class FormulaTooLong(Exception):
     """A formula is longer than a cell can hold."""
 
 
-class Sheet:
+class SheetWriter:
     def __init__(self, workbook: Any, name: str, widths: list[float]) -> None:
         self.workbook, self.cells, self.name = workbook, workbook.add_worksheet(name), name
         self.cells.set_landscape()
@@ -53,7 +53,7 @@ class Sheet:
 
     def formula(self, row: int, column: int, text: str, value: float, style: str = "") -> None:
         if len(text) >= _LONGEST_FORMULA:
-            raise TooLarge
+            raise FormulaTooLong
         shown = float(value) if math.isfinite(value) else "#NUM!"
         self.cells.write_formula(row, column, f"={text}", self.styles[style], shown)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from budgets.engine.result.parts import QuantityResult, Result
-from budgets.reports.sheets import Sheet, workbook_bytes
+from budgets.reports.sheets import SheetWriter, workbook_bytes
 
 
 class SummaryRow(NamedTuple):
@@ -25,7 +25,7 @@ class SummaryRow(NamedTuple):
 
 def summary_workbook(method: str, laboratory: str, rows: list[SummaryRow]) -> bytes:
     with workbook_bytes() as (workbook, output):
-        sheet = Sheet(workbook, _("Summary"), [12, 20, 14, 20, 14, 14, 10, 8, 12, 34, 10, 44])
+        sheet = SheetWriter(workbook, _("Summary"), [12, 20, 14, 20, 14, 14, 10, 8, 12, 34, 10, 44])
         sheet.put(0, 0, method, style="title")
         sheet.put(1, 0, laboratory)
         heads = [

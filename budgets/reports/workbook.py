@@ -16,7 +16,7 @@ from budgets.engine.model.programs import FUNCTION_OPERATIONS, OPERATIONS, Progr
 from budgets.engine.propagation.budget import build_budget
 from budgets.engine.result.parts import QuantityResult, SourceResult
 from budgets.reports.presentation import Presentation
-from budgets.reports.sheets import Sheet, workbook_bytes
+from budgets.reports.sheets import SheetWriter, workbook_bytes
 from budgets.reports.terms import term
 
 _HEAD_ROW = 5
@@ -35,10 +35,10 @@ def _cell(row: int, column: int) -> str:
 
 def kragten_workbook(shown: Presentation, heading: str) -> bytes:
     with workbook_bytes() as (workbook, output), np.errstate(all="ignore"):
-        kragten = Sheet(
+        kragten = SheetWriter(
             workbook, "Kragten", [14, 34, 10, *[14] * (len(shown.result.quantities) + 2)]
         )
-        sources = Sheet(workbook, _("Sources"), [14, 34, 6, 13, 14, 10, 14, 8, 90])
+        sources = SheetWriter(workbook, _("Sources"), [14, 34, 6, 13, 14, 10, 14, 8, 90])
         kragten.put(0, 0, shown.document.title, style="title")
         kragten.put(1, 0, heading)
         kragten.put(2, 0, shown.result.statement, style="bold")
@@ -54,7 +54,7 @@ def kragten_workbook(shown: Presentation, heading: str) -> bytes:
     return output.getvalue()
 
 
-def _write_sources(sheet: Sheet, shown: Presentation) -> dict[str, str]:
+def _write_sources(sheet: SheetWriter, shown: Presentation) -> dict[str, str]:
     """Gives, by symbol, the formula that combines the quantity's sources."""
     heads = [
         _("Quantity"),
@@ -93,7 +93,7 @@ def _write_sources(sheet: Sheet, shown: Presentation) -> dict[str, str]:
 
 
 def _write_source(
-    sheet: Sheet, row: int, quantity: QuantityResult, part: SourceResult, level: str
+    sheet: SheetWriter, row: int, quantity: QuantityResult, part: SourceResult, level: str
 ) -> int:
     """`level` is the cell of the value, for a source that is proportional to it."""
     figure, formula = part.u * part.divisor, f"{_cell(row, 4)}/{_cell(row, 5)}"
@@ -120,7 +120,7 @@ def _as_formula(program: Program, cell_of: Callable[[str], str]) -> str:
 
 
 class _Kragten:
-    def __init__(self, sheet: Sheet, shown: Presentation, u_formulas: dict[str, str]) -> None:
+    def __init__(self, sheet: SheetWriter, shown: Presentation, u_formulas: dict[str, str]) -> None:
         self.sheet, self.result, self.u_formulas = sheet, shown.result, u_formulas
         self.model = build_budget(shown.document).model
         self.raised = [q for q in self.result.quantities if q.u and q.symbol in self.model.used]

@@ -21,7 +21,7 @@ class KeyReused(NotAllowed):
         super().__init__(_("This key was used for a different request."), "Idempotency-Key")
 
 
-class Answer(NamedTuple):
+class ApiAnswer(NamedTuple):
     headers: dict[str, str]
     body: bytes
     is_replayed: bool = False
@@ -35,13 +35,13 @@ class Attempt:
     key: str
     fingerprint: str
 
-    def earlier_answer(self) -> Answer | None:
+    def earlier_answer(self) -> ApiAnswer | None:
         recent = KeptAnswer.objects.filter(created_at__gte=timezone.now() - KEPT_FOR)
         kept = recent.filter(user=self.user, key=self.key).first()
         return self._replay(kept) if kept else None
 
     @writing()
-    def run_once(self, work: Callable[[], Answer]) -> Answer:
+    def run_once(self, work: Callable[[], ApiAnswer]) -> ApiAnswer:
         """The key and the work are committed together, so a failure leaves the key unused.
 
         A simultaneous copy waits for its turn, and then finds the answer.
@@ -57,7 +57,7 @@ class Attempt:
         kept.save()
         return answer
 
-    def _replay(self, kept: KeptAnswer) -> Answer:
+    def _replay(self, kept: KeptAnswer) -> ApiAnswer:
         if kept.fingerprint != self.fingerprint:
             raise KeyReused
-        return Answer(kept.headers, zlib.decompress(kept.body), is_replayed=True)
+        return ApiAnswer(kept.headers, zlib.decompress(kept.body), is_replayed=True)

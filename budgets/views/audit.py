@@ -16,7 +16,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from budgets.forms.audit import AuditFilter
+from budgets.forms.audit import AuditFilterForm
 from budgets.imports.numbers import readings_of
 from budgets.models import AuditEntry
 from budgets.models.series_entry import column_names
@@ -54,18 +54,18 @@ _FIELD_NAMES = {
 _MOST_LINES = 50  # for one set of figures
 
 
-class Line(NamedTuple):
+class FieldChange(NamedTuple):
     field: str
     old: str
     new: str
 
 
-def _entries(form: AuditFilter) -> QuerySet[AuditEntry]:
+def _entries(form: AuditFilterForm) -> QuerySet[AuditEntry]:
     return form.filter(AuditEntry.objects.prefetch_related("user"))
 
 
 def audit_trail(request: HttpRequest) -> HttpResponse:
-    form = AuditFilter(request.GET)
+    form = AuditFilterForm(request.GET)
     page = min(id_in(request.GET.get("page", "")), 10**9) or 1
     # Counting millions would be slow. One entry more than a page tells that there is another.
     entries = first_matches(
@@ -82,7 +82,7 @@ def audit_trail(request: HttpRequest) -> HttpResponse:
 
 def audit_export(request: HttpRequest) -> StreamingHttpResponse:
     """In the database's own names, which stay the same in every language."""
-    entries = matching(_entries(AuditFilter(request.GET)), words_sought(request))
+    entries = matching(_entries(AuditFilterForm(request.GET)), words_sought(request))
     zone = timezone.get_current_timezone()
 
     def lines() -> Iterator[str]:
@@ -137,7 +137,7 @@ def _kind_name(entry: AuditEntry) -> str:
     return str(capfirst(apps.get_model("budgets", entry.kind)._meta.verbose_name))
 
 
-def _lines(entry: AuditEntry) -> Iterator[Line]:
+def _lines(entry: AuditEntry) -> Iterator[FieldChange]:
     if entry.kind == AUDIT_KIND:
         yield from _lines_of_series(entry.changes)
         return
@@ -149,17 +149,17 @@ def _lines(entry: AuditEntry) -> Iterator[Line]:
         label = str(capfirst(_FIELD_NAMES.get(name) or getattr(field, "verbose_name", name)))
         words: dict[Any, Any] = dict(getattr(field, "choices", None) or [])
         for place, before, after in _narrowed(old, new):
-            yield Line(
+            yield FieldChange(
                 f"{label} {place}".strip(), *(_worded(value, words) for value in (before, after))
             )
 
 
-def _lines_of_series(changes: list[Any]) -> Iterator[Line]:
+def _lines_of_series(changes: list[Any]) -> Iterator[FieldChange]:
     for edit in map(Edit.of_change, changes[:_MOST_LINES]):
         label = _("Entry %s") % (edit.place + 1)
-        yield Line(label, _entry_in_words(edit.old), _entry_in_words(edit.new))
+        yield FieldChange(label, _entry_in_words(edit.old), _entry_in_words(edit.new))
     if len(changes) > _MOST_LINES:
-        yield Line(_("Further entries, in the export"), "", str(len(changes) - _MOST_LINES))
+        yield FieldChange(_("Further entries, in the export"), "", str(len(changes) - _MOST_LINES))
 
 
 def _entry_in_words(entry: dict[str, Any] | None) -> str:

@@ -17,7 +17,7 @@ from budgets.forms.import_choices import ROLES, ChoicesForm, MappingForm, Upload
 from budgets.forms.import_plan import AnalyteForm, PlanForm
 from budgets.forms.register import read_register, register_template
 from budgets.imports.calibrations import calibrations_of
-from budgets.imports.choices import Choices
+from budgets.imports.choices import FileChoices
 from budgets.imports.problems import column_letters
 from budgets.imports.understanding import Understanding, read_file
 from budgets.models import Budget, ImportedFile, Run, SavedMapping
@@ -53,7 +53,7 @@ class Preview:
     content: bytes
     choices_form: ChoicesForm
     mapping_form: MappingForm
-    choices: Choices
+    choices: FileChoices
 
     @classmethod
     def of(cls, request: HttpRequest, digest: str) -> "Preview":
@@ -95,7 +95,7 @@ def preview(request: HttpRequest, digest: str) -> HttpResponse:
     return render(request, "imports/preview.html", context | _grid(understood, held.choices))
 
 
-def _grid(understood: Understanding, choices: Choices) -> dict[str, Any]:
+def _grid(understood: Understanding, choices: FileChoices) -> dict[str, Any]:
     """The top left of the sheet, as a spreadsheet would show it."""
     if understood.book is None:
         return {}

@@ -19,7 +19,7 @@ from budgets.engine import evaluate_json
 from budgets.engine.document.parts import Document
 from budgets.engine.propagation.budget import build_budget
 from budgets.engine.propagation.first_order import first_order
-from budgets.engine.samples.batch import Batch
+from budgets.engine.samples.batch import SampleEvaluator
 from budgets.engine.samples.columns import read_samples
 from tests.engine.published import load_document
 
@@ -93,7 +93,7 @@ def processor_times(contenders, rounds):
 def measurements():
     samples = day_of(10_000)
     budget = build_budget(Document.model_validate(NICKEL))
-    batch, (_ids, columns) = Batch(first_order(budget)), read_samples(samples, budget)
+    batch, (_ids, columns) = SampleEvaluator(first_order(budget)), read_samples(samples, budget)
     _text, job = whole_job(10_000)
     _text, judged_job = whole_job(10_000, specification={"upper": 0.1, "rule": "non_binary"})
     ours = [(row["value"], row["u"], row["dof"]) for row in json.loads(job())["samples"]]

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import openpyxl
 
-from budgets.imports.choices import Choices
+from budgets.imports.choices import FileChoices
 from budgets.imports.understanding import read_file
 
 
@@ -24,7 +24,9 @@ def workbook(sheets, edit=None):
 
 
 def read(content, **choices):
-    return read_file(content.encode() if isinstance(content, str) else content, Choices(**choices))
+    return read_file(
+        content.encode() if isinstance(content, str) else content, FileChoices(**choices)
+    )
 
 
 def table(content, fields, **choices):

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from budgets.imports.choices import Choices
+from budgets.imports.choices import FileChoices
 from budgets.imports.files import open_file
 from budgets.imports.names import level_in_name
 from budgets.imports.numbers import Unreadable, read_number
@@ -240,12 +240,12 @@ def test_a_file_asks_about_a_cell_that_may_hold_two_readings():
     content = b"Sample;Response\nA;1230,1290\n"
     asked = read_file(content)
     assert (asked.rows, [question.field for question in asked.questions]) == ([], ["decimal"])
-    assert read_file(content, Choices(decimal=",")).rows[0].response == 1230.129
+    assert read_file(content, FileChoices(decimal=",")).rows[0].response == 1230.129
 
 
 @pytest.mark.parametrize("decimal", [None, ",", "."])
 def test_a_file_has_no_full_width_decimal_mark(decimal):
-    understood = read_file("Sample,Response\nA,1230，1290\n".encode(), Choices(decimal=decimal))
+    understood = read_file("Sample,Response\nA,1230，1290\n".encode(), FileChoices(decimal=decimal))
     assert understood.rows == []
     assert "Row 2, column B" in str(understood.errors[0])
 

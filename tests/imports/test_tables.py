@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from budgets.imports.choices import Choices, Mapping
+from budgets.imports.choices import FileChoices, Mapping
 from tests.imports.exports import read, refusal, table, workbook
 
 
@@ -131,7 +131,7 @@ LOG_MAPPING = Mapping(
 
 
 def test_a_mapping_survives_json_and_reads_a_hand_kept_sheet():
-    choices = Choices.model_validate_json(Choices(mapping=LOG_MAPPING).model_dump_json())
+    choices = FileChoices.model_validate_json(FileChoices(mapping=LOG_MAPPING).model_dump_json())
     fields = "analyte role concentration replicates unit date line"
     assert table(workbook({"Log": LOG}), fields, mapping=choices.mapping) == [
         ("Hg", "qc", 5, [4.5, 5.5], "mg/kg", date(2024, 2, 1), 4),

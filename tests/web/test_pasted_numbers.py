@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from budgets.forms.pasting import PasteForm
 from budgets.forms.register import read_register
-from budgets.imports.choices import Choices
+from budgets.imports.choices import FileChoices
 from budgets.models import Run, Source
 from tests.drafts import start, url
 from tests.pages import fault_beside, fill, page_text, parse, save, text_of
@@ -75,7 +75,7 @@ def test_a_workbooks_numbers_do_not_depend_on_the_chosen_decimal_mark(
 def test_the_register_takes_no_doubtful_volume(db, cell):
     def register(volume):
         text = f"code;kind;nominal_ml;tolerance_ml\nF1;flask;{volume};1\n"
-        return read_register(text.encode(), Choices())
+        return read_register(text.encode(), FileChoices())
 
     assert register("100,5").entries
     assert not register(cell).entries

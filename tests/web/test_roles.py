@@ -5,7 +5,7 @@ from django.db import transaction
 
 from budgets.examples import load_examples
 from budgets.imports.calibrations import calibrations_of
-from budgets.imports.choices import Choices
+from budgets.imports.choices import FileChoices
 from budgets.imports.understanding import read_file
 from budgets.models import (
     Answer,
@@ -39,7 +39,13 @@ def an_import():
     understood = read_file(content)
     chosen = [run_import.ChosenAnalyte("Pb", calibrations_of(understood.rows)[0], "mg/L")]
     return run_import.Plan(
-        "a.csv", content, Choices(), understood, chosen, {"measured_on": None}, keep_samples=True
+        "a.csv",
+        content,
+        FileChoices(),
+        understood,
+        chosen,
+        {"measured_on": None},
+        keep_samples=True,
     )
 
 

@@ -6,7 +6,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from budgets.engine import evaluate
-from budgets.engine.sources import kinds as sources
+from budgets.engine.sources import kinds
 from budgets.software_validation import CASES, validate
 from labunc import __version__
 from tests.drafts import url
@@ -43,7 +43,7 @@ def test_the_command_fails_on_a_figure_that_differs(tmp_path, capsys):
 
 
 def test_a_fault_in_the_engine_is_found(monkeypatch):
-    monkeypatch.setitem(sources.SQUARED_DIVISORS, "triangular", 3)
+    monkeypatch.setitem(kinds.SQUARED_DIVISORS, "triangular", 3)
     assert [outcome.name for outcome in validate(CASES / "papers").differing] == ["papers/nickel"]
 
 

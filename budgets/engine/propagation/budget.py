@@ -18,7 +18,7 @@ from budgets.engine.units.algebra import Unit, parse_unit
 
 
 @dataclass(frozen=True)
-class Budget:
+class CheckedBudget:
     """All that an evaluation needs, built once from a document."""
 
     document: Document
@@ -49,7 +49,7 @@ class Budget:
                 pairs.append((item, component))
         return pairs
 
-    def with_inputs(self, changed: Iterable[InputQuantity]) -> "Budget":
+    def with_inputs(self, changed: Iterable[InputQuantity]) -> "CheckedBudget":
         """Return a copy in which these inputs replace those with the same symbols."""
         by_symbol = dict(self.by_symbol)
         for item in changed:
@@ -57,7 +57,7 @@ class Budget:
         return replace(self, inputs=list(by_symbol.values()))
 
 
-def build_budget(document: Document, for_samples: bool = False) -> Budget:
+def build_budget(document: Document, for_samples: bool = False) -> CheckedBudget:
     """Check the document's meaning and build its budget. Raises Refused with every problem found.
 
     With `for_samples`, the budget's own readings need not be readable from their curves.
@@ -75,7 +75,7 @@ def build_budget(document: Document, for_samples: bool = False) -> Budget:
     assert model is not None
     model = corrected(model, document, inputs, problems)
     problems.refuse_if_any()
-    return Budget(document, model, list(fits.values()), inputs, groups)
+    return CheckedBudget(document, model, list(fits.values()), inputs, groups)
 
 
 def _check_level(document: Document, model: MeasurementModel, problems: Problems) -> None:

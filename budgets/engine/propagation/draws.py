@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from budgets.engine.propagation.budget import Budget
+from budgets.engine.propagation.budget import CheckedBudget
 from budgets.engine.propagation.correlations import correlation_matrix, square_root
 from budgets.engine.propagation.error_terms import ErrorTerm, Loadings, VarianceEstimate
 from budgets.engine.propagation.inputs import InputQuantity
@@ -33,7 +33,7 @@ def student_t(random: Generator, dof: float, count: int) -> Array:
 class Sampler:
     """The plan for drawing a budget, made once and shared by every block of trials."""
 
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, budget: CheckedBudget) -> None:
         self.budget = budget
         uncertain = [item for item in budget.used_inputs if item.u]
         # By symbol, so that the order of the quantities does not change the trials.

@@ -9,7 +9,7 @@ import numpy as np
 
 from budgets.engine.document.parts import Coverage
 from budgets.engine.model.equations import Linearisation
-from budgets.engine.propagation.budget import Budget
+from budgets.engine.propagation.budget import CheckedBudget
 from budgets.engine.propagation.correlations import CorrelatedGroup
 from budgets.engine.propagation.error_terms import ErrorTerm, Loadings, VarianceEstimate
 from budgets.engine.propagation.inputs import InputQuantity
@@ -33,7 +33,7 @@ class Propagation:
     it by a comparison, which works on arrays too and is faster than np.where on single numbers.
     """
 
-    def __init__(self, budget: Budget, sensitivities: Mapping[str, Numeric]) -> None:
+    def __init__(self, budget: CheckedBudget, sensitivities: Mapping[str, Numeric]) -> None:
         self.budget = budget
         # An exact input adds nothing, even where its sensitivity is not finite.
         self.sensitivities = {
@@ -194,7 +194,7 @@ def coverage_factor(coverage: Coverage, dof: Numeric) -> Numeric:
 class FirstOrder:
     """A budget evaluated by the law of propagation of uncertainty."""
 
-    budget: Budget
+    budget: CheckedBudget
     linearisation: Linearisation
     propagation: Propagation
     value: Numeric
@@ -207,7 +207,7 @@ class FirstOrder:
         return self.k * self.u
 
 
-def first_order(budget: Budget, linearisation: Linearisation | None = None) -> FirstOrder:
+def first_order(budget: CheckedBudget, linearisation: Linearisation | None = None) -> FirstOrder:
     """Evaluate the budget. Pass `linearisation` to reuse it where only uncertainties have changed.
 
     The result is unsafe where the model bends within the spread of its inputs; see `second_order`.

@@ -4,13 +4,13 @@ import math
 
 from budgets.engine.model.equations import Linearisation
 from budgets.engine.problems import Problem, Problems, Refused
-from budgets.engine.propagation.budget import Budget
+from budgets.engine.propagation.budget import CheckedBudget
 from budgets.engine.propagation.first_order import FirstOrder, first_order
 from budgets.engine.result.parts import Result
 from budgets.engine.translation import gettext as _
 
 
-def checked_first_order(budget: Budget) -> FirstOrder:
+def checked_first_order(budget: CheckedBudget) -> FirstOrder:
     """Evaluate the budget to first order. Raises Refused if a figure is undefined or extreme."""
     for item in budget.inputs:
         if not math.isfinite(item.value + item.u):
@@ -25,7 +25,7 @@ def checked_first_order(budget: Budget) -> FirstOrder:
     return evaluation
 
 
-def _check_defined(budget: Budget, linearisation: Linearisation) -> None:
+def _check_defined(budget: CheckedBudget, linearisation: Linearisation) -> None:
     """Refuse equations with no finite value or sensitivity, but not those that only use one."""
     problems = Problems()
     uncertain = {item.symbol for item in budget.inputs if item.u}

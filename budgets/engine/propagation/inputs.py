@@ -12,7 +12,7 @@ from budgets.engine.curves.readings import CurveReading, read_curve
 from budgets.engine.document.parts import Document, Quantity
 from budgets.engine.problems import Invalid, Problems
 from budgets.engine.propagation.error_terms import ErrorTerm, Loadings, VarianceEstimate
-from budgets.engine.sources.base import Estimate, Source
+from budgets.engine.sources.base import BaseSource, Estimate
 from budgets.engine.sources.kinds import Replicates
 from budgets.engine.statistics import Numeric
 from budgets.engine.translation import gettext as _
@@ -24,7 +24,7 @@ class UncertaintyComponent:
     """One source of a quantity, with its u worked out and converted into the quantity's unit."""
 
     where: str
-    source: Source
+    source: BaseSource
     estimate: Estimate
     size: float  # u in the quantity's unit, or as a fraction of its value
     pattern: Loadings  # how u is spread over the error terms; the squares sum to 1
@@ -167,7 +167,7 @@ def build_inputs(
     return inputs
 
 
-def _component(where: str, source: Source, unit: Unit) -> UncertaintyComponent:
+def _component(where: str, source: BaseSource, unit: Unit) -> UncertaintyComponent:
     try:
         scale = source.scale_into(unit)
     except Invalid as fault:

@@ -6,7 +6,7 @@ import numpy as np
 
 from budgets.engine.curves.fitting import Fit
 from budgets.engine.curves.readings import CurveReading
-from budgets.engine.propagation.budget import Budget
+from budgets.engine.propagation.budget import CheckedBudget
 from budgets.engine.propagation.correlations import are_linked, correlation_matrix
 from budgets.engine.propagation.error_terms import Loadings
 from budgets.engine.propagation.first_order import FirstOrder, Propagation, input_dof
@@ -139,7 +139,7 @@ def intermediate_rows(evaluation: FirstOrder) -> list[IntermediateResult]:
     return rows
 
 
-def correlation_rows(budget: Budget) -> list[CorrelationResult]:
+def correlation_rows(budget: CheckedBudget) -> list[CorrelationResult]:
     """Return each pair of inputs that is correlated, from whatever cause."""
     inputs = [item for item in budget.used_inputs if item.u]
     if not are_linked(inputs, budget.groups):
@@ -152,7 +152,7 @@ def correlation_rows(budget: Budget) -> list[CorrelationResult]:
     return rows
 
 
-def curve_row(budget: Budget, fit: Fit) -> CurveResult:
+def curve_row(budget: CheckedBudget, fit: Fit) -> CurveResult:
     # Excluded points get their residuals too. A summary has no points.
     x, y = np.array(fit.curve.x or []), np.array(fit.curve.y or [])
     coefficients, standard_errors = fit.coefficients
@@ -172,7 +172,7 @@ def curve_row(budget: Budget, fit: Fit) -> CurveResult:
     )
 
 
-def _band(budget: Budget, fit: Fit) -> Band:
+def _band(budget: CheckedBudget, fit: Fit) -> Band:
     """Return the 95 % prediction band, over the standards and every reading from the curve."""
     places = list(fit.curve.x or [0.0, fit.top])
     places += [item.reading.x for item in budget.inputs if item.reading and item.reading.fit is fit]

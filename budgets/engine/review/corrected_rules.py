@@ -12,7 +12,7 @@ import numpy as np
 
 from budgets.engine.evaluation import or_refusal
 from budgets.engine.problems import Refusal
-from budgets.engine.propagation.budget import Budget
+from budgets.engine.propagation.budget import CheckedBudget
 from budgets.engine.propagation.first_order import (
     FirstOrder,
     Propagation,
@@ -25,7 +25,7 @@ from budgets.engine.result.rounding import as_given, figure, round_bound, with_u
 from budgets.engine.result.rows import intermediate_rows
 from budgets.engine.review.decision import guard_multiple, judge_bounds
 from budgets.engine.review.reality import check_reality
-from budgets.engine.samples.batch import Batch
+from budgets.engine.samples.batch import SampleEvaluator
 from budgets.engine.samples.bounds import reported_bounds
 from budgets.engine.samples.columns import Columns
 from budgets.engine.samples.figures import BELOW
@@ -43,7 +43,7 @@ def corrections_touching(document: Fields, issued_result: Fields) -> list[str]:
     """Return one sentence for each corrected rule that affects this document and its result."""
 
     def compare(evaluation: FirstOrder) -> list[str]:
-        batch = Batch(evaluation)
+        batch = SampleEvaluator(evaluation)
         sentences = [
             *_sign_of_shared_errors(batch, issued_result),
             *_degrees_of_freedom(batch),
@@ -80,7 +80,7 @@ def _old_and_new(old: float, new: float, unit: str = "") -> dict[str, str]:
     }
 
 
-def _at_sample_levels(batch: Batch) -> Budget | None:
+def _at_sample_levels(batch: SampleEvaluator) -> CheckedBudget | None:
     """Return the budget at levels across its range and curve, or else a decade either side.
 
     Returns None if no input carries a sample's level.
@@ -102,7 +102,7 @@ def _at_sample_levels(batch: Batch) -> Budget | None:
     return batch.budget.with_inputs([moved_input(level, values, None)])
 
 
-def _sign_of_shared_errors(batch: Batch, issued: Fields) -> Iterator[str]:
+def _sign_of_shared_errors(batch: SampleEvaluator, issued: Fields) -> Iterator[str]:
     """In 0.1.0, a shared relative error moved positive and negative values the same way."""
     evaluation, budget = batch.evaluation, batch.budget
     if not any(c.follows_sign for item in budget.inputs for c in item.components):
@@ -146,7 +146,7 @@ class _ReleasedPropagation(Propagation):
         return math.inf
 
 
-def _degrees_of_freedom(batch: Batch) -> Iterator[str]:
+def _degrees_of_freedom(batch: SampleEvaluator) -> Iterator[str]:
     evaluation, budget = batch.evaluation, batch.budget
     if not budget.groups:
         return
@@ -172,7 +172,7 @@ def _degrees_of_freedom(batch: Batch) -> Iterator[str]:
             )
 
 
-def _log_axis(batch: Batch, issued: Fields) -> Iterator[str]:
+def _log_axis(batch: SampleEvaluator, issued: Fields) -> Iterator[str]:
     """In 0.1.0, x = 0 was taken for a blank even on a log axis."""
     limits = {curve["name"]: curve["detection_limit"] for curve in issued["curves"]}
     for item in batch.budget.used_inputs:
@@ -189,7 +189,7 @@ def _log_axis(batch: Batch, issued: Fields) -> Iterator[str]:
             return
 
 
-def _sum_of_readings(batch: Batch) -> Iterator[str]:
+def _sum_of_readings(batch: SampleEvaluator) -> Iterator[str]:
     """In 0.1.0, each reading of a sum was judged alone, and the level could go negative."""
     if not batch.summands:
         return
@@ -211,7 +211,7 @@ def _sum_of_readings(batch: Batch) -> Iterator[str]:
     yield message % ", ".join(dict.fromkeys(symbols))
 
 
-def _level(batch: Batch) -> Iterator[str]:
+def _level(batch: SampleEvaluator) -> Iterator[str]:
     """In 0.1.0, the main reading carried the level even if it was a minor term of the result."""
     old = main_reading(batch.evaluation)
     if batch.budget.document.level or old is None or old is batch.level:
@@ -230,7 +230,7 @@ def _level(batch: Batch) -> Iterator[str]:
         yield message % old.symbol
 
 
-def _pass_below_the_range(batch: Batch) -> Iterator[str]:
+def _pass_below_the_range(batch: SampleEvaluator) -> Iterator[str]:
     """In 0.1.0, "< x" passed any upper limit over x, whatever the guard band.
 
     This is checked at the budget's own masses and volumes.
@@ -254,7 +254,7 @@ def _pass_below_the_range(batch: Batch) -> Iterator[str]:
         yield message % {"bound": with_unit(limit, unit), "limit": upper}
 
 
-def _lowest_report(batch: Batch) -> tuple[float | None, str | None]:
+def _lowest_report(batch: SampleEvaluator) -> tuple[float | None, str | None]:
     """Return the x of "< x" for a sample just below the range, and its verdict."""
     specification = batch.budget.document.specification
     level = batch.level

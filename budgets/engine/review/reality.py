@@ -21,9 +21,9 @@ from budgets.engine.result.parts import (
     TopDownCheck,
 )
 from budgets.engine.result.rows import finite, relative
-from budgets.engine.samples.batch import Batch
+from budgets.engine.samples.batch import SampleEvaluator
 from budgets.engine.samples.figures import ABOVE, BELOW, OK
-from budgets.engine.sources.base import Source
+from budgets.engine.sources.base import BaseSource
 from budgets.engine.sources.top_down import Sampling
 from budgets.engine.units.algebra import PURE, Unit, conversion, convert, parse_unit
 
@@ -59,7 +59,7 @@ def check_reality(evaluation: FirstOrder) -> Reality | None:
             return None
         return Reality([], [], None, [], horwitz, too_optimistic=False)
     scales = _scales(performance, evaluation.budget.model.unit)
-    batch = Batch(_without_sampling(evaluation))
+    batch = SampleEvaluator(_without_sampling(evaluation))
     controls = _controls(batch, performance, scales)
     rounds, summary = _rounds(batch, performance, scales)
     top_down = _top_down(batch, performance, scales)
@@ -89,8 +89,8 @@ def _covers_sampling(quantity: Quantity) -> bool:
     return any(source.covers == "sampling" for source in quantity.sources)
 
 
-def _sources_of_the_analysis(quantity: Quantity) -> list[Source]:
-    sources: list[Source] = []
+def _sources_of_the_analysis(quantity: Quantity) -> list[BaseSource]:
+    sources: list[BaseSource] = []
     for source in quantity.sources:
         if isinstance(source, Sampling) and source.part != "sampling":
             sources.append(source.model_copy(update={"part": "analysis"}))
@@ -114,7 +114,7 @@ def _scales(performance: Performance, target: Unit) -> dict[str, float]:
     return scales
 
 
-def _expected(batch: Batch, levels: list[float]) -> list[_Expected]:
+def _expected(batch: SampleEvaluator, levels: list[float]) -> list[_Expected]:
     """Return the budget's uncertainty at each level: solved there if possible, and else scaled."""
     if not levels:
         return []
@@ -139,7 +139,7 @@ def _expected(batch: Batch, levels: list[float]) -> list[_Expected]:
 
 
 def _controls(
-    batch: Batch, performance: Performance, scales: dict[str, float]
+    batch: SampleEvaluator, performance: Performance, scales: dict[str, float]
 ) -> list[ControlCheck]:
     """Test each control sample's s against the budget's u at its mean, by χ²."""
     controls = performance.controls
@@ -173,7 +173,7 @@ def _chance_of_ratio(ratio: float, n: int) -> float:
 
 
 def _rounds(
-    batch: Batch, performance: Performance, scales: dict[str, float]
+    batch: SampleEvaluator, performance: Performance, scales: dict[str, float]
 ) -> tuple[list[RoundCheck], RoundsSummary | None]:
     """Give each proficiency round a zeta score (ISO 13528, 9.6), and judge them together."""
     rounds = performance.rounds
@@ -219,7 +219,7 @@ def _are_too_large(scores: list[float]) -> bool:
 
 
 def _top_down(
-    batch: Batch, performance: Performance, scales: dict[str, float]
+    batch: SampleEvaluator, performance: Performance, scales: dict[str, float]
 ) -> list[TopDownCheck]:
     """Compare each top-down evaluation's u with the budget's at the same level."""
     entries = performance.top_down

@@ -30,7 +30,7 @@ class _CurveEnds(NamedTuple):
     lowest_value: float
 
 
-class Batch:
+class SampleEvaluator:
     """A budget made ready for samples."""
 
     def __init__(self, evaluation: FirstOrder) -> None:

@@ -15,7 +15,7 @@ from budgets.engine.document import limits
 from budgets.engine.document.checks import problems_in
 from budgets.engine.document.parts import Sample
 from budgets.engine.problems import Invalid
-from budgets.engine.propagation.budget import Budget
+from budgets.engine.propagation.budget import CheckedBudget
 from budgets.engine.statistics import Array, Numeric
 from budgets.engine.translation import gettext as _
 from budgets.engine.units.algebra import convert, parse_unit
@@ -52,7 +52,7 @@ class _Irregular(Exception):
     """Raised when a whole column fails a check, without saying in which sample."""
 
 
-def read_samples(samples: list[Any], budget: Budget) -> tuple[list[str], Columns]:
+def read_samples(samples: list[Any], budget: CheckedBudget) -> tuple[list[str], Columns]:
     """Return the samples' ids and their columns. A faulty sample gets an empty row."""
     try:
         return _ids(samples), _columns(samples, budget)
@@ -106,7 +106,7 @@ def _column(parts: list[dict[str, Any]], name: str) -> Array:
     return column
 
 
-def _columns(samples: list[dict[str, Any]], budget: Budget) -> Columns:
+def _columns(samples: list[dict[str, Any]], budget: CheckedBudget) -> Columns:
     """Build the columns. It must accept nothing that `_checked` would refuse."""
     fields = set(chain.from_iterable(samples))
     _require(fields <= _FIELDS)
@@ -153,7 +153,7 @@ def _responses(parts: list[dict[str, Any]], symbol: str) -> Responses:
     return responses
 
 
-def _check_symbol(symbol: str, place: str, budget: Budget) -> None:
+def _check_symbol(symbol: str, place: str, budget: CheckedBudget) -> None:
     """Check that a sample may give this quantity under `place`: "values" or "responses"."""
     item = budget.by_symbol.get(symbol)
     if item is None:
@@ -165,7 +165,7 @@ def _check_symbol(symbol: str, place: str, budget: Budget) -> None:
         raise Invalid(_("%s is not read from a curve: give its value instead.") % symbol, place)
 
 
-def _unit_factor(unit: str, budget: Budget) -> float:
+def _unit_factor(unit: str, budget: CheckedBudget) -> float:
     _require(len(unit) <= 100)
     if not unit.strip():
         return 1.0
@@ -175,7 +175,7 @@ def _unit_factor(unit: str, budget: Budget) -> float:
         raise Invalid(fault.message, "unit") from None
 
 
-def _checked(raw: object, budget: Budget) -> dict[str, Any]:
+def _checked(raw: object, budget: CheckedBudget) -> dict[str, Any]:
     """Return one sample in a regular form, or raise Invalid with its first fault."""
     if not isinstance(raw, dict):
         raise Invalid(_("A sample is a JSON object with an id."))

@@ -11,7 +11,7 @@ import numpy as np
 from budgets.engine.problems import Problem, Refused
 from budgets.engine.propagation.first_order import FirstOrder
 from budgets.engine.result.rounding import figure, round_outward, with_unit
-from budgets.engine.samples.batch import Batch
+from budgets.engine.samples.batch import SampleEvaluator
 from budgets.engine.samples.figures import OK
 from budgets.engine.samples.level import no_level_message
 from budgets.engine.statistics import Array
@@ -48,7 +48,7 @@ class RangeTable:
 
 def build_table(evaluation: FirstOrder) -> RangeTable:
     """Cover the range with bands, from its low end up. Raises Refused if that is impossible."""
-    batch = Batch(evaluation)
+    batch = SampleEvaluator(evaluation)
     start, end = _ends(batch)
     bands: list[RangeBand] = []
     while start < end:
@@ -66,11 +66,11 @@ def build_table(evaluation: FirstOrder) -> RangeTable:
     return RangeTable(evaluation.budget.document.unit, bands)
 
 
-def _result_text(batch: Batch, value: float) -> str:
+def _result_text(batch: SampleEvaluator, value: float) -> str:
     return with_unit(figure(value), batch.budget.document.unit)
 
 
-def _ends(batch: Batch) -> tuple[Decimal, Decimal]:
+def _ends(batch: SampleEvaluator) -> tuple[Decimal, Decimal]:
     """Return the lowest and the highest result within both the stated range and the curve."""
     item, budget = batch.level, batch.budget
     if item is None:
@@ -118,7 +118,7 @@ class _Profile(NamedTuple):
         return self.absolute
 
 
-def _profile(batch: Batch, start: Decimal, end: Decimal) -> _Profile:
+def _profile(batch: SampleEvaluator, start: Decimal, end: Decimal) -> _Profile:
     """Evaluate U from `start` to `end`. Raises Refused if the budget gives none somewhere."""
     levels = float(start) * (1 - _GRID) + float(end) * _GRID
     figures = batch.at_results(levels)
@@ -142,7 +142,7 @@ def _levels_in_one_band(true_u: Array, most: float) -> int:
     return int(fits.sum())
 
 
-def _band_from(batch: Batch, start: Decimal, end: Decimal) -> RangeBand | None:
+def _band_from(batch: SampleEvaluator, start: Decimal, end: Decimal) -> RangeBand | None:
     """Return the widest band that begins at `start`, absolute or relative, or None."""
     profile = _profile(batch, start, end)
     relative = False

@@ -12,7 +12,7 @@ from budgets.engine.propagation.first_order import FirstOrder
 from budgets.engine.result.parts import Acceptance, SampleDecision, SampleReported, SampleResult
 from budgets.engine.result.rounding_arrays import round_results
 from budgets.engine.review.decision import guard_multiple, judge
-from budgets.engine.samples.batch import Batch
+from budgets.engine.samples.batch import SampleEvaluator
 from budgets.engine.samples.bounds import Bound, reported_bounds
 from budgets.engine.samples.columns import read_samples
 from budgets.engine.samples.figures import INVALID, OK, Figures
@@ -36,7 +36,7 @@ def evaluate_samples(evaluation: FirstOrder, samples: list[Any]) -> list[SampleR
             "Send them in smaller batches."
         )
         raise Refused(Problem("samples", message % (limits.SAMPLE_WORK // work)))
-    batch = Batch(evaluation)
+    batch = SampleEvaluator(evaluation)
     size = min(_VALUES_IN_A_BLOCK // work, _LARGEST_BLOCK)
     specification = budget.document.specification
     guarded = specification is not None and guard_multiple(specification) != 0

@@ -28,7 +28,7 @@ class Estimate(NamedTuple):
     detail: Detail | None = None
 
 
-class Source(Part):
+class BaseSource(Part):
     label: Label = ""
     dof: Dof | None = None
     unit: UnitText | None = None

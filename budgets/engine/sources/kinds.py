@@ -22,8 +22,7 @@ from budgets.engine.document.schema import (
 )
 from budgets.engine.problems import Invalid
 from budgets.engine.result.rounding import operand
-from budgets.engine.sources.base import Estimate
-from budgets.engine.sources.base import Source as Source
+from budgets.engine.sources.base import BaseSource, Estimate
 from budgets.engine.sources.details import ReplicatesDetail
 from budgets.engine.sources.top_down import CrmBias, Levels, Proficiency, Recovery, Sampling
 from budgets.engine.translation import gettext as _
@@ -36,7 +35,7 @@ _RANGE_FACTORS = (1.128, 2.833, 3.686)
 _MOST_TERMS = 12  # that the working of a sum shows
 
 
-class Standard(Source):
+class Standard(BaseSource):
     kind: Literal["standard"]
     u: Size
     type: Literal["A", "B"] = "B"
@@ -48,7 +47,7 @@ class Standard(Source):
         return Estimate(self.u, "u₀", operand(self.u), type=self.type)
 
 
-class Expanded(Source):
+class Expanded(BaseSource):
     """GUM 4.3.3 and 4.3.4."""
 
     kind: Literal["expanded"]
@@ -74,7 +73,7 @@ class Expanded(Source):
         return Estimate(self.U / k, "U / k", f"{operand(self.U)} / {operand(k, 4)}", k)
 
 
-class Limits(Source):
+class Limits(BaseSource):
     kind: Literal["limits"]
     half_width: Size
     distribution: Literal["rectangular", "triangular", "arcsine"]
@@ -94,7 +93,7 @@ class Limits(Source):
         )
 
 
-class Resolution(Source):
+class Resolution(BaseSource):
     """GUM F.2.2.1."""
 
     kind: Literal["resolution"]
@@ -108,7 +107,7 @@ class Resolution(Source):
         return Estimate(self.step / divisor, "d / √12", numbers, divisor, "rectangular")
 
 
-class Temperature(Source):
+class Temperature(BaseSource):
     """A liquid's expansion over the laboratory's temperature range (QUAM, example A1)."""
 
     kind: Literal["temperature"]
@@ -140,7 +139,7 @@ class Temperature(Source):
         return Estimate(spread / k, "ΔT × γ / k", f"{numbers} / {operand(k, 4)}", k)
 
 
-class Replicates(Source):
+class Replicates(BaseSource):
     """GUM 4.2.3 and 4.2.4. Excluded indexes count through the groups in order."""
 
     kind: Literal["replicates"]
@@ -300,7 +299,7 @@ class Material(Part):
         return spread / (self.k or math.sqrt(self.n or 1)) / self.value
 
 
-class ReferenceSet(Source):
+class ReferenceSet(BaseSource):
     """Several reference materials that make one curve."""
 
     kind: Literal["reference_set"]
@@ -350,7 +349,7 @@ def _kinds_with_a_unit() -> list[str]:
     kinds = []
     for source_class in get_args(union):
         # A class that is always proportional overrides this property.
-        if source_class.proportional is Source.proportional:
+        if source_class.proportional is BaseSource.proportional:
             [kind] = get_args(source_class.model_fields["kind"].annotation)
             kinds.append(kind)
     return kinds

@@ -24,7 +24,7 @@ from budgets.engine.document.schema import (
 from budgets.engine.problems import Invalid
 from budgets.engine.result.rounding import operand
 from budgets.engine.sources import variance_fits
-from budgets.engine.sources.base import Estimate, Source
+from budgets.engine.sources.base import BaseSource, Estimate
 from budgets.engine.sources.details import (
     BiasDetail,
     BiasEntry,
@@ -102,7 +102,7 @@ class Round(Part):
         return s / math.sqrt(self.labs or 1)
 
 
-class FromEntries(Source):
+class FromEntries(BaseSource):
     """A source that rests on a list of entries, of which some may be excluded."""
 
     excluded: list[Exclusion] = []

@@ -1,7 +1,7 @@
 """Horiba's short report: a block for each sample, with the lines down."""
 
 from budgets.engine.translation import gettext as _
-from budgets.imports.layouts.base import Layout, Source, find_header
+from budgets.imports.layouts.base import Layout, SourceSheet, find_header
 from budgets.imports.names import is_concentration_unit, role_of_name
 from budgets.imports.numbers import State
 from budgets.imports.problems import Fault
@@ -12,7 +12,7 @@ INTENSITY, CONCENTRATION, FLAG, UNIT = 2, 5, 7, 8
 _STATES: dict[str, State] = {"<": "below", ">": "over"}
 
 
-def read(source: Source) -> list[Entry] | None:
+def read(source: SourceSheet) -> list[Entry] | None:
     first = find_header(source.sheet, "sample:")
     if first is None or not find_header(source.sheet, "linename"):
         return None

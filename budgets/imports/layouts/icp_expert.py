@@ -3,14 +3,14 @@
 import re
 
 from budgets.engine.translation import gettext as _
-from budgets.imports.layouts.base import Layout, Source, find_header
+from budgets.imports.layouts.base import Layout, SourceSheet, find_header
 from budgets.imports.names import is_concentration_unit, role_of_name, role_of_type
 from budgets.imports.rows import Entry
 
 _HEADING = re.compile(r"(.+ \d{3}[.,]\d+) nm (.+)", re.IGNORECASE)
 
 
-def read(source: Source) -> list[Entry] | None:
+def read(source: SourceSheet) -> list[Entry] | None:
     header = find_header(source.sheet, "solution label")
     if header is None:
         return None

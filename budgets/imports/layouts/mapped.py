@@ -9,14 +9,14 @@ from budgets.imports.choices import Mapping, Role
 from budgets.imports.figures import is_figure, is_zero, same_unit
 from budgets.imports.heading_units import bare_unit, is_unit, is_units_row, split_unit
 from budgets.imports.headings import is_marked, is_summary
-from budgets.imports.layouts.base import Source
+from budgets.imports.layouts.base import SourceSheet
 from budgets.imports.names import role_of_name, role_of_type
 from budgets.imports.problems import Fault, Place
 from budgets.imports.rows import Entry
-from budgets.imports.sheets import Line, fold
+from budgets.imports.sheets import SheetLine, fold
 
 
-def read(source: Source, mapping: Mapping) -> list[Entry]:
+def read(source: SourceSheet, mapping: Mapping) -> list[Entry]:
     if mapping.orientation == "columns":
         source.sheet = source.sheet.transposed()
     header = source.sheet.line(mapping.header_row)
@@ -43,7 +43,7 @@ def _value_columns(mapping: Mapping) -> list[int]:
     return [column for column in (*single, *mapping.replicates, *mapping.analytes) if column]
 
 
-def _check(source: Source, mapping: Mapping, header: Line) -> None:
+def _check(source: SourceSheet, mapping: Mapping, header: SheetLine) -> None:
     sheet, columns = Place(source.sheet.name), mapping.columns()
     if not set(_value_columns(mapping)) - {mapping.nominal}:
         raise Fault(_("Choose the column that holds the responses or the concentrations."), sheet)
@@ -65,7 +65,7 @@ def _check(source: Source, mapping: Mapping, header: Line) -> None:
             raise Fault(message % shown, header[column].place)
 
 
-def _records(source: Source, mapping: Mapping, header: Line) -> Iterator[Line]:
+def _records(source: SourceSheet, mapping: Mapping, header: SheetLine) -> Iterator[SheetLine]:
     first = max(mapping.first_row or 0, mapping.header_row + 1)
     values, headings = _value_columns(mapping), header.texts()
     lines = [line for line in source.sheet.lines if line.number != header.number]
@@ -106,20 +106,22 @@ def _records(source: Source, mapping: Mapping, header: Line) -> Iterator[Line]:
         after_title = len(texts) == 1
 
 
-def _is_footnote(line: Line, mapping: Mapping) -> bool:
+def _is_footnote(line: SheetLine, mapping: Mapping) -> bool:
     """A name alone is a sample with no result, unless it reads like a remark."""
     name = line.text(mapping.sample)
     return len(line.texts()) == 1 and (not name or bool(re.search("^[#*]|[:：]", name)))
 
 
-def _summary_label(line: Line, mapping: Mapping) -> str | None:
+def _summary_label(line: SheetLine, mapping: Mapping) -> str | None:
     column, text = next(iter(line.texts().items()))
     if column <= min(_value_columns(mapping)) and is_summary(text):
         return text
     return line.text(mapping.sample) if is_summary(line.text(mapping.sample)) else None
 
 
-def _entries(line: Line, mapping: Mapping, header: Line, units: dict[int, str]) -> Iterator[Entry]:
+def _entries(
+    line: SheetLine, mapping: Mapping, header: SheetLine, units: dict[int, str]
+) -> Iterator[Entry]:
     if mapping.analyte and not line.text(mapping.analyte):
         raise Fault(_("The analyte's name is expected here."), line[mapping.analyte].place)
     entry = Entry(
@@ -152,7 +154,7 @@ def _entries(line: Line, mapping: Mapping, header: Line, units: dict[int, str]) 
             yield replace(entry, analyte=header.text(column), unit=unit, response=line[column])
 
 
-def _role(line: Line, mapping: Mapping) -> Role:
+def _role(line: SheetLine, mapping: Mapping) -> Role:
     if mapping.role and (stated := line.text(mapping.role)):
         if role := role_of_type(stated):
             return role
@@ -168,7 +170,7 @@ def _role(line: Line, mapping: Mapping) -> Role:
 
 
 def _unit(
-    line: Line, mapping: Mapping, of_column: dict[int, str], columns: list[int | None]
+    line: SheetLine, mapping: Mapping, of_column: dict[int, str], columns: list[int | None]
 ) -> str:
     filled = [column for column in columns if column and line.text(column)]
     headed = (of_column[column] for column in filled or columns if column)

@@ -7,11 +7,11 @@ from budgets.engine.translation import gettext as _
 from budgets.imports.choices import Role
 from budgets.imports.heading_units import split_unit
 from budgets.imports.headings import is_marked
-from budgets.imports.layouts.base import Layout, Source, find_header
+from budgets.imports.layouts.base import Layout, SourceSheet, find_header
 from budgets.imports.names import role_of_name
-from budgets.imports.problems import Fault, Remark
+from budgets.imports.problems import Fault, FileRemark
 from budgets.imports.rows import Entry
-from budgets.imports.sheets import Line, squash
+from budgets.imports.sheets import SheetLine, squash
 
 _CHANNEL = re.compile(r"\d+ ?(?:-> ?\d+ ?)?[a-z]{1,2} ?(?:[(\[].*)?")
 _QUANTITIES = {"conc", "meas conc", "cps"}
@@ -26,7 +26,7 @@ class _Group:
     units: dict[str, str] = field(default_factory=dict)
 
 
-def read(source: Source) -> list[Entry] | None:
+def read(source: SourceSheet) -> list[Entry] | None:
     header = find_header(source.sheet, "sample name")
     if header is None:
         return None
@@ -56,7 +56,7 @@ def read(source: Source) -> list[Entry] | None:
             "“Conc.” includes any dilution entered at the instrument, and the export has neither "
             "“Total Dil.” nor “Meas. Conc.”. It is read as undiluted."
         )
-        source.notes.append(Remark(message, header.place))
+        source.notes.append(FileRemark(message, header.place))
     entries = []
     for line in source.records(header, above):
         if rejected and is_marked(line[rejected]):
@@ -88,7 +88,7 @@ def read(source: Source) -> list[Entry] | None:
     return entries
 
 
-def _groups(above: Line, header: Line) -> list[_Group]:
+def _groups(above: SheetLine, header: SheetLine) -> list[_Group]:
     groups: list[_Group] = []
     group = None
     for column, heading in header.texts().items():

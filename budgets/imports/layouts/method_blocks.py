@@ -5,21 +5,21 @@ from itertools import pairwise
 
 from budgets.engine.translation import gettext as _
 from budgets.imports.figures import is_figure
-from budgets.imports.layouts.base import HEADER_WITHIN, Layout, Source
+from budgets.imports.layouts.base import HEADER_WITHIN, Layout, SourceSheet
 from budgets.imports.names import is_concentration_unit, role_of_name
 from budgets.imports.problems import Fault
 from budgets.imports.rows import Entry
-from budgets.imports.sheets import Line
+from budgets.imports.sheets import SheetLine
 
 SAMPLE, CONCENTRATION, UNIT = 1, 2, 4
 _METHOD = re.compile(r"(?:m[eé]thode?|m[eé]todo|方法) ?[:：] ?(.+)", re.IGNORECASE)
 
 
-def _is_result(line: Line) -> bool:
+def _is_result(line: SheetLine) -> bool:
     return is_concentration_unit(line.text(UNIT))
 
 
-def read(source: Source) -> list[Entry] | None:
+def read(source: SourceSheet) -> list[Entry] | None:
     top = source.sheet.lines[:HEADER_WITHIN]
     if not any(
         _METHOD.fullmatch(title.text(1)) and _is_result(line) for title, line in pairwise(top)

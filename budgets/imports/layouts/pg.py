@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass, field
 
 from budgets.engine.translation import gettext as _
-from budgets.imports.layouts.base import HEADER_WITHIN, Layout, Source
+from budgets.imports.layouts.base import HEADER_WITHIN, Layout, SourceSheet
 from budgets.imports.names import is_concentration_unit, role_of_name
 from budgets.imports.problems import Fault
 from budgets.imports.rows import Entry
-from budgets.imports.sheets import Line
+from budgets.imports.sheets import SheetLine
 
 _CHANNEL = re.compile(r"[a-z]{1,2} ?\d{3}[.,]\d+(?:-\w+)?")
 _NAME_AND_TIME = re.compile(r"(.*?) ?(\d{1,4}[-/.]\d\d?[-/.]\d{1,4} \d\d?:\d\d.*)")
@@ -16,14 +16,14 @@ _NAME_AND_TIME = re.compile(r"(.*?) ?(\d{1,4}[-/.]\d\d?[-/.]\d{1,4} \d\d?:\d\d.*
 
 @dataclass
 class _Block:
-    title: Line
+    title: SheetLine
     name: str
     time: str
-    replicates: list[Line] = field(default_factory=list)
-    mean: Line | None = None
+    replicates: list[SheetLine] = field(default_factory=list)
+    mean: SheetLine | None = None
 
 
-def read(source: Source) -> list[Entry] | None:
+def read(source: SourceSheet) -> list[Entry] | None:
     lines = source.sheet.lines
     for index, header in enumerate(lines[:-2][:HEADER_WITHIN]):
         units, title = lines[index + 1 : index + 3]
@@ -57,7 +57,9 @@ def read(source: Source) -> list[Entry] | None:
     return entries
 
 
-def _blocks(source: Source, lines: list[Line], margin: int, columns: list[int]) -> list[_Block]:
+def _blocks(
+    source: SourceSheet, lines: list[SheetLine], margin: int, columns: list[int]
+) -> list[_Block]:
     blocks: list[_Block] = []
     for line in lines:
         label = line[margin].key

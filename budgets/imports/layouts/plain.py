@@ -8,16 +8,16 @@ from budgets.imports.choices import SINGLE_COLUMNS, Mapping
 from budgets.imports.figures import is_figure
 from budgets.imports.headings import read_heading
 from budgets.imports.layouts import mapped
-from budgets.imports.layouts.base import HEADER_WITHIN, Layout, Source
+from budgets.imports.layouts.base import HEADER_WITHIN, Layout, SourceSheet
 from budgets.imports.names import is_concentration_unit, role_of_name, role_of_type
 from budgets.imports.problems import Undecided
 from budgets.imports.rows import Entry
-from budgets.imports.sheets import Line
+from budgets.imports.sheets import SheetLine
 
 _VALUES = {"nominal", "response", "concentration", "result", "value", "replicate"}
 
 
-def read(source: Source) -> list[Entry] | None:
+def read(source: SourceSheet) -> list[Entry] | None:
     for index, header in enumerate(source.sheet.lines[:HEADER_WITHIN]):
         fields = _fields(header, source.sheet.lines[index + 1 :])
         if fields:
@@ -26,7 +26,7 @@ def read(source: Source) -> list[Entry] | None:
     return None
 
 
-def _fields(header: Line, body: list[Line]) -> dict[str, Any] | None:
+def _fields(header: SheetLine, body: list[SheetLine]) -> dict[str, Any] | None:
     single: dict[str, list[int]] = defaultdict(list)
     numbered: dict[str, list[int]] = defaultdict(list)
     for column, text in header.texts().items():
@@ -65,7 +65,9 @@ def _fields(header: Line, body: list[Line]) -> dict[str, Any] | None:
     return fields if has_values else None
 
 
-def _is_header(header: Line, single: dict[str, list[int]], numbered: dict[str, list[int]]) -> bool:
+def _is_header(
+    header: SheetLine, single: dict[str, list[int]], numbered: dict[str, list[int]]
+) -> bool:
     values = (single.keys() | numbered.keys()) & _VALUES
     counts = numbered.get("replicate", [])
     if any(
@@ -81,7 +83,7 @@ def _is_header(header: Line, single: dict[str, list[int]], numbered: dict[str, l
     return len(values) > 1 or (bool(values - {"value", "replicate"}) and "analyte" in single)
 
 
-def _replicated(header: Line, meaning: str, columns: list[int], fields: dict[str, Any]) -> str:
+def _replicated(header: SheetLine, meaning: str, columns: list[int], fields: dict[str, Any]) -> str:
     if meaning == "response":
         return "response"
     units = [read_heading(header.text(column)).unit for column in columns]
@@ -92,7 +94,7 @@ def _replicated(header: Line, meaning: str, columns: list[int], fields: dict[str
     raise _unclear(header, columns[0])
 
 
-def _is_curve(fields: dict[str, Any], body: list[Line]) -> bool:
+def _is_curve(fields: dict[str, Any], body: list[SheetLine]) -> bool:
     """Whether the one column of concentrations can only hold the standards' nominal values."""
     has_responses = "response" in fields or fields.get("values_are") == "response"
     if "nominal" in fields or "concentration" not in fields or not has_responses:
@@ -107,7 +109,7 @@ def _is_curve(fields: dict[str, Any], body: list[Line]) -> bool:
     return "standard" in roles and roles <= {"standard", "blank"}
 
 
-def _unclear(header: Line, column: int) -> Undecided:
+def _unclear(header: SheetLine, column: int) -> Undecided:
     message = _("The headings do not show what “%s” contains. Map the columns by hand.")
     return Undecided("mapping", message % header.text(column), header[column].place)
 

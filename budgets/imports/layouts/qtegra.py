@@ -6,10 +6,10 @@ from budgets.engine.translation import gettext as _
 from budgets.imports.choices import Role
 from budgets.imports.figures import is_zero
 from budgets.imports.heading_units import split_unit
-from budgets.imports.layouts.base import HEADER_WITHIN, Layout, Source
+from budgets.imports.layouts.base import HEADER_WITHIN, Layout, SourceSheet
 from budgets.imports.names import role_of_name
 from budgets.imports.numbers import readings_of, state_of
-from budgets.imports.problems import Fault, Remark
+from budgets.imports.problems import Fault, FileRemark
 from budgets.imports.rows import Entry
 from budgets.imports.sheets import Cell, squash
 
@@ -18,7 +18,7 @@ _MEASURED, _CALIBRATED = "measuredconcentrationaverage", "extcalaverage"
 _NOMINAL = "extcalstandardconcentration"
 
 
-def read(source: Source) -> list[Entry] | None:
+def read(source: SourceSheet) -> list[Entry] | None:
     lines = source.sheet.lines
     for index, line in enumerate(lines[:-3][:HEADER_WITHIN]):
         if {*_RESPONSES, _MEASURED, _CALIBRATED} & set(map(squash, line.keys().values())):
@@ -47,7 +47,7 @@ def read(source: Source) -> list[Entry] | None:
             unit_of[channel_name] = unit
     if any(_CALIBRATED in columns and _MEASURED not in columns for columns in groups.values()):
         message = _("The export gives no dilution, so “ExtCal.Average” is read as undiluted.")
-        source.notes.append(Remark(message, quantities.place))
+        source.notes.append(FileRemark(message, quantities.place))
     entries = []
     for line in source.records(units, quantities):
         if line.texts() in (zeros.texts(), channels.texts()):

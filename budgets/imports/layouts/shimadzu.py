@@ -3,22 +3,22 @@
 import re
 
 from budgets.engine.translation import gettext as _
-from budgets.imports.layouts.base import HEADER_WITHIN, Layout, Source
+from budgets.imports.layouts.base import HEADER_WITHIN, Layout, SourceSheet
 from budgets.imports.names import role_of_name
-from budgets.imports.problems import Fault, Remark
+from budgets.imports.problems import Fault, FileRemark
 from budgets.imports.rows import Entry
-from budgets.imports.sheets import Line
+from budgets.imports.sheets import SheetLine
 
 KIND, NAME, TIME, ELEMENT, WAVELENGTH, UNIT = 2, 3, 4, 7, 9, 11
 CONCENTRATION, FLAG, INTENSITY, FIELDS = 22, 26, 42, 44
 INTENSITIES = range(32, 42)
 
 
-def _is_run(line: Line) -> bool:
+def _is_run(line: SheetLine) -> bool:
     return bool(re.fullmatch(r"cal\d+|unk", line[KIND].key))
 
 
-def read(source: Source) -> list[Entry] | None:
+def read(source: SourceSheet) -> list[Entry] | None:
     top = source.sheet.lines[:HEADER_WITHIN]
     if not any(_is_run(line) and len(line.values) >= INTENSITY for line in top):
         return None
@@ -26,7 +26,7 @@ def read(source: Source) -> list[Entry] | None:
         "The export gives no dilution. Its concentrations include any that was entered at the "
         "instrument, so take samples by their intensities."
     )
-    source.notes.append(Remark(message))
+    source.notes.append(FileRemark(message))
     entries = []
     for line in source.sheet.lines:
         if not _is_run(line):

@@ -9,12 +9,12 @@ from typing import NamedTuple
 from budgets.engine.translation import gettext as _
 from budgets.imports.figures import is_zero
 from budgets.imports.heading_units import split_unit
-from budgets.imports.layouts.base import Layout, Source, find_header
+from budgets.imports.layouts.base import Layout, SourceSheet, find_header
 from budgets.imports.names import role_of_name
 from budgets.imports.numbers import normalise
 from budgets.imports.problems import Fault
 from budgets.imports.rows import Entry
-from budgets.imports.sheets import Cell, Line, Sheet, fold
+from budgets.imports.sheets import Cell, Sheet, SheetLine, fold
 
 _RESPONSES = ("corrected intensities", "net intensities")
 _CONCENTRATIONS = ("conc. in calib units", "unfactored concentrations")
@@ -25,7 +25,7 @@ _INTERNAL_STANDARD = re.compile(r"\(is\)")
 
 
 class _Value(NamedTuple):
-    line: Line
+    line: SheetLine
     sample: str
     channel: str
     date: Cell | None
@@ -33,7 +33,7 @@ class _Value(NamedTuple):
     unit: str
 
 
-def read(source: Source) -> list[Entry] | None:
+def read(source: SourceSheet) -> list[Entry] | None:
     sheets = {fold(sheet.name): sheet for sheet in source.book.sheets}
     found = [
         next((sheets[name] for name in names if name in sheets), None)
@@ -70,7 +70,7 @@ def read(source: Source) -> list[Entry] | None:
     return entries
 
 
-def _values(source: Source, sheet: Sheet) -> dict[tuple[str, str], _Value]:
+def _values(source: SourceSheet, sheet: Sheet) -> dict[tuple[str, str], _Value]:
     """By run index and channel. Every header row may change the channels."""
     values: dict[tuple[str, str], _Value] = {}
     channels: dict[int, tuple[str, str]] = {}

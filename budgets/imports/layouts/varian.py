@@ -1,14 +1,14 @@
 """Varian Vista-PRO and Agilent ICP Expert: a row for each run and line."""
 
 from budgets.engine.translation import gettext as _
-from budgets.imports.layouts.base import Layout, Source, find_header
+from budgets.imports.layouts.base import Layout, SourceSheet, find_header
 from budgets.imports.names import role_of_name, role_of_type
 from budgets.imports.problems import Fault
 from budgets.imports.rows import Entry
-from budgets.imports.sheets import Cell, Line
+from budgets.imports.sheets import Cell, SheetLine
 
 
-def read(source: Source) -> list[Entry] | None:
+def read(source: SourceSheet) -> list[Entry] | None:
     header = find_header(source.sheet, "solution label", "element")
     if header is None:
         return None
@@ -52,7 +52,7 @@ def read(source: Source) -> list[Entry] | None:
     return entries
 
 
-def _replicates(line: Line, first: int, count: int | None) -> list[Cell]:
+def _replicates(line: SheetLine, first: int, count: int | None) -> list[Cell]:
     """Pairs of intensity and flag."""
     cells = [line[column] for column in range(first, len(line.values) + 1, 2) if line.text(column)]
     if count and line.text(count).isdecimal() and cells and str(len(cells)) != line.text(count):

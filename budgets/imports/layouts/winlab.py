@@ -4,14 +4,14 @@ import re
 
 from budgets.engine.translation import gettext as _
 from budgets.imports.figures import is_zero
-from budgets.imports.layouts.base import Layout, Source, find_header
+from budgets.imports.layouts.base import Layout, SourceSheet, find_header
 from budgets.imports.names import role_of_name
-from budgets.imports.problems import Remark
+from budgets.imports.problems import FileRemark
 from budgets.imports.rows import Entry
-from budgets.imports.sheets import Line
+from budgets.imports.sheets import SheetLine
 
 
-def read(source: Source) -> list[Entry] | None:
+def read(source: SourceSheet) -> list[Entry] | None:
     header = find_header(source.sheet, "sample id", "analyte name")
     if header is None:
         return None
@@ -27,7 +27,7 @@ def read(source: Source) -> list[Entry] | None:
         return None
     if measured and measured == reported:
         message = _("These concentrations are rounded. Export “Conc (Calib)” for all the digits.")
-        source.notes.append(Remark(message, header[measured].place))
+        source.notes.append(FileRemark(message, header[measured].place))
     entries = []
     for line in source.records(header):
         entry = Entry(
@@ -56,7 +56,7 @@ def read(source: Source) -> list[Entry] | None:
     return entries
 
 
-def _numbered(header: Line, heading: str) -> list[int]:
+def _numbered(header: SheetLine, heading: str) -> list[int]:
     return [n for n, key in header.keys().items() if re.fullmatch(rf"{heading} ?\d+", key)]
 
 

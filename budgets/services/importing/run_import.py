@@ -9,10 +9,10 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from budgets.imports.calibrations import Calibration, as_readings
-from budgets.imports.choices import Choices
+from budgets.imports.choices import FileChoices
 from budgets.imports.figures import same_unit
 from budgets.imports.problems import Place
-from budgets.imports.readings import Reading
+from budgets.imports.readings import RunReading
 from budgets.imports.refit import Refit
 from budgets.imports.rows import Row
 from budgets.imports.understanding import Understanding
@@ -47,7 +47,7 @@ class ChosenAnalyte:
 class Plan:
     file_name: str
     content: bytes
-    choices: Choices
+    choices: FileChoices
     understood: Understanding
     chosen: list[ChosenAnalyte]
     details: dict[str, Any]  # of every run: analyst, instrument, date, conditions
@@ -169,7 +169,7 @@ def _replicate_run(plan: Plan, analyte: ChosenAnalyte) -> Run:
     by_response = all(
         row.concentration is None and row.corrected_concentration is None for row in rows
     )
-    readings: list[Reading] = []
+    readings: list[RunReading] = []
     for number, row in enumerate(rows, 1):
         value = row.response if by_response else row.concentration
         if row.state != "ok" or value is None:
@@ -182,7 +182,7 @@ def _replicate_run(plan: Plan, analyte: ChosenAnalyte) -> Run:
             readings.append({"value": value * dilution})
         elif row.replicates and (row.replicates_of == "response") == by_response:
             group = {"group": number} if len(rows) > 1 else {}
-            readings += [Reading(value=each * dilution, **group) for each in row.replicates]  # type: ignore[typeddict-item]
+            readings += [RunReading(value=each * dilution, **group) for each in row.replicates]  # type: ignore[typeddict-item]
         else:
             raise _unusable(analyte, row, _("The file lists no replicates for it."))
     if len(readings) < 2 or (len(readings) == len(rows) and plan.replicates_as_groups):

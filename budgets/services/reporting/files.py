@@ -12,7 +12,7 @@ from budgets.reports.cover import Change, Cover, Replacement, Signed
 from budgets.reports.files import File
 from budgets.reports.pdf import RendererMissing, render_pdf, report_html
 from budgets.reports.presentation import Presentation
-from budgets.reports.sheets import TooLarge
+from budgets.reports.sheets import FormulaTooLong
 from budgets.reports.workbook import kragten_workbook
 from budgets.services.evaluating.evaluation import Evaluation, describe, evaluate_budget
 from budgets.services.evaluating.export import export_document
@@ -79,7 +79,7 @@ def presentable(evaluation: Evaluation) -> Presentation:
 def _workbook(shown: Presentation, heading: str) -> bytes:
     try:
         return kragten_workbook(shown, heading)
-    except TooLarge:
+    except FormulaTooLong:
         raise NotAllowed(
             _("An equation is too long for a spreadsheet cell. Split it in two.")
         ) from None

@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 
 from budgets.engine.curves.responses import allowed_spread
 from budgets.engine.document.parts import Document
-from budgets.engine.propagation.budget import Budget, build_budget
+from budgets.engine.propagation.budget import CheckedBudget, build_budget
 from budgets.engine.propagation.first_order import first_order
-from budgets.engine.samples.batch import Batch
+from budgets.engine.samples.batch import SampleEvaluator
 from budgets.reports.fonts import missing_characters
 from budgets.services.fields import Fields
 
@@ -60,7 +60,7 @@ def _is_negative(found: Fields) -> bool:
     return False
 
 
-def _with_unlike_responses(budget: Budget, samples: list[Fields]) -> list[str]:
+def _with_unlike_responses(budget: CheckedBudget, samples: list[Fields]) -> list[str]:
     unlike = np.zeros(len(samples), dtype=bool)
     for item in budget.used_inputs:
         if item.reading is None:
@@ -72,8 +72,8 @@ def _with_unlike_responses(budget: Budget, samples: list[Fields]) -> list[str]:
     return [samples[row]["id"] for row in np.flatnonzero(unlike)]
 
 
-def _with_a_term_missing(budget: Budget, samples: list[Fields]) -> list[str]:
-    terms = set(Batch(first_order(budget)).level_terms)
+def _with_a_term_missing(budget: CheckedBudget, samples: list[Fields]) -> list[str]:
+    terms = set(SampleEvaluator(first_order(budget)).level_terms)
     if len(terms) < 2:
         return []
     return [

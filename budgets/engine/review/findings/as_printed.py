@@ -8,7 +8,7 @@ from budgets.engine.model.expressions import symbols_in
 from budgets.engine.model.factor_check import FactorCheck, check_factors
 from budgets.engine.model.factor_faults import factor_text
 from budgets.engine.model.terms import decades_of
-from budgets.engine.propagation.budget import Budget
+from budgets.engine.propagation.budget import CheckedBudget
 from budgets.engine.result.parts import Finding
 from budgets.engine.review.findings.review import Review, note, warning
 from budgets.engine.translation import gettext as _
@@ -17,7 +17,7 @@ from budgets.engine.units.algebra import Unit
 _MOST_SYMBOLS_LISTED = 12
 
 
-def units_of(budget: Budget) -> dict[str, Unit]:
+def units_of(budget: CheckedBudget) -> dict[str, Unit]:
     """Return the unit of every quantity and of every equation's left side, by symbol."""
     units = {item.symbol: item.unit for item in budget.inputs}
     return units | {equation.symbol: equation.unit for equation in budget.model.equations}

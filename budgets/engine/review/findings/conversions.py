@@ -18,7 +18,7 @@ from budgets.engine.model.terms import (
     is_whole,
     symbol_term,
 )
-from budgets.engine.propagation.budget import Budget
+from budgets.engine.propagation.budget import CheckedBudget
 from budgets.engine.propagation.correction import recovery_divisor
 from budgets.engine.result.parts import Finding
 from budgets.engine.result.rounding import figure
@@ -36,7 +36,7 @@ _LARGEST_FACTOR = 2
 _FIELDS_WITH_DATA = {"observations", "groups", "targets", "levels", "materials", "rounds"}
 
 
-def _converted(budget: Budget) -> list[CompiledEquation]:
+def _converted(budget: CheckedBudget) -> list[CompiledEquation]:
     """Return the equations that reach the result and whose units are converted."""
     model = budget.model
     return [e for e in model.equations if e.symbol in model.used and not e.as_printed]
@@ -83,7 +83,7 @@ def conversion_factor(review: Review) -> Iterator[Finding]:
         yield warning("conversion-factor", equation.where, message, equation.symbol, size)
 
 
-def _small_conversions(budget: Budget) -> dict[str, Factor]:
+def _small_conversions(budget: CheckedBudget) -> dict[str, Factor]:
     """Return any 10, 60 or 3600 that the units need, by the symbol of its equation."""
     terms = {name: symbol_term(name, unit) for name, unit in as_printed.units_of(budget).items()}
     found = {}

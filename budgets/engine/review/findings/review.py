@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from budgets.engine.propagation.budget import Budget
+from budgets.engine.propagation.budget import CheckedBudget
 from budgets.engine.propagation.first_order import FirstOrder
 from budgets.engine.result.parts import Claim, Decision, Finding, MonteCarloResult, Reality
 from budgets.engine.review.findings import sizes
@@ -20,7 +20,7 @@ class Review:
     reality: Reality | None
 
     @property
-    def budget(self) -> Budget:
+    def budget(self) -> CheckedBudget:
         return self.evaluation.budget
 
 
