@@ -28,8 +28,10 @@ class BearerAuthentication(TokenAuthentication):
 
 class TokenThrottle(BaseThrottle):
     def allow_request(self, request: Request, view: "APIView") -> bool:
-        self.seconds = count_request(request.auth) if isinstance(request.auth, ApiToken) else 0
-        return not self.seconds
+        self.seconds_to_wait: float = 0
+        if isinstance(request.auth, ApiToken):
+            self.seconds_to_wait = count_request(request.auth)
+        return not self.seconds_to_wait
 
     def wait(self) -> float:
-        return self.seconds
+        return self.seconds_to_wait

@@ -66,7 +66,7 @@ class Routes(GenericViewSet[Any]):
         return read_bytes(self.request)
 
     def given(self, serializer: type[BaseSerializer[Any]], row: Any = None) -> dict[str, Any]:
-        """The body's fields. With a row, only those that are to change."""
+        """Validate the body and return its fields. With a row, any field may be left out."""
         checked = serializer(row, data=read_json(self.body), partial=row is not None)
         if not isinstance(checked.initial_data, dict):
             raise NotAllowed(_("The body must be a JSON object."), "request")
@@ -76,9 +76,10 @@ class Routes(GenericViewSet[Any]):
 
 class Readable(mixins.ListModelMixin, Routes):
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        wanted = self.queries.get(self.action, Query)()
-        rows = wanted.narrow(queryset, self.query) if isinstance(wanted, Filter) else queryset
-        return rows.order_by("id")  # new rows then never shift a page that is being read
+        parameters = self.queries.get(self.action, Query)()
+        if isinstance(parameters, Filter):
+            queryset = parameters.narrow(queryset, self.query)
+        return queryset.order_by("id")  # new rows then never shift a page that is being read
 
     def retrieve(self, request: Request, pk: int) -> Response:
         return Response(self.get_serializer(self.get_object()).data)
@@ -86,52 +87,71 @@ class Readable(mixins.ListModelMixin, Routes):
 
 class Creatable(Readable):
     def create_once(self, prepare: Callable[[], Callable[[], Response]]) -> HttpResponse:
-        """`prepare` does what needs no lock, and gives the function that stores."""
+        """Create a row, or repeat the first answer if the Idempotency-Key has been used before.
+
+        `prepare` does the slow work, which needs no lock, and returns the function that stores.
+        """
         attempt = self._attempt()
-        answer = attempt.earlier_answer() if attempt else None
-        if answer is None:
-            save = prepare()
+        if attempt and (earlier := attempt.earlier_answer()):
+            return _created(earlier)
 
-            def work() -> ApiAnswer:
-                response = save()
-                location = self.request.build_absolute_uri(f"{response.data['id']}/")
-                headers = {**response.headers, "Content-Type": "application/json"}
-                return ApiAnswer(
-                    headers | {"Location": location}, JSONRenderer().render(response.data)
-                )
+        save = prepare()
 
-            with writing():
-                answer = attempt.run_once(work) if attempt else work()
-        replayed = {"Idempotent-Replayed": "true"} if answer.is_replayed else {}
-        return HttpResponse(answer.body, status=201, headers=answer.headers | replayed)
+        def work() -> ApiAnswer:
+            response = save()
+            headers = {
+                **response.headers,
+                "Content-Type": "application/json",
+                "Location": self.request.build_absolute_uri(f"{response.data['id']}/"),
+            }
+            return ApiAnswer(headers, JSONRenderer().render(response.data))
+
+        with writing():
+            if attempt:
+                answer = attempt.run_once(work)
+            else:
+                answer = work()
+        return _created(answer)
 
     def _attempt(self) -> Attempt | None:
+        """Return what identifies a repeat of this request, or None if it has no key."""
         fingerprint = sha256(f"{self.request.path}\n".encode() + self.body)
         key = self.request.headers.get("Idempotency-Key")
-        if key is not None and not re.fullmatch("[ -~]{1,255}", key):
+        if key is None:
+            return None
+        if not re.fullmatch("[ -~]{1,255}", key):
             raise NotAllowed(_("Give from 1 to 255 ASCII characters."), "Idempotency-Key")
-        return Attempt(self.user, key, fingerprint) if key else None
+        return Attempt(self.user, key, fingerprint)
+
+
+def _created(answer: ApiAnswer) -> HttpResponse:
+    headers = dict(answer.headers)
+    if answer.is_replayed:
+        headers["Idempotent-Replayed"] = "true"
+    return HttpResponse(answer.body, status=201, headers=headers)
 
 
 class Writable(Creatable):
     def state_of(self, row: Any) -> Any:
-        """Whatever differs after any change to the row or its parts."""
+        """Return a value that changes with any change to the row or its parts."""
         return row.version, row.updated_at.timestamp()
 
     def etag(self, row: Any) -> str:
-        return f'"{sha256(repr((row._meta.model_name, row.pk, self.state_of(row))))[:20]}"'
+        state = (row._meta.model_name, row.pk, self.state_of(row))
+        return f'"{sha256(repr(state))[:20]}"'
 
     def tagged(self, row: Any) -> Response:
         return Response(self.get_serializer(row).data, headers={"ETag": self.etag(row)})
 
     def as_stored(self, row: Any) -> Response:
+        """Read the row again, and return it with its new ETag."""
         return self.tagged(self.get_queryset().get(pk=row.pk))
 
     def retrieve(self, request: Request, pk: int) -> Response:
         return self.tagged(self.get_object())
 
     def unchanged_object(self) -> Any:
-        """The row, if it is the one that If-Match names."""
+        """Return the row. Raise `Outdated` if If-Match names another state of it."""
         row = self.get_object()
         expected = self.request.headers.get("If-Match", "*")
         # A proxy that compresses answers marks their tags as weak.
@@ -142,7 +162,7 @@ class Writable(Creatable):
 
     @contextmanager
     def changing(self) -> Iterator[Any]:
-        """The row, in a write turn that lasts from the check of If-Match to the commit."""
+        """Yield the row, and hold the write turn from the check of If-Match to the commit."""
         self.body  # noqa: B018 (a slow upload must not hold the turn)
         with writing():
             yield self.unchanged_object()

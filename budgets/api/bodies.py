@@ -15,6 +15,7 @@ from budgets.engine.document import limits
 from budgets.engine.document.checks import load_json
 from budgets.engine.problems import Problem, Refused
 
+# JSON without any of these needs no closer look. With one, it may still be sound.
 _SUSPECT = (b"\\u0000", b"NaN", b"Infinity")
 
 
@@ -33,14 +34,16 @@ class AlwaysJson(DefaultContentNegotiation):
 
 
 def read_bytes(request: Request) -> bytes:
-    body = request.stream.read(limits.JSON_BYTES + 1) if request.stream else b""
+    if not request.stream:
+        return b""
+    body: bytes = request.stream.read(limits.JSON_BYTES + 1)
     if len(body) > limits.JSON_BYTES:
         raise BodyTooLarge
     return body
 
 
 def read_json(body: bytes) -> Any:
-    """By the engine's reader, which refuses repeated keys, and with nothing unstorable in it."""
+    """Parse the body. Raise `Refused` for a repeated key, or a value that cannot be stored."""
     parsed = load_json(body)
     try:
         # Writing it out again is many times quicker than visiting every sample.
@@ -54,13 +57,19 @@ def read_json(body: bytes) -> Any:
     return parsed
 
 
+def _has_broken_character(text: str) -> bool:
+    # PostgreSQL stores no NUL in text, and half a surrogate pair has no UTF-8.
+    return "\0" in text or text != text.encode(errors="replace").decode()
+
+
 def _unstorable(part: Any, where: str, depth: int) -> Iterator[Problem]:
+    """Yield a problem for each NaN, infinity or broken character, and for too deep a nesting."""
     place = where.removeprefix(".") or "request"
     if depth > limits.NESTING:
         yield Problem("request", _("The limit is %s levels of nesting.") % limits.NESTING)
     elif isinstance(part, float) and not math.isfinite(part):
         yield Problem(place, _("This must be a finite number."))
-    elif isinstance(part, str) and ("\0" in part or part != part.encode(errors="replace").decode()):
+    elif isinstance(part, str) and _has_broken_character(part):
         yield Problem(place, _("This text holds a broken character. Type it again."))
     elif isinstance(part, list):
         for index, entry in enumerate(part):

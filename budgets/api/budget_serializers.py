@@ -56,7 +56,7 @@ class BudgetSerializer(RowSerializer):
         ]
 
     def to_representation(self, budget: Budget) -> dict[str, Any]:
-        """The other stored parts belong to the content, which the document shows."""
+        """Show only the settings that PATCH can change. The rest are part of the document."""
         stored = BudgetSettings.as_stored(budget)
         settings = {name: stored[name] for name in stored if name in Settings.model_fields}
         return super().to_representation(budget) | {"settings": settings}
@@ -168,6 +168,7 @@ class SamplesSerializer(Strict):
                 raise serializers.ValidationError(
                     {f"curves[{index}].unit": _("This must be text.")}
                 )
+        # A missing name comes out as "None". Only a single curve may go without one.
         names = {str(curve.get("name")) for curve in curves}
         if len(curves) > 1 and len(names - {"None"}) < len(curves):
             raise serializers.ValidationError({"curves": _("Name each curve, and only once.")})

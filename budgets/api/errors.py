@@ -37,6 +37,7 @@ _STATUSES: dict[type[NotAllowed], int] = {Forbidden: 403, Taken: 409, Outdated: 
 
 @contextmanager
 def blaming_the_budget() -> Iterator[None]:
+    """Turn a refusal into `NotReady`, so that it is answered with 409 rather than 400."""
     try:
         yield
     except Refused as refused:
@@ -44,52 +45,73 @@ def blaming_the_budget() -> Iterator[None]:
 
 
 def handle_exception(exception: Exception, context: dict[str, Any]) -> Response:
+    """Return the response for any exception that a route raises."""
+    if isinstance(exception, NotReady):
+        return _response(exception.problems, 409)
     if isinstance(exception, Refused):
-        return _response(exception.problems, 409 if isinstance(exception, NotReady) else 400)
+        return _response(exception.problems, 400)
     if isinstance(exception, Busy):
         return _try_again(str(exception))
     if isinstance(exception, NotAllowed):
-        status = _STATUSES.get(type(exception), 400 if exception.field else 409)
-        return _response([Problem(exception.field or "request", str(exception))], status)
+        problem = Problem(exception.field or "request", str(exception))
+        return _response([problem], _status_of(exception))
     if isinstance(exception, ValidationError):
         return _response(list(islice(_problems(exception.detail, ""), MOST_PROBLEMS)), 400)
     if isinstance(exception, Http404):
-        return _said(_("The address is wrong, or someone has removed what was here."), 404)
+        return _one_error(_("The address is wrong, or someone has removed what was here."), 404)
     if isinstance(exception, SuspiciousOperation):
-        return _said(_("This has the wrong form."), 400)
+        return _one_error(_("This has the wrong form."), 400)
     if isinstance(exception, IntegrityError):
-        return _said(_("Someone changed a related entry just now. Check this and save again."), 409)
+        return _one_error(
+            _("Someone changed a related entry just now. Check this and save again."), 409
+        )
     if response := exception_handler(exception, context):
         response.data = Refusal([Problem("request", str(response.data["detail"]))]).to_dict()
         return response
     logger.error("%s failed", context["request"].path, exc_info=exception)
     if isinstance(exception, OperationalError):
         return _try_again(_("The database is busy or out of reach. Try again."))
-    return _said(_("The server failed. Its log has the details."), 500)
+    return _one_error(_("The server failed. Its log has the details."), 500)
+
+
+def _status_of(refusal: NotAllowed) -> int:
+    if type(refusal) in _STATUSES:
+        return _STATUSES[type(refusal)]
+    # A refusal that names no field is about what is stored, not about the request.
+    if refusal.field:
+        return 400
+    return 409
 
 
 def _response(problems: list[Problem], status: int) -> Response:
     return Response(Refusal(problems).to_dict(), status)
 
 
-def _said(message: str, status: int) -> Response:
+def _one_error(message: str, status: int) -> Response:
     return _response([Problem("request", message)], status)
 
 
 def _try_again(message: str) -> Response:
-    response = _said(message, 503)
+    response = _one_error(message, 503)
     response.headers["Retry-After"] = "5"
     return response
 
 
 def _problems(detail: Any, where: str) -> Iterator[Problem]:
-    """DRF nests its messages as the data were nested."""
+    """Flatten DRF's nested messages into problems with a path such as `values[0].unit`."""
     if isinstance(detail, dict):
         for name, inner in detail.items():
-            step = f"[{name}]" if isinstance(name, int) else f".{name}"
-            yield from _problems(inner, where if name == "non_field_errors" else where + step)
+            if name == "non_field_errors":
+                yield from _problems(inner, where)
+            elif isinstance(name, int):
+                yield from _problems(inner, f"{where}[{name}]")
+            else:
+                yield from _problems(inner, f"{where}.{name}")
     elif isinstance(detail, list):
         for index, inner in enumerate(detail):
-            yield from _problems(inner, where if isinstance(inner, str) else f"{where}[{index}]")
+            if isinstance(inner, str):  # one of a field's messages, not an entry of a list
+                yield from _problems(inner, where)
+            else:
+                yield from _problems(inner, f"{where}[{index}]")
     else:
         yield Problem(where.removeprefix(".") or "request", str(detail))

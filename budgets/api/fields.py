@@ -23,6 +23,7 @@ class Text(serializers.CharField):
 
 class Number(serializers.FloatField):
     def to_internal_value(self, data: Any) -> float:
+        # Not isinstance(), which takes true and false for numbers.
         if type(data) not in (int, float):
             raise ValidationError(_("This must be a number, written without quotation marks."))
         if data and not limits.SMALLEST <= abs(data) <= limits.LARGEST:
@@ -31,7 +32,7 @@ class Number(serializers.FloatField):
 
 
 def _whole(data: Any, most: int) -> int:
-    """JSON does not tell 2 from 2.0."""
+    """Return a whole number from 1 to `most`. JSON does not tell 2 from 2.0, so both pass."""
     if type(data) not in (int, float) or data != int(data) or not 1 <= data <= most:
         message = _("Give a whole number from %(least)s to %(most)s.")
         raise ValidationError(message % {"least": 1, "most": most})
@@ -57,9 +58,10 @@ class Flag(serializers.BooleanField):
 
 class Link(serializers.PrimaryKeyRelatedField[Any]):
     def run_validation(self, data: Any = serializers.empty) -> Any:
-        """DRF would take "" for null and `true` for 1."""
-        is_absent = data is None or data is serializers.empty
-        return super().run_validation(data if is_absent else _whole(data, 2**63 - 1))
+        # DRF alone would take "" for null and `true` for 1.
+        if data is not None and data is not serializers.empty:
+            data = _whole(data, 2**63 - 1)
+        return super().run_validation(data)
 
 
 class ExternalId(Text):
@@ -77,16 +79,19 @@ def list_of(schema: Schema) -> Schema:
 
 
 def passed_on(schema: Schema, **options: Any) -> "serializers.Field[Any, Any, Any, Any]":
-    """JSON that the engine checks or made. DRF does not look inside, so its size costs nothing."""
+    """Return a field for JSON that the engine checks or made.
+
+    DRF does not look inside it, so its size costs nothing.
+    """
     is_list = schema.get("type") == "array"
 
     @extend_schema_field(schema)
     class PassedOn(serializers.Field[Any, Any, Any, Any]):
         def to_internal_value(self, data: Any) -> Any:
-            if not isinstance(data, list if is_list else dict):
-                raise ValidationError(
-                    _("This must be a list.") if is_list else _("This has the wrong form.")
-                )
+            if is_list and not isinstance(data, list):
+                raise ValidationError(_("This must be a list."))
+            if not is_list and not isinstance(data, dict):
+                raise ValidationError(_("This has the wrong form."))
             return data
 
         def to_representation(self, value: Any) -> Any:
@@ -96,7 +101,7 @@ def passed_on(schema: Schema, **options: Any) -> "serializers.Field[Any, Any, An
 
 
 def from_context(schema: Schema) -> serializers.ReadOnlyField:
-    """JSON that the view has worked out beside the object that is shown."""
+    """Return a field whose value the view passes in the context, under the field's name."""
 
     @extend_schema_field(schema)
     class FromContext(serializers.ReadOnlyField):
@@ -108,8 +113,10 @@ def from_context(schema: Schema) -> serializers.ReadOnlyField:
 
 class Strict(serializers.Serializer[Any]):
     def to_internal_value(self, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return super().to_internal_value(data)  # which refuses it
         refused = {}
-        for name in data if isinstance(data, dict) else ():
+        for name in data:
             if name not in self.fields:
                 message = _("This field is not known. Check its spelling and its place.")
                 refused[name[:100]] = [message]
@@ -132,5 +139,5 @@ class RowSerializer(Strict, serializers.ModelSerializer[Any]):
     }
 
     def get_unique_together_constraints(self, model: Any) -> Iterator[Any]:
-        """The services check these, in the model's own words."""
+        """Return none: the services check these, and give the model's own message."""
         return iter(())

@@ -45,7 +45,7 @@ class Query(Strict):
 
 class Moment(serializers.DateTimeField):
     def enforce_timezone(self, value: datetime) -> datetime:
-        """Years at the calendar's ends overflow on their way to UTC."""
+        """Refuse the years 1 and 9999, which can overflow when converted to UTC."""
         if not 1 < value.year < 9999:
             self.fail("overflow")
         return super().enforce_timezone(value)
@@ -78,8 +78,10 @@ class Filter(Query):
 
     def narrow(self, rows: QuerySet[Any], given: dict[str, Any]) -> QuerySet[Any]:
         for name in given.keys() - {"page", "page_size"}:
-            special = getattr(self, f"by_{name}", None)
-            rows = rows.filter(special(given[name]) if special else Q(**{name: given[name]}))
+            if condition_for := getattr(self, f"by_{name}", None):
+                rows = rows.filter(condition_for(given[name]))
+            else:
+                rows = rows.filter(**{name: given[name]})
         return rows
 
     def by_changed_since(self, moment: datetime) -> Q:
@@ -87,7 +89,7 @@ class Filter(Query):
 
 
 def _having(model: Any, condition: Q) -> Q:
-    """A subquery, because a join would list a row once for each of its parts."""
+    """Return the condition as a subquery: a join would list a row once for each of its parts."""
     return Q(pk__in=model.objects.filter(condition).values("pk"))
 
 
@@ -128,10 +130,11 @@ class MaterialFilter(RecordFilter):
         return Q(pk__in=CertifiedValue.objects.filter(analyte=analyte).values("material"))
 
     def by_changed_since(self, moment: datetime) -> Q:
-        """Only the audit trail knows of a certified value that has been deleted."""
+        # Only the audit trail knows of a certified value that has been deleted.
         entries = AuditEntry.objects.filter(kind="certifiedvalue", at__gte=moment)
         owners = set(entries.values_list("owner", flat=True))
-        return Q(updated_at__gte=moment) | Q(pk__in=[int(o.partition(":")[2]) for o in owners])
+        material_ids = [int(owner.partition(":")[2]) for owner in owners]
+        return Q(updated_at__gte=moment) | Q(pk__in=material_ids)
 
 
 class ValueFilter(Filter):
@@ -157,6 +160,7 @@ class BudgetFilter(Filter):
         return Q(approved_revision__isnull=not approved)
 
     def by_analyte(self, analyte: str) -> Q:
+        # A budget made from a document has no method record, and keeps the method in its settings.
         imported = Budget.objects.filter(method=None, analyte="").values_list("pk", "settings")
         named = [pk for pk, kept in imported if kept.get("method", {}).get("analyte") == analyte]
         of_method = Q(method__analyte=analyte) | Q(pk__in=named)
@@ -173,7 +177,11 @@ class RevisionFilter(Filter):
     def by_status(self, status: str) -> Q:
         standing = Q(pk__in=Revision.objects.standing().values("pk"))
         withdrawn = _having(Revision, Q(submission__signatures__meaning="withdrawn"))
-        return {"approved": standing, "withdrawn": withdrawn}.get(status, ~standing & ~withdrawn)
+        if status == "approved":
+            return standing
+        if status == "withdrawn":
+            return withdrawn
+        return ~standing & ~withdrawn
 
     def by_changed_since(self, moment: datetime) -> Q:
         signed = _having(Revision, Q(submission__signatures__signed_at__gte=moment))

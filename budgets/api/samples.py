@@ -33,25 +33,27 @@ def basis_for(budget: Budget, given: dict[str, Any]) -> samples.Basis:
 
 def evaluated_from(budget: Budget, given: dict[str, Any]) -> samples.Evaluated:
     basis = basis_for(budget, given)
-    run = given.get("run")
+    curves = given.get("curves")
+    if run := given.get("run"):
+        curves = [samples.curve_from_run(basis, run)]
     return samples.evaluate_samples(
         basis=basis,
         samples=given["samples"],
-        curves=[samples.curve_from_run(basis, run)] if run else given.get("curves"),
+        curves=curves,
         specification=given.get("specification"),
     )
 
 
-def _terms(document: dict[str, Any]) -> dict[str, Any]:
+def _unit_and_specification(document: dict[str, Any]) -> dict[str, Any]:
     return {"unit": document.get("unit", ""), "specification": document.get("specification")}
 
 
 def evaluation_answer(
-    shape: type[Serializer[Any]], evaluated: samples.Evaluated, **more: Any
+    serializer: type[Serializer[Any]], evaluated: samples.Evaluated, **more: Any
 ) -> Response:
     figures = {"findings": evaluated.findings, "samples": evaluated.samples}
-    context = _terms(evaluated.document) | figures | more
-    return Response(shape(evaluated.basis, context=context).data)
+    context = _unit_and_specification(evaluated.document) | figures | more
+    return Response(serializer(evaluated.basis, context=context).data)
 
 
 class Documents(Routes):
@@ -112,7 +114,7 @@ class Batches(Creatable):
         """With its results as they were stored."""
         batch = self.get_object()
         sheet = sheet_of(batch)
-        context = _terms(sheet.document) | {"samples": sheet.results}
+        context = _unit_and_specification(sheet.document) | {"samples": sheet.results}
         return Response(budget_serializers.WholeBatchSerializer(batch, context=context).data)
 
     @extend_schema(responses={200: ref("document.StoredDocument")})

@@ -58,8 +58,8 @@ class Builder:
             store_draft(evaluation.draft, user=self.user)
         return Budget.objects.get(pk=self.budget.pk)
 
-    def _unused(self, model: Any, code: str) -> str:
-        """An example never takes over a record of the laboratory's, or an edited one of its own."""
+    def _unused_code(self, model: Any, code: str) -> str:
+        """Return a code that no record has, so that an example never takes one over."""
         taken = set(model.objects.filter(code__startswith=code).values_list("code", flat=True))
         return quantities.first_free(code, taken, "-")
 
@@ -67,7 +67,7 @@ class Builder:
         self, code: str, kind: str, nominal_ml: float, tolerance_ml: float, **fields: Any
     ) -> Glassware:
         item = Glassware(
-            code=self._unused(Glassware, code),
+            code=self._unused_code(Glassware, code),
             kind=kind,
             nominal_ml=nominal_ml,
             tolerance_ml=tolerance_ml,
@@ -80,15 +80,19 @@ class Builder:
 
     def instrument(self, code: str, kind: str, name: str, **figures: Any) -> Instrument:
         item = Instrument(
-            code=self._unused(Instrument, code), kind=kind, name=name, notes=_FROM_A_PAPER
+            code=self._unused_code(Instrument, code), kind=kind, name=name, notes=_FROM_A_PAPER
         )
-        certificate = Certificate(number=_NOT_STATED, **figures) if figures else None
+        certificate = None
+        if figures:
+            certificate = Certificate(number=_NOT_STATED, **figures)
         records.save_record(record=item, first_part=certificate, user=self.user)
         return item
 
     def material(self, code: str, name: str, **figures: Any) -> CertifiedValue:
         lots = set(ReferenceMaterial.objects.filter(code=code).values_list("lot", flat=True))
-        lot = quantities.first_free("example", lots, "-") if lots else ""
+        lot = ""
+        if lots:
+            lot = quantities.first_free("example", lots, "-")
         value = CertifiedValue(**figures)
         material = ReferenceMaterial(code=code, name=name, lot=lot, notes=_FROM_A_PAPER)
         records.save_record(record=material, first_part=value, user=self.user)
@@ -97,11 +101,16 @@ class Builder:
     def run(
         self, title: str, values: Sequence[float], x: Sequence[float] = (), **fields: Any
     ) -> Run:
-        readings = [
-            {"value": value} | ({"x": x[index]} if x else {}) for index, value in enumerate(values)
-        ]
-        kind = Run.Kind.CALIBRATION if x else Run.Kind.REPLICATES
-        analyte = self.budget.method.analyte if self.budget.method else ""
+        """Store a calibration run if `x` is given, else a run of replicates."""
+        if x:
+            kind = Run.Kind.CALIBRATION
+            readings = [{"value": value, "x": x[index]} for index, value in enumerate(values)]
+        else:
+            kind = Run.Kind.REPLICATES
+            readings = [{"value": value} for value in values]
+        analyte = ""
+        if self.budget.method:
+            analyte = self.budget.method.analyte
         run = Run(
             kind=kind,
             title=title,
@@ -157,7 +166,7 @@ class Builder:
 
 
 def picking(kind: str, records: Sequence[Any], **fields: Any) -> Source:
-    """A new source of this kind on these records."""
+    """Return a new source of this kind that rests on these records."""
     source = Source(kind=kind, **fields)
     record_kind = kind_picked_by(source)
     assert record_kind
@@ -166,7 +175,7 @@ def picking(kind: str, records: Sequence[Any], **fields: Any) -> Source:
 
 
 def volume_choices(**choices: Any) -> dict[str, Any]:
-    """Spelled out, so that the laboratory's own settings do not move a paper's figures."""
+    """Return every choice for a volume, so that no laboratory setting moves a paper's figures."""
     return {
         "distribution": "rectangular",
         "temperature": "rectangular",

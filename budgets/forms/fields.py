@@ -45,10 +45,12 @@ class CountField(NumberField):
 
     def to_python(self, value: Any) -> int | None:
         number = super().to_python(value)
-        if number is not None and not (number.is_integer() and self.least <= number <= self.most):
+        if number is None:
+            return None
+        if not (number.is_integer() and self.least <= number <= self.most):
             message = _("Give a whole number from %(least)s to %(most)s.")
             raise ValidationError(message % {"least": self.least, "most": self.most})
-        return None if number is None else int(number)
+        return int(number)
 
 
 class DateField(forms.DateField):
@@ -74,14 +76,16 @@ class RecordField(forms.ModelChoiceField[Any]):
         self.is_shortened = False
 
     def list_latest_runs(self, *chosen: Any) -> None:
-        """Ten years of runs are too many for a menu. Any other is found by a search beside it."""
+        """List only the latest runs and those chosen. A search beside the menu finds the rest."""
         assert self.queryset is not None
         runs = latest_runs(self.queryset)
         self.is_shortened = len(runs) == _MOST_RUNS
-        for choice in filter(None, chosen) if self.is_shortened else ():
-            with suppress(ValidationError):
-                run = self.to_python(choice)
-                runs = runs if run in runs else [run, *runs]
+        if self.is_shortened:
+            for choice in filter(None, chosen):
+                with suppress(ValidationError):
+                    run = self.to_python(choice)
+                    if run not in runs:
+                        runs.insert(0, run)
         self.widget.choices = [("", self.empty_label), *((run.pk, str(run)) for run in runs)]
 
 
@@ -90,7 +94,7 @@ def latest_runs(runs: QuerySet[Any]) -> list[Any]:
 
 
 def field_for(field: "models.Field[Any, Any]", **kwargs: Any) -> forms.Field | None:
-    """For `Meta.formfield_callback`."""
+    """Return the form field for a model's field. Set this as `Meta.formfield_callback`."""
     classes: dict[type, Callable[..., forms.Field]] = {
         models.FloatField: NumberField,
         models.PositiveIntegerField: CountField,
@@ -101,10 +105,8 @@ def field_for(field: "models.Field[Any, Any]", **kwargs: Any) -> forms.Field | N
             label=capfirst(field.verbose_name), required=not field.blank, help_text=field.help_text
         )
     if field.choices and (field.blank or not field.has_default()):
-        kwargs["choices"] = lambda: [
-            ("", "–" if field.blank else _("Choose…")),
-            *field.get_choices(include_blank=False),
-        ]
+        empty_label = "–" if field.blank else _("Choose…")
+        kwargs["choices"] = lambda: [("", empty_label), *field.get_choices(include_blank=False)]
     if isinstance(field, models.TextField):
         kwargs.setdefault("widget", forms.Textarea(attrs={"rows": 3}))
     return field.formfield(**kwargs)

@@ -88,20 +88,26 @@ class ChoicesForm(Form):
     def prepare(self) -> None:
         self.sections = [Section("", ["encoding separator decimal date_order", "sheet saved"])]
 
-    def choices(self, mapping: "MappingForm") -> FileChoices:
-        data = self.cleaned_data if self.is_valid() else {}
+    def choices(self, mapping_form: "MappingForm") -> FileChoices:
+        """Return what the user has chosen. A mapping that is typed in wins over a saved one."""
+        data = {}
+        if self.is_valid():
+            data = self.cleaned_data
         given = filled(
             **{name: data.get(name) for name in ("encoding", "decimal", "date_order", "sheet")}
         )
         given["separator"] = _SEPARATORS.get(data.get("separator", ""))
-        saved = data.get("saved") and Mapping.model_validate(data["saved"].mapping)
-        return FileChoices(**given, mapping=mapping.mapping(given.get("sheet")) or saved or None)
+        saved = None
+        if data.get("saved"):
+            saved = Mapping.model_validate(data["saved"].mapping)
+        return FileChoices(**given, mapping=mapping_form.mapping(given.get("sheet")) or saved)
 
     def separator_names(self) -> dict[str | None, Any]:
         field: Any = self.base_fields["separator"]
         return {_SEPARATORS.get(value): label for value, label in field.choices}
 
     def offer_sheets(self, names: list[str]) -> None:
+        """List a workbook's sheets, and remove the fields that do not apply to this file."""
         self.fields["sheet"].widget.choices = [_AS_FOUND, *((name, name) for name in names)]
         if not any(names):
             del self.fields["sheet"]
@@ -119,21 +125,28 @@ class Positions(forms.CharField):
         super().__init__(required=False, max_length=200, **kwargs)
 
     def clean(self, value: Any) -> Any:
+        """Return the positions, counted from 1: a tuple if `several`, else one or None."""
+        text = super().clean(value).upper().replace(",", " ").replace("，", " ")
         positions: list[int] = []
-        for part in super().clean(value).upper().replace(",", " ").replace("，", " ").split():
+        for part in text.split():
             first, _colon, last = part.replace("-", ":").partition(":")
             positions += range(self._position(first), self._position(last or first) + 1)
-        if value and value.strip() and not (positions if self.several else len(positions) == 1):
+        is_typed = value and value.strip()
+        too_many = len(positions) > 1 and not self.several
+        if is_typed and (too_many or not positions):
             raise forms.ValidationError(
                 _("Give a column's letter, such as C; for several, such as C:F.")
             )
-        return tuple(positions) if self.several else next(iter(positions), None)
+        if self.several:
+            return tuple(positions)
+        return next(iter(positions), None)
 
     @staticmethod
     def _position(name: str) -> int:
         if name.isdecimal() and 0 < int(name) < 10_000:
             return int(name)
         if name.isascii() and name.isalpha() and len(name) <= 2:
+            # ZZ is column 702.
             return next(number for number in range(1, 703) if column_letters(number) == name)
         raise forms.ValidationError(
             _("Give a column's letter, such as C; for several, such as C:F.")
@@ -191,7 +204,7 @@ class MappingForm(Form):
         self.fields |= {name: Positions(label=label) for name, label in _COLUMNS.items()}
 
     def mapping(self, sheet: str | None) -> Mapping | None:
-        """None until a column is named."""
+        """Return the mapping, or None if it is faulty or names no column yet."""
         if not self.is_valid():
             return None
         try:
@@ -199,4 +212,6 @@ class MappingForm(Form):
         except ValidationError as error:
             self.add_error(None, [fault["msg"] for fault in error.errors()])
             return None
-        return mapping if mapping.columns() else None
+        if not mapping.columns():
+            return None
+        return mapping

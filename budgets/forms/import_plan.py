@@ -1,7 +1,6 @@
 """What is to be made of the chosen analytes of a file."""
 
 from collections.abc import Iterator
-from itertools import starmap
 from typing import Any, NamedTuple
 
 from django import forms
@@ -16,7 +15,7 @@ from budgets.forms.fields import DateField, NumberField, RecordField, UnitField
 from budgets.imports.calibrations import Calibration
 from budgets.imports.refit import Refit, refit
 from budgets.imports.rows import Row
-from budgets.models import Budget, Instrument, Run
+from budgets.models import Budget, Instrument, Quantity, Run
 from budgets.models.choices import ReadingSettings
 from budgets.reference.analyte_names import short_name
 from budgets.services.importing.analytes import readings_in
@@ -45,11 +44,13 @@ class AnalyteForm(Form):
     def prepare(self) -> None:
         self.initial["name"] = short_name(self.calibration.analyte or "")[:100]
         for row in self.rows:
-            self.fields[f"nominal_{row.line}"] = field = NumberField(required=False)
+            name = f"nominal_{row.line}"
+            self.fields[name] = field = NumberField(required=False)
             field.widget.attrs["aria-label"] = _("Nominal value of %s") % (row.sample or row.line)
-            self.initial[f"nominal_{row.line}"] = (
-                row.proposed_nominal if row.nominal is None else row.nominal
-            )
+            if row.nominal is None:
+                self.initial[name] = row.proposed_nominal
+            else:
+                self.initial[name] = row.nominal
         self.sections = [Section("", ["name"])]
 
     @property
@@ -61,15 +62,14 @@ class AnalyteForm(Form):
         return any(row.nominal is None for row in self.rows)
 
     def refit(self) -> Refit:
-        """With the values as they stand in the form. Those that the file gave stay the file's."""
-        typed = (
-            {row.line: self.cleaned_data.get(f"nominal_{row.line}") for row in self.rows}
-            if self.is_bound and self.is_valid()
-            else {}
-        )
-        changed = {
-            line: value for line, value in typed.items() if value != self.initial[f"nominal_{line}"]
-        }
+        """Fit the standards again, with the nominal values that the user has changed."""
+        changed = {}
+        if self.is_valid():
+            for row in self.rows:
+                name = f"nominal_{row.line}"
+                typed = self.cleaned_data.get(name)
+                if typed != self.initial[name]:
+                    changed[row.line] = typed
         return refit(self.calibration, changed)
 
 
@@ -134,87 +134,88 @@ class PlanForm(Form):
 
     def prepare(self) -> None:
         has_standards = all(form.rows for form in self.analytes)
-        wants_curve = has_standards and (self.run is None or self.run.kind == Run.Kind.CALIBRATION)
-        samples, blanks = (
-            readings_in(self.budget.quantities.all()) if self.budget and wants_curve else ([], [])
+        self.wants_curve = has_standards and (
+            self.run is None or self.run.kind == Run.Kind.CALIBRATION
         )
         solutions = list(self._solutions())
-        asked = {
-            "confirmed": wants_curve and any(form.has_proposals for form in self.analytes),
-            "curves": wants_curve and not (self.run or self.budget),
-            "keep_samples": solutions and not self.run,
-            "replicates": solutions and not (self.run and wants_curve),
-            "replicates_as_groups": any(
-                row.replicates for form in self.analytes for row in form.calibration.rows
-            )
-            and solutions
-            and not (self.run and wants_curve),
-            "for_each": self.budget and len(self.analytes) == 1,
-            "sample": any(not ReadingSettings.of(sample).standard_addition for sample in samples),
-            "blank": blanks,
-            "mapping_name": self.is_mapped,
-        }
-        for name in (name for name, is_asked in asked.items() if not is_asked):
-            del self.fields[name]
-        self.wants_curve = wants_curve
-        for name in self.fields.keys() & {"sample", "blank", "replicates"}:
-            self.offer(
-                name, solutions if name == "replicates" else [("", _("Choose…")), *solutions]
-            )
+        self._remove_needless_fields(has_solutions=bool(solutions))
+
+        if "replicates" in self.fields:
+            self.offer("replicates", solutions)
+        for name in ("sample", "blank"):
+            if name in self.fields:
+                self.offer(name, [("", _("Choose…")), *solutions])
+        # A file with neither standards nor sample names is most likely a list of replicates.
         if not has_standards and not any(row.sample for row in self.analytes[0].calibration.rows):
             self.initial["replicates"] = [key for key, _label in solutions]
         self.initial["for_each"] = ""
-        unit_names = list(filter(None, starmap(self._ask_about, enumerate(self.units))))
+
+        unit_names = []
+        for position, unit in enumerate(self.units):
+            if field := self._question_about(unit):
+                self.fields[f"unit_{position}"] = field
+                unit_names.append(f"unit_{position}")
+        unit_line = " ".join(unit_names)
         self.sections = [
             Section(
-                "",
-                [
-                    "confirmed",
-                    " ".join(unit_names),
-                    "curves",
-                    "keep_samples",
-                    "for_each",
-                    "sample blank",
-                ],
+                "", ["confirmed", unit_line, "curves", "keep_samples", "for_each", "sample blank"]
             ),
-            Section(_("Replicates"), ["replicates", "replicates_as_groups"], folded=wants_curve),
+            Section(
+                _("Replicates"), ["replicates", "replicates_as_groups"], folded=self.wants_curve
+            ),
             Section(
                 _("Date, analyst and conditions"),
                 ["measured_on analyst", "instrument run_conditions", "mapping_name"],
             ),
         ]
 
+    def _remove_needless_fields(self, *, has_solutions: bool) -> None:
+        samples: list[Quantity] = []
+        blanks: list[Quantity] = []
+        if self.budget and self.wants_curve:
+            samples, blanks = readings_in(self.budget.quantities.all())
+        offers_replicates = has_solutions and not (self.run and self.wants_curve)
+        rows = [row for form in self.analytes for row in form.calibration.rows]
+        needed = {
+            "confirmed": self.wants_curve and any(form.has_proposals for form in self.analytes),
+            "curves": self.wants_curve and not (self.run or self.budget),
+            "keep_samples": has_solutions and not self.run,
+            "replicates": offers_replicates,
+            "replicates_as_groups": offers_replicates and any(row.replicates for row in rows),
+            "for_each": self.budget and len(self.analytes) == 1,
+            "sample": any(not ReadingSettings.of(sample).standard_addition for sample in samples),
+            "blank": blanks,
+            "mapping_name": self.is_mapped,
+        }
+        for name, is_needed in needed.items():
+            if not is_needed:
+                del self.fields[name]
+
     def _solutions(self) -> Iterator[tuple[str, str]]:
-        """Of the first analyte, whose figures are shown only if it is the only one."""
-        for key, row in list(solutions_of(self.analytes[0].calibration).items())[:_MOST_SOLUTIONS]:
-            value = row.response if row.concentration is None else row.concentration
-            shown = row.flag or "–" if row.state != "ok" or value is None else figure(value, 5)
-            unit = row.unit or "" if row.concentration is not None else ""
-            parts = [
-                row.sample,
-                _("row %s") % row.line,
-                row.date and row.date.isoformat(),
-                len(self.analytes) == 1 and with_unit(shown, unit),
-            ]
+        """Yield the key and label of each solution in which the first analyte was measured."""
+        solutions = solutions_of(self.analytes[0].calibration)
+        for key, row in list(solutions.items())[:_MOST_SOLUTIONS]:
+            parts = [row.sample, _("row %s") % row.line]
+            if row.date:
+                parts.append(row.date.isoformat())
+            # With several analytes, one figure would seem to be that of them all.
+            if len(self.analytes) == 1:
+                parts.append(_figure_of(row))
             yield key, " · ".join(str(part) for part in parts if part)
 
-    def _ask_about(self, position: int, unit: str | None) -> str | None:
-        """The name of a field that asks what the file's unit means, if that is not plain."""
-        name = f"unit_{position}"
+    def _question_about(self, unit: str | None) -> forms.Field | None:
+        """Return a field that asks what the file's unit means, or None if that is plain."""
         if unit and unit.lower() in _PER_VOLUME:
             choices = [("", _("Choose…")), *((text, text) for text in _PER_VOLUME[unit.lower()])]
-            self.fields[name] = forms.ChoiceField(
-                label=_("The file's “%s” means") % unit, choices=choices
-            )
-        elif not _is_known(unit):
-            label = (
-                _("The file's “%s” means") % unit
-                if unit
-                else _("Unit of the concentrations, which the file does not give")
-            )
-            self.fields[name] = UnitField(label=label)
-            self.fields[name].required = bool(unit) or self.wants_curve
-        return name if name in self.fields else None
+            return forms.ChoiceField(label=_("The file's “%s” means") % unit, choices=choices)
+        if _is_known(unit):
+            return None
+        if unit:
+            field = UnitField(label=_("The file's “%s” means") % unit)
+        else:
+            field = UnitField(label=_("Unit of the concentrations, which the file does not give"))
+        field.required = bool(unit) or self.wants_curve
+        return field
 
     def clean(self) -> None:
         if "curves" in self.fields and not self.cleaned_data["curves"]:
@@ -224,21 +225,18 @@ class PlanForm(Form):
 
     def chosen(self) -> list[ChosenAnalyte]:
         with_curve = self.cleaned_data.get("curves", self.wants_curve)
-        return [
-            ChosenAnalyte(
-                form.cleaned_data["name"],
-                form.calibration,
-                self.cleaned_data.get(
-                    f"unit_{self.units.index(form.calibration.unit)}", form.calibration.unit
-                )
-                or "",
-                form.refit() if with_curve else None,
-            )
-            for form in self.analytes
-        ]
+        chosen = []
+        for form in self.analytes:
+            file_unit = form.calibration.unit
+            unit = self.cleaned_data.get(f"unit_{self.units.index(file_unit)}", file_unit)
+            analyte = ChosenAnalyte(form.cleaned_data["name"], form.calibration, unit or "")
+            if with_curve:
+                analyte.refit = form.refit()
+            chosen.append(analyte)
+        return chosen
 
-    def wishes(self) -> dict[str, Any]:
-        """As the fields of a `Plan`."""
+    def plan_fields(self) -> dict[str, Any]:
+        """Return the answers as keyword arguments for `Plan`."""
         data = self.cleaned_data
         details = {name: data[name] for name in ("measured_on", "analyst", "instrument")}
         names = (
@@ -256,6 +254,17 @@ class PlanForm(Form):
             "budget": self.budget,
             "budget_for_each": len(self.analytes) > 1 or data.get("for_each") == "each",
         }
+
+
+def _figure_of(row: Row) -> str:
+    """Return the row's concentration, or else its response, or the flag that stands for it."""
+    if row.concentration is None:
+        value, unit = row.response, ""
+    else:
+        value, unit = row.concentration, row.unit or ""
+    if row.state != "ok" or value is None:
+        return with_unit(row.flag or "–", unit)
+    return with_unit(figure(value, 5), unit)
 
 
 def _is_known(unit: str | None) -> bool:

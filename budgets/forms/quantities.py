@@ -22,6 +22,8 @@ from budgets.services.evaluating import equations
 
 MOST_STEPS = 6
 _USES = [f"{kind}_{n}" for n in range(1, MOST_STEPS + 1) for kind in ("pipette", "flask")]
+# Places by which the decimal point moves: a relative u is stored as a fraction and typed in %.
+_CLAIM_SHIFTS = {"U": 0, "u": 0, "relative_u": 2}
 
 
 class ClaimFields(forms.Form):
@@ -35,17 +37,16 @@ class ClaimFields(forms.Form):
 
     def prepare_claims(self, claimed: dict[str, float]) -> None:
         for name, number in claimed.items():
-            self.initial[f"claimed_{name}"] = shift_decimal(
-                number, 2 if name == "relative_u" else 0
-            )
+            self.initial[f"claimed_{name}"] = shift_decimal(number, _CLAIM_SHIFTS.get(name, 0))
 
     def claims(self) -> dict[str, float]:
-        claimed = filled(
-            **{name: self.cleaned_data.get(f"claimed_{name}") for name in ("U", "u", "relative_u")}
-        )
-        return {
-            name: shift_decimal(n, -2 if name == "relative_u" else 0) for name, n in claimed.items()
-        }
+        """Return the claimed figures that are filled in, as the document holds them."""
+        claimed = {}
+        for name, shift in _CLAIM_SHIFTS.items():
+            number = self.cleaned_data.get(f"claimed_{name}")
+            if number is not None:
+                claimed[name] = shift_decimal(number, -shift)
+        return claimed
 
 
 class QuantityForm(ClaimFields, RowForm[Quantity]):
@@ -68,13 +69,14 @@ class QuantityForm(ClaimFields, RowForm[Quantity]):
     def prepare(self) -> None:
         quantity, fields = self.instance, self.fields
         self.prepare_claims(quantity.claimed)
-        self.initial["operator"] = "*" if quantity.role == "dilution" else "choose"
+        if quantity.role == "dilution":
+            self.initial["operator"] = "*"
+        else:
+            self.initial["operator"] = "choose"
         fields["symbol"].widget.attrs["class"] = "short"
         budget = quantity.budget
-        if quantity.pk or quantity.symbol in [
-            *equations.used_symbols(budget.equations),
-            budget.measurand,
-        ]:
+        in_the_model = [*equations.used_symbols(budget.equations), budget.measurand]
+        if quantity.pk or quantity.symbol in in_the_model:
             del fields["operator"]
         value_hints = {
             "volume": _("Leave empty to use the item's nominal volume."),
@@ -207,6 +209,7 @@ class ReadingForm(WithPaste, OriginForm):
                 self.add_error(name, message)
 
     def complete(self, quantity: Quantity) -> None:
+        """Put the reading into the quantity. Raise `Invalid` if its unit does not suit the run."""
         self.settings.store_in(quantity)
         if self.settings.at is not None:  # the quantity is then a response, in no unit of the run
             return
@@ -261,8 +264,9 @@ class DilutionForm(VolumeFields, OriginForm):
         ]
 
     def _ask_about_second_uses(self) -> None:
-        """Of an item that another quantity uses, or an earlier step."""
+        """Ask “Is it the same one?” of an item that another quantity or an earlier step uses."""
         in_use = items_in_use(self.quantity)
+        # In the notation of `Condition`: the items in use, but never a mere type of glassware.
         asked_for = [*map(str, sorted(in_use)), *(f"!{pk}" for pk in types_of_glassware())]
         labels = {
             "pipette": _("Pipette %s is used already. Is it the same one?"),
@@ -275,10 +279,10 @@ class DilutionForm(VolumeFields, OriginForm):
             asked_for.append(f"={use}")
             stored = self.initial.get(use)
             if stored in in_use:
-                answer = (
-                    "separate" if DilutionSettings.of(self.quantity).is_separate(use) else "same"
-                )
-                self.initial[f"same_{use}"] = answer
+                if DilutionSettings.of(self.quantity).is_separate(use):
+                    self.initial[f"same_{use}"] = "separate"
+                else:
+                    self.initial[f"same_{use}"] = "same"
             elif stored:
                 in_use.add(stored)
 
@@ -315,25 +319,25 @@ class DilutionForm(VolumeFields, OriginForm):
                 zip(fields, (step.pipette_id, step.volume_ml, step.flask_id), strict=True)
             )
         elif number > 1:
+            # An empty step appears once the one before it has its flask.
             self.conditions |= dict.fromkeys(fields, Condition(f"flask_{number - 1}", ("*",)))
 
     def clean(self) -> None:
+        data = self.cleaned_data
         self.steps = []
         for number in range(1, MOST_STEPS + 1):
-            names = f"pipette_{number}", f"volume_{number}", f"flask_{number}"
-            pipette, volume, flask = (self.cleaned_data.get(name) for name in names)
+            pipette = data.get(f"pipette_{number}")
+            volume = data.get(f"volume_{number}")
+            flask = data.get(f"flask_{number}")
+            # Standards may be made straight from the stock, with no step between.
+            is_required = number == 1 and data.get("purpose") != "standard"
             if pipette and flask:
-                self._check_step(names[1], pipette, volume, flask)
+                self._check_step(f"volume_{number}", pipette, volume, flask)
                 self.steps.append(DilutionStep(pipette=pipette, volume_ml=volume, flask=flask))
-            elif (
-                pipette
-                or flask
-                or volume
-                or (number == 1 and self.cleaned_data.get("purpose") != "standard")
-            ):
-                self.add_error(
-                    names[2] if pipette else names[0], _("A step needs its pipette and its flask.")
-                )
+            elif pipette:
+                self.add_error(f"flask_{number}", _("A step needs its pipette and its flask."))
+            elif flask or volume or is_required:
+                self.add_error(f"pipette_{number}", _("A step needs its pipette and its flask."))
 
     def _check_step(
         self, name: str, pipette: Glassware, volume: float | None, flask: Glassware

@@ -75,6 +75,7 @@ def _key(text: str) -> str:
 
 
 def _spellings(sheet: tuple[FormClass, FormClass]) -> dict[str, RegisterColumn]:
+    """Return the columns by each heading they may have: the field's name, or any label of it."""
     known = {_key(column.name): column for column in _columns(sheet)}
     for language in LANGUAGES:
         with translation.override(language):
@@ -83,6 +84,7 @@ def _spellings(sheet: tuple[FormClass, FormClass]) -> dict[str, RegisterColumn]:
 
 
 def register_template() -> bytes:
+    """Return an empty workbook with the headings, formats and menus of the register."""
     with workbook_bytes() as (workbook, output):
         for kind in _SHEETS:
             columns = _columns(kind)
@@ -123,8 +125,9 @@ def read_register(content: bytes, choices: FileChoices) -> Register:
     register = Register()
     try:
         register.book = open_file(content, choices)
-        for sheet in (sheet for sheet in register.book.sheets if not sheet.hidden):
-            _SheetReader(sheet, register, choices).read()
+        for sheet in register.book.sheets:
+            if not sheet.hidden:
+                _SheetReader(sheet, register, choices).read()
     except Fault as fault:
         register.errors.append(fault.remark)
     except Undecided as undecided:
@@ -136,22 +139,24 @@ def read_register(content: bytes, choices: FileChoices) -> Register:
 
 class _SheetReader:
     def __init__(self, sheet: Sheet, register: Register, choices: FileChoices) -> None:
-        self.register, self.seen = register, dict[tuple[str, str], tuple[dict[str, Any], int]]()
-        self.kind, header, self.columns = _find_header(sheet)
+        self.register = register
+        # By code and lot: what the record's first row said, and its index in the register.
+        self.seen: dict[tuple[str, str], tuple[dict[str, Any], int]] = {}
+        (self.record_form, self.part_form), header, self.columns = _find_header(sheet)
         self.lines = [line for line in sheet.lines if line.number > header.number]
         if len(self.lines) > _MOST_ROWS:
             raise Fault(_("The limit is %s rows to a sheet.") % _MOST_ROWS, Place(sheet.name))
-        separator = register.book.separator if register.book else None
+        separator = None
+        if register.book:
+            separator = register.book.separator
         self.decimal = choices.decimal or settle_decimal(self._cells(NumberField), separator)
         self.date_order = choices.date_order or settle_date_order(self._cells(DateField))
 
-    def _cells(self, kind: type) -> Iterator[Cell]:
-        return (
-            line[n]
-            for n, column in self.columns.items()
-            if isinstance(column.field, kind)
-            for line in self.lines
-        )
+    def _cells(self, field_class: type) -> Iterator[Cell]:
+        for position, column in self.columns.items():
+            if isinstance(column.field, field_class):
+                for line in self.lines:
+                    yield line[position]
 
     def read(self) -> None:
         for line in self.lines:
@@ -165,26 +170,27 @@ class _SheetReader:
     def _read_line(self, line: SheetLine) -> None:
         for position in line.texts().keys() - self.columns.keys():
             raise Fault(_("This column has no heading."), line[position].place)
-        record_data, part_data = (self._typed_for(form, line) for form in self.kind)
+        record_data = self._typed_for(self.record_form, line)
+        part_data = self._typed_for(self.part_form, line)
         identity = record_data.get("code", ""), record_data.get("lot", "")
         if identity in self.seen:  # the next analyte of a material, or the next certificate
             first, index = self.seen[identity]
-            if not part_data or any(
-                first.get(name) != value for name, value in record_data.items()
-            ):
+            differs = any(first.get(name) != value for name, value in record_data.items())
+            if differs or not part_data:
                 raise Fault(
                     _("“%s” is in an earlier row too, with other details.") % identity[0],
                     line.place,
                 )
         else:
-            form = self.kind[0](record_data)
+            form = self.record_form(record_data)
             if not self._is_sound(form, line):
                 return
             index = len(self.register.entries)
             self.seen[identity] = record_data, index
             self.register.entries.append((form.row(), []))
         record, parts = self.register.entries[index]
-        if part_data or self.kind[1] is CertifiedValueForm:
+        # A material needs a value, but equipment may come without a certificate.
+        if part_data or self.part_form is CertifiedValueForm:
             self._read_part(line, part_data, record, parts)
 
     def _read_part(
@@ -195,7 +201,7 @@ class _SheetReader:
         parts: list[Certificate | CertifiedValue],
     ) -> None:
         """Add the line's certificate or certified value to the record's `parts`, if it is sound."""
-        part = self.kind[1]._meta.model()
+        part = self.part_form._meta.model()
         attach(part, record)
         if isinstance(part, Certificate):
             # The item's other certificates are not stored yet. Of one date, the last row counts.
@@ -203,7 +209,7 @@ class _SheetReader:
             part.predecessor = Equipment.current_among(earlier)
         else:
             typed = {"stated_as": "expanded"} | typed
-        form = self.kind[1](typed, instance=part)
+        form = self.part_form(typed, instance=part)
         if self._is_sound(form, line):
             parts.append(form.row())
 
@@ -215,7 +221,7 @@ class _SheetReader:
         }
 
     def _typed(self, cell: Cell, column: RegisterColumn) -> str:
-        """What a person would have typed into the form."""
+        """Return the cell as a person would have typed it into the form."""
         if isinstance(column.field, NumberField):
             figure = read_figure(cell, self.decimal)
             if figure.value is None or figure.unit:
@@ -238,17 +244,20 @@ class _SheetReader:
         return cell.text
 
     def _place(self, line: SheetLine, form: RowForm[Any], name: str) -> Place:
-        position = next(
-            (n for n, column in self.columns.items() if column == RegisterColumn(type(form), name)),
-            None,
-        )
-        return line[position].place if position else line.place
+        """Return the place of the field's cell, or of the line if the sheet lacks that column."""
+        for position, column in self.columns.items():
+            if column == RegisterColumn(type(form), name):
+                return line[position].place
+        return line.place
 
     def _is_sound(self, form: RowForm[Any], line: SheetLine) -> bool:
+        """Validate the form, and add its errors to the register's."""
         # A page drops what it hides. A sheet hides nothing, so the model judges every cell.
         form.conditions = {}
         for name, faults in form.errors.items():
-            about = f"{form.fields[name].label}: " if name in form.fields else ""
+            about = ""
+            if name in form.fields:
+                about = f"{form.fields[name].label}: "
             self.register.errors += [
                 FileRemark(f"{about}{fault}", self._place(line, form, name)) for fault in faults
             ]
@@ -258,7 +267,11 @@ class _SheetReader:
 def _find_header(
     sheet: Sheet,
 ) -> tuple[tuple[FormClass, FormClass], SheetLine, dict[int, RegisterColumn]]:
-    """The first row with a code's heading, under the kind that knows most of that row."""
+    """Return the sheet's two forms, its row of headings, and its columns by position.
+
+    That row is the first with a heading for the code and at least one more. The forms are those
+    that know most of its headings.
+    """
     kinds = [(kind, _spellings(kind)) for kind in _SHEETS]
     for line in sheet.lines[:50]:
         keys = {position: _key(text) for position, text in line.texts().items()}

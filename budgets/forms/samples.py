@@ -89,11 +89,12 @@ class SamplesForm(Form):
         ]
         self.fields["text"].widget.attrs["placeholder"] = "\t".join(self._usual_headings())
         if self.is_bound:
-            self._take_in_other_sources()
+            self._copy_file_or_run()
             self._ask_about_columns()
 
     @cached_property
     def inputs(self) -> list[Fields]:
+        """The quantities for which a sample can bring a value of its own."""
         return [
             quantity
             for quantity in self.basis.document["quantities"]
@@ -104,7 +105,9 @@ class SamplesForm(Form):
     def sample_reading(self) -> Fields | None:
         """The one quantity that a column headed “response” can mean."""
         read = [q for q in self.inputs if "reading" in q and not q["reading"].get("is_blank")]
-        return read[0] if len(read) == 1 else None
+        if len(read) != 1:
+            return None
+        return read[0]
 
     @cached_property
     def units(self) -> dict[str, str]:
@@ -112,16 +115,23 @@ class SamplesForm(Form):
         return units | {"result": self.basis.document.get("unit", "")}
 
     def _usual_headings(self) -> list[str]:
-        weighed = [q for q in self.inputs if q.get("unit") in ("g", "mg")][:1]
-        figures = [str(_("Response")), *(titled(q["symbol"], q["unit"]) for q in weighed)]
-        result = titled(str(_("Result")), self.units["result"])
-        return [str(_("Sample name")), *(figures if self.sample_reading else [result])]
+        """Return the headings that the empty box shows as a hint."""
+        headings = [str(_("Sample name"))]
+        if not self.sample_reading:
+            return [*headings, titled(str(_("Result")), self.units["result"])]
+        headings.append(str(_("Response")))
+        weighed = [quantity for quantity in self.inputs if quantity.get("unit") in ("g", "mg")]
+        if weighed:
+            headings.append(titled(weighed[0]["symbol"], weighed[0]["unit"]))
+        return headings
 
     def _roles(self) -> list[tuple[str, Any]]:
+        """Return the choices for what a column is."""
         is_corrected = corrects_for_recovery(self.basis.document)
-        result = (
-            _("Final result, already corrected for recovery") if is_corrected else _("Final result")
-        )
+        if is_corrected:
+            result = _("Final result, already corrected for recovery")
+        else:
+            result = _("Final result")
         roles: list[tuple[str, Any]] = [
             ("", _("Choose…")),
             ("skip", _("Not used")),
@@ -139,8 +149,8 @@ class SamplesForm(Form):
             roles.append((f"values:{quantity['symbol']}", titled(name, quantity.get("unit", ""))))
         return roles
 
-    def _take_in_other_sources(self) -> None:
-        """A file or a run goes into the box, where it can be seen and corrected."""
+    def _copy_file_or_run(self) -> None:
+        """Copy an uploaded file or an imported run into the box, where it can be corrected."""
         try:
             if upload := self.files.get("file"):
                 sheet = open_file(read_upload(upload)).sheet(None)
@@ -158,8 +168,10 @@ class SamplesForm(Form):
     @cached_property
     def table(self) -> SampleTable | None:
         text = self["text"].data or ""
+        if not text.strip():
+            return None
         try:
-            return SampleTable.of(sheet_of_text(text)) if text.strip() else None
+            return SampleTable.of(sheet_of_text(text))
         except Unreadable as fault:
             self.fault = self.fault or str(fault)
             return None
@@ -180,7 +192,7 @@ class SamplesForm(Form):
         self.resubmit_with("headings", headings)
 
     def _guess(self, table: SampleTable, column: int) -> str:
-        """Only from a heading that leaves no doubt: rho may be a response or a concentration."""
+        """Return the column's role, or "" to ask the user if its heading leaves any doubt."""
         name, unit = table.name_and_unit(column)
         meaning = read_heading(re.sub(f"{_NUMBERED}$", "", name)).meaning
         measurand = self.basis.document["measurand"]
@@ -188,21 +200,27 @@ class SamplesForm(Form):
         if is_result and corrects_for_recovery(self.basis.document):
             return ""
         for quantity in self.inputs:
-            if name and (
-                name == quantity["symbol"] or fold(name) == fold(quantity.get("label", ""))
-            ):
-                return f"values:{quantity['symbol']}" if unit or "reading" not in quantity else ""
+            is_named = name == quantity["symbol"] or fold(name) == fold(quantity.get("label", ""))
+            if name and is_named:
+                # Without a unit, "rho" may head responses as well as concentrations.
+                if "reading" in quantity and not unit:
+                    return ""
+                return f"values:{quantity['symbol']}"
         if is_result:
             return "result"
-        if meaning == "dilution":  # it may be the whole dilution, with the budget's own in it
-            return "" if self._may_dilute() else "dilution"
+        if meaning == "dilution":
+            if self._may_dilute():  # it may be the whole dilution, with the budget's own in it
+                return ""
+            return "dilution"
         if meaning == "response" and self.sample_reading:
             return f"responses:{self.sample_reading['symbol']}"
         if meaning == "sample" or (column == table.columns[0] and not table.has_numbers(column)):
             return "id"
         if table.has_units(column):
             return "unit"
-        return "" if table.has_numbers(column) else "skip"
+        if table.has_numbers(column):
+            return ""
+        return "skip"
 
     def _may_dilute(self) -> bool:
         """Whether the budget has two volumes, or a pure number that could be a dilution factor."""
@@ -212,19 +230,22 @@ class SamplesForm(Form):
             unit = parse_unit(quantity.get("unit", ""))
             if unit.is_plain and quantity.get("value", 0) >= 2:
                 return True
-            volumes += unit.dimensions == litre.dimensions
+            if unit.dimensions == litre.dimensions:
+                volumes += 1
         return volumes > 1
 
     @property
     def columns(self) -> list[SampleColumn]:
-        table = self.table
-        return [
-            SampleColumn(
-                self[f"column_{c}"], table.heading.text(c), [r.text(c) for r in table.body[:3]]
+        """Each column's menu of roles, with its heading and first cells."""
+        if not (table := self.table):
+            return []
+        columns = []
+        for column in table.columns:
+            cells = [line.text(column) for line in table.body[:3]]
+            columns.append(
+                SampleColumn(self[f"column_{column}"], table.heading.text(column), cells)
             )
-            for c in (table.columns if table else [])
-            if table
-        ]
+        return columns
 
     def clean(self) -> None:
         super().clean()
@@ -269,24 +290,25 @@ class SamplesForm(Form):
         return any(self.table and not self.table.name_and_unit(c)[1] for c in columns)
 
     def _unused_dilutions(self) -> list[str]:
-        table, message = (
-            self.table,
-            _("The column “%s” is not used, so the budget's own dilution is assumed."),
-        )
-        return [
-            message % table.heading.text(column)[:50]
-            for column in (table.columns if table else [])
-            if table
-            and self.cleaned_data[f"column_{column}"] == "skip"
-            and _is_dilution(table.name_and_unit(column)[0])
-        ]
+        """Return a warning for each column that is headed as a dilution but is not used."""
+        if not (table := self.table):
+            return []
+        message = _("The column “%s” is not used, so the budget's own dilution is assumed.")
+        warnings = []
+        for column in table.columns:
+            name, _unit = table.name_and_unit(column)
+            if self.cleaned_data[f"column_{column}"] == "skip" and _is_dilution(name):
+                warnings.append(message % table.heading.text(column)[:50])
+        return warnings
 
     def evaluate(self) -> samples.Evaluated:
-        run = self.cleaned_data.get("curve")
+        curves = []
+        if run := self.cleaned_data.get("curve"):
+            curves.append(samples.curve_from_run(self.basis, run))
         evaluated = samples.evaluate_samples(
             basis=self.basis,
             samples=self.samples,
-            curves=[samples.curve_from_run(self.basis, run)] if run else [],
+            curves=curves,
             specification=self.specification,
         )
         evaluated.findings += [{"message": message} for message in self._unused_dilutions()]
@@ -298,24 +320,36 @@ def _is_dilution(heading: str) -> bool:
 
 
 def _run_text(run: Run) -> str:
-    """Responses where the export has them, else concentrations. Blanks are left out."""
+    """Return the run's samples, without blanks, as a table with tabs.
+
+    It holds responses if the export has any, else concentrations.
+    """
     rows = [row for row in run.samples if row["role"] != "blank"]
-    by_response = any(row["response"] is not None for row in rows)
-
-    def figures(row: Fields) -> list[str]:
-        if row["state"] != "ok" and (row["state"] == "over" or row["response"] is None):
-            return [row["flag"] or "?"]
-        if by_response and row.get("replicates_of") == "response":
-            return list(map(write_number, row["replicates"]))
-        figure = row["response" if by_response else "concentration"]
-        return ["?" if figure is None else write_number(figure)]
-
-    width = max((len(figures(row)) for row in rows), default=1)
-    name = str(_("Response")) if by_response else titled(str(_("Concentration")), run.unit)
+    if any(row["response"] is not None for row in rows):
+        measure, heading = "response", str(_("Response"))
+    else:
+        measure, heading = "concentration", titled(str(_("Concentration")), run.unit)
     is_diluted = any(row["dilution"] not in (None, 1) for row in rows)
-    lines = [[str(_("Sample name")), *[str(_("Dilution factor"))] * is_diluted, *[name] * width]]
-    lines += [
-        [row["sample"] or "", *[write_number(row["dilution"] or 1)] * is_diluted, *figures(row)]
-        for row in rows
-    ]
+
+    headings = [str(_("Sample name"))]
+    if is_diluted:
+        headings.append(str(_("Dilution factor")))
+    width = max((len(_figures_of(row, measure)) for row in rows), default=1)
+    lines = [headings + [heading] * width]
+    for row in rows:
+        cells = [row["sample"] or ""]
+        if is_diluted:
+            cells.append(write_number(row["dilution"] or 1))
+        lines.append(cells + _figures_of(row, measure))
     return "\n".join("\t".join(line) for line in lines)
+
+
+def _figures_of(row: Fields, measure: str) -> list[str]:
+    """Return the cells for a sample's "response" or "concentration": a flag if it is unusable."""
+    if row["state"] == "over" or (row["state"] != "ok" and row["response"] is None):
+        return [row["flag"] or "?"]
+    if measure == "response" and row.get("replicates_of") == "response":
+        return [write_number(replicate) for replicate in row["replicates"]]
+    if row[measure] is None:
+        return ["?"]
+    return [write_number(row[measure])]

@@ -30,4 +30,9 @@ def decimal_field() -> forms.ChoiceField:
 
 
 def decimal_of(choice: str | None) -> DecimalMark | None:
-    return "." if choice == "." else "," if choice == "," else None
+    """Return the chosen decimal mark, or None if it is to be detected."""
+    if choice == ".":
+        return "."
+    if choice == ",":
+        return ","
+    return None

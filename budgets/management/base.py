@@ -1,3 +1,5 @@
+"""Base classes of the commands."""
+
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,7 +24,9 @@ def _in_plain_words() -> Iterator[None]:
     except OSError as error:
         raise CommandError(f"Cannot use {error.filename or 'a file'}: {error.strerror}.") from None
     except DatabaseError as error:
-        name = "DATABASE_URL" if os.environ.get("DATABASE_URL") else "LABUNC_DATA_DIR"
+        name = "LABUNC_DATA_DIR"
+        if os.environ.get("DATABASE_URL"):
+            name = "DATABASE_URL"
         raise CommandError(f"The database of {name} cannot be used: {error}") from None
 
 
@@ -46,7 +50,7 @@ class DatabaseCommand(PlainCommand):
 
 
 class AuditedUserCommand(DatabaseCommand):
-    """Django's own commands save users directly; what they change still goes on the trail."""
+    """Puts on the audit trail what Django's own commands change, as they save users directly."""
 
     def handle(self, *args: Any, **options: Any) -> str | None:
         before = {user.pk: user for user in User.objects.all()}

@@ -29,21 +29,28 @@ class ApiAnswer(NamedTuple):
 
 @dataclass(frozen=True)
 class Attempt:
-    """Keys belong to the user, so a retry is still known after a change of token."""
+    """A request with an Idempotency-Key.
+
+    Keys belong to the user, so a retry is still known after a change of token.
+    """
 
     user: User
     key: str
-    fingerprint: str
+    fingerprint: str  # a hash of the path and the body
 
     def earlier_answer(self) -> ApiAnswer | None:
+        """Return the answer kept for this key, if any. Raise `KeyReused` for another request."""
         recent = KeptAnswer.objects.filter(created_at__gte=timezone.now() - KEPT_FOR)
         kept = recent.filter(user=self.user, key=self.key).first()
-        return self._replay(kept) if kept else None
+        if kept is None:
+            return None
+        return self._replay(kept)
 
     @writing()
     def run_once(self, work: Callable[[], ApiAnswer]) -> ApiAnswer:
-        """The key and the work are committed together, so a failure leaves the key unused.
+        """Do the work and keep its answer, or return the answer that is kept already.
 
+        The key and the work are committed together, so a failure leaves the key unused.
         A simultaneous copy waits for its turn, and then finds the answer.
         """
         KeptAnswer.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()

@@ -31,28 +31,36 @@ def translated(text: str, row: WithPhrases) -> str:
 
 @register.filter
 def figure(number: float | None, digits: int = 3) -> SafeString:
-    """Uncertainties keep their trailing zeros; values, given more digits, drop them."""
-    text = "–" if number is None else rounding.figure(number, digits, keep_zeros=digits <= 3)
-    return typeset.scripts(text)
+    """Show significant digits. Up to three, as for an uncertainty, trailing zeros are kept."""
+    if number is None:
+        return typeset.scripts("–")
+    return typeset.scripts(rounding.figure(number, digits, keep_zeros=digits <= 3))
 
 
 @register.filter
 def value(number: float, u: float | None) -> SafeString:
-    """With enough digits to go with its uncertainty."""
-    digits = math.floor(math.log10(abs(number)) - math.log10(u)) + 4 if number and u else 12
+    """Show a value with enough digits to go with its uncertainty: from 4 to 12."""
+    digits = 12
+    if number and u:
+        digits = math.floor(math.log10(abs(number)) - math.log10(u)) + 4
     return typeset.scripts(rounding.figure(number, max(4, min(digits, 12))))
 
 
 @register.filter
 def given(number: float | None) -> SafeString:
-    return typeset.scripts("–" if number is None else rounding.as_given(number))
+    """Show a number as it was entered, without rounding."""
+    if number is None:
+        return typeset.scripts("–")
+    return typeset.scripts(rounding.as_given(number))
 
 
 @register.filter
 def anything(figure: float | bool | str | None) -> str:
     if isinstance(figure, bool):
         return _("yes") if figure else _("no")
-    return figure if isinstance(figure, str) else given(figure)
+    if isinstance(figure, str):
+        return figure
+    return given(figure)
 
 
 @register.filter
@@ -62,7 +70,11 @@ def lookup(table: dict[object, object], key: object) -> object:
 
 @register.filter
 def dof(number: float | None) -> str:
-    return "∞" if number is None else rounding.figure(number) if number <= 9999 else ">\xa09999"
+    if number is None:
+        return "∞"
+    if number <= 9999:
+        return rounding.figure(number)
+    return ">\xa09999"
 
 
 @register.filter
@@ -83,9 +95,8 @@ def share(fraction: float) -> str:
 
 @register.filter
 def statement(result: Result) -> SafeString:
-    interval, _comma, coverage = result.statement.removeprefix(result.measurand).rpartition(
-        ", k = "
-    )
+    after_symbol = result.statement.removeprefix(result.measurand)
+    interval, _comma, coverage = after_symbol.rpartition(", k = ")
     return format_html(
         '<span class="interval">{}{},</span> <span class="coverage"><i>k</i> = {}</span>',
         typeset.symbol(result.measurand),
@@ -96,7 +107,9 @@ def statement(result: Result) -> SafeString:
 
 @register.filter
 def probability(fraction: float | str | None) -> str:
-    """Never rounded to a certainty."""
+    """Show a probability as a percentage, never rounded to 0 % or 100 %."""
     if not isinstance(fraction, float):
         return "–"
-    return ">\xa099.9\xa0%" if fraction > 0.9995 else share(max(fraction, 1e-9))
+    if fraction > 0.9995:
+        return ">\xa099.9\xa0%"
+    return share(max(fraction, 1e-9))

@@ -38,6 +38,7 @@ _FIELD_OF_FINDING = {
 
 @register.filter
 def link(row: Versioned) -> str:
+    """Return the address of a record's page, or of the editor for a part of a budget."""
     if isinstance(row, Source) and row == row.quantity.main_source:
         row = row.quantity
     if type(row) in _EDITORS:
@@ -47,12 +48,14 @@ def link(row: Versioned) -> str:
 
 @register.simple_tag
 def remark_link(remark: Remark, budget_id: int) -> str:
-    """To the field that the finding is about."""
+    """Return the address of the field or section that the finding is about."""
     finding, row = remark
     field = _FIELD_OF_FINDING.get(finding.code)
     if finding.code == "claim-differs":
         field = "claimed_" + finding.where.rpartition(".")[2]
-    anchor = f"#id_{field}" if field else ""
+    anchor = ""
+    if field:
+        anchor = f"#id_{field}"
     if finding.code in ("outlier", "zero-scatter") and isinstance(row, Source) and row.run_id:
         return (
             reverse("record-edit", args=["runs", row.run_id]) + f"?budget={budget_id}#id_paste-text"
@@ -67,13 +70,14 @@ def remark_link(remark: Remark, budget_id: int) -> str:
         return reverse("budget", args=[budget_id]) + "#correlations"
     if finding.where.startswith("equations") and finding.code != "nonlinear":
         return reverse("budget-model", args=[budget_id]) + "#id_text"
-    editor = "budget-claim" if finding.code == "claim-differs" else "budget-reporting"
-    return reverse(editor, args=[budget_id]) + anchor
+    if finding.code == "claim-differs":
+        return reverse("budget-claim", args=[budget_id]) + anchor
+    return reverse("budget-reporting", args=[budget_id]) + anchor
 
 
 @register.simple_tag(takes_context=True)
 def main_menu(context: template.Context) -> list[tuple[str, str, bool]]:
-    """Each entry's address and name, and whether the present page belongs to it."""
+    """Return each entry's address and name, and whether the present page belongs to it."""
     names = {
         "methods": _("Methods"),
         "instruments": _("Instruments"),
@@ -100,7 +104,7 @@ register.filter("as_status", lambda status: Budget.Status(status))
 
 @register.simple_tag(takes_context=True)
 def answered(context: template.Context, field: str, value: str) -> str:
-    """This address, with a question about a file answered."""
+    """Return this page's query string with the answer to a question about a file added."""
     query = context["request"].GET.copy()
     query[field] = value
     return f"?{query.urlencode()}"

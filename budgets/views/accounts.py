@@ -51,14 +51,15 @@ def set_up(request: HttpRequest, key: str) -> HttpResponse:
     if not constant_time_compare(key, expected):
         raise Http404
     form = SetupForm(posted(request), instance=User(language=get_language()))
-    user = submit(
-        [form],
-        lambda: accounts.create_first_administrator(
+
+    def save() -> User:
+        return accounts.create_first_administrator(
             user=form.save(commit=False),
             laboratory_name=form.cleaned_data["laboratory"],
             time_zone=form.cleaned_data["time_zone"],
-        ),
-    )
+        )
+
+    user = submit([form], save)
     if user is None:
         return render(request, "accounts/set_up.html", {"forms": [form]})
     if form.cleaned_data["examples"]:
@@ -70,7 +71,7 @@ def set_up(request: HttpRequest, key: str) -> HttpResponse:
 @login_not_required
 @require_POST
 def choose_language(request: HttpRequest) -> HttpResponse:
-    """Kept with the user; before signing in, in a cookie."""
+    """Keep the language in a cookie, and with the user if someone is signed in."""
     language = request.POST.get("language")
     if isinstance(request.user, User) and language in dict(settings.LANGUAGES):
         accounts.choose_language(user=request.user, language=str(language))
@@ -79,14 +80,15 @@ def choose_language(request: HttpRequest) -> HttpResponse:
 
 def change_password(request: HttpRequest) -> HttpResponse:
     form = PasswordForm(user_of(request), posted(request))
-    if changed := submit(
-        [form],
-        lambda: accounts.change_password(
+
+    def save() -> User:
+        return accounts.change_password(
             user=user_of(request),
             old_password=form.cleaned_data["old_password"],
             new_password=form.cleaned_data["new_password1"],
-        ),
-    ):
+        )
+
+    if changed := submit([form], save):
         update_session_auth_hash(request, changed)
         messages.success(request, _("Your password is changed."))
         return redirect("home")
@@ -116,13 +118,19 @@ def user_list(request: HttpRequest) -> HttpResponse:
 
 
 def user_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    account = User(role=Role.ANALYST) if pk is None else get_object_or_404(User, pk=pk)
-    title = _("New user") if pk is None else _("Edit %s") % account
+    if pk is None:
+        account = User(role=Role.ANALYST)
+        title = _("New user")
+    else:
+        account = get_object_or_404(User, pk=pk)
+        title = _("Edit %s") % account
     form = UserForm(posted(request), instance=account)
     if submit([form], lambda: accounts.save_user(account=form.row(), user=user_of(request))):
         if account == request.user:
             update_session_auth_hash(request, account)
-        return redirect("users" if account != request.user or account.can_administer else "home")
+            if not account.can_administer:  # they have just given up the right to list users
+                return redirect("home")
+        return redirect("users")
     return render(
         request, "form_page.html", {"title": title, "forms": [form], "back": reverse("users")}
     )

@@ -30,25 +30,27 @@ def approval_page(request: HttpRequest, pk: int) -> HttpResponse:
     signing: dict[str, Any] | None = {}
     if latest and latest.state in Submission.PENDING:
         context["bar"] = approval.bar_to_signing(latest, evaluation.assembly, user)
-        signing = {} if context["bar"] else _sign(request, latest)
+        if not context["bar"]:
+            signing = _sign(request, latest)
     elif context["status"] == Budget.Status.DRAFT and user.can_edit:
         signing = _submit(request, evaluation)
     elif request.method == "POST":
         messages.error(request, _("Nothing was signed: this no longer awaits your signature."))
     if signing is None:
         return redirect("budget-approval", pk)
+    replaces = None
+    if latest is None or latest.state not in Submission.CLOSED:
+        replaces = replacement_of(evaluation)
     context |= {
         "revisions": budget.revisions.select_related("submission", "successor").reverse(),
-        "replaces": None
-        if latest and latest.state in Submission.CLOSED
-        else replacement_of(evaluation),
+        "replaces": replaces,
         "can_return": user.has_role("reviewer"),
     }
     return render(request, "approval/approval.html", context | signing)
 
 
 def _submit(request: HttpRequest, evaluation: Evaluation) -> dict[str, Any] | None:
-    """None once it is signed."""
+    """Handle the author's signature. Return the form's context, or None once it is signed."""
     budget = evaluation.budget
     form = SubmitForm(posted(request), initial={"seen_hash": approval.draft_hash(evaluation.draft)})
     if submit(
@@ -63,7 +65,7 @@ def _submit(request: HttpRequest, evaluation: Evaluation) -> dict[str, Any] | No
 
 
 def _sign(request: HttpRequest, submission: Submission) -> dict[str, Any] | None:
-    """None once it is signed."""
+    """Handle a review or an approval. Return the form's context, or None once it is signed."""
     is_review = submission.state == Submission.State.SUBMITTED
     # The step is part of what was seen, so that a form to review can never approve.
     form = SignForm(
@@ -71,9 +73,13 @@ def _sign(request: HttpRequest, submission: Submission) -> dict[str, Any] | None
     )
 
     def sign() -> str:
-        step = approval.review if is_review else approval.approve
-        revision = step(submission=submission, user=user_of(request), **form.cleaned_data)
-        return _("%s is issued.") % revision if revision else _("Reviewed. It now awaits approval.")
+        if is_review:
+            approval.review(submission=submission, user=user_of(request), **form.cleaned_data)
+            return _("Reviewed. It now awaits approval.")
+        revision = approval.approve(
+            submission=submission, user=user_of(request), **form.cleaned_data
+        )
+        return _("%s is issued.") % revision
 
     if done := submit([form], sign):
         messages.success(request, done)
@@ -90,7 +96,7 @@ def _sign(request: HttpRequest, submission: Submission) -> dict[str, Any] | None
 
 
 def _shown_again(form: SignForm) -> dict[str, Any]:
-    """The page around the form shows the budget as it is now, so that is what is signed next."""
+    """Return the form's context, with the hash of the budget as the page now shows it."""
     if form.is_bound:
         form.resubmit_with("seen_hash", form.initial["seen_hash"])
     return {"signing": [form]}
@@ -157,13 +163,12 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def check_report(request: HttpRequest) -> HttpResponse:
+    """Say whether an uploaded PDF is an issued report, and whether its revision is stale."""
     form = ReportCheckForm(posted(request), request.FILES or None)
-    pdf = submit([form], lambda: read_upload(form.cleaned_data["file"]))
-    edition = issuing.edition_of(pdf) if pdf else None
-    context = {
-        "forms": [form],
-        "checked": pdf and form.cleaned_data["file"].name,
-        "revision": edition and edition.revision,
-        "stale": edition and stale_revisions(Revision.objects.filter(pk=edition.revision_id)),
-    }
+    context: dict[str, Any] = {"forms": [form], "checked": None, "revision": None, "stale": None}
+    if pdf := submit([form], lambda: read_upload(form.cleaned_data["file"])):
+        context["checked"] = form.cleaned_data["file"].name
+        if edition := issuing.edition_of(pdf):
+            context["revision"] = edition.revision
+            context["stale"] = stale_revisions(Revision.objects.filter(pk=edition.revision_id))
     return render(request, "approval/check.html", context)

@@ -71,21 +71,25 @@ def audit_trail(request: HttpRequest) -> HttpResponse:
     entries = first_matches(
         _entries(form), words_sought(request), (page - 1) * PER_PAGE, PER_PAGE + 1
     )
+    older = None
+    if len(entries) > PER_PAGE:
+        older = page + 1
     context = {
         "form": form,
         "rows": [(e, _kind_name(e), _who(e), list(_lines(e))) for e in entries[:PER_PAGE]],
         "newer": page - 1,
-        "older": len(entries) > PER_PAGE and page + 1,
+        "older": older,
     }
     return render(request, "audit.html", context)
 
 
 def audit_export(request: HttpRequest) -> StreamingHttpResponse:
-    """In the database's own names, which stay the same in every language."""
+    """Stream the trail as CSV, with the database's own names, which no language changes."""
     entries = matching(_entries(AuditFilterForm(request.GET)), words_sought(request))
     zone = timezone.get_current_timezone()
 
     def lines() -> Iterator[str]:
+        # The byte-order mark makes Excel read the file as UTF-8.
         yield "\ufeff" + _csv(
             ["entry", "time", "user", "action", "kind", "id", "name", "field", "old", "new"]
         )
@@ -100,7 +104,8 @@ def audit_export(request: HttpRequest) -> StreamingHttpResponse:
                 entry.row_id,
                 entry.label,
             ]
-            for change in entry.changes or [[None] * 3]:
+            # An entry without changes still gets its line.
+            for change in entry.changes or [(None, None, None)]:
                 yield _csv([*start, *change])
 
     headers = {"Content-Disposition": 'attachment; filename="audit-trail.csv"'}
@@ -114,11 +119,12 @@ def _csv(cells: list[Any]) -> str:
 
 
 def _inert(text: str) -> str:
-    """A spreadsheet must not take a user's text for a formula."""
-    could_be_a_formula = text.lstrip().startswith(("=", "+", "-", "@", "＝")) or text.startswith(
-        ("\t", "\r")
-    )
-    return f"'{text}" if could_be_a_formula and not readings_of(text) else text
+    """Put an apostrophe before a text that a spreadsheet could take for a formula."""
+    starts_with_a_sign = text.lstrip().startswith(("=", "+", "-", "@", "＝"))
+    could_be_a_formula = starts_with_a_sign or text.startswith(("\t", "\r"))
+    if could_be_a_formula and not readings_of(text):  # -0.5 stays a number
+        return f"'{text}"
+    return text
 
 
 def _text(value: Any) -> str:
@@ -150,7 +156,7 @@ def _lines(entry: AuditEntry) -> Iterator[FieldChange]:
         words: dict[Any, Any] = dict(getattr(field, "choices", None) or [])
         for place, before, after in _narrowed(old, new):
             yield FieldChange(
-                f"{label} {place}".strip(), *(_worded(value, words) for value in (before, after))
+                f"{label} {place}".strip(), _worded(before, words), _worded(after, words)
             )
 
 
@@ -170,7 +176,10 @@ def _entry_in_words(entry: dict[str, Any] | None) -> str:
 
 
 def _narrowed(old: Any, new: Any) -> list[tuple[str, Any, Any]]:
-    """Of two sets of figures or readings, the entries that differ."""
+    """Return the place, old value and new value of each entry that differs.
+
+    Values that cannot be compared entry by entry are returned whole, with no place.
+    """
     if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         old, new = dict(enumerate(old, 1)), dict(enumerate(new, 1))
     if isinstance(old, dict) and isinstance(new, dict):
@@ -185,5 +194,10 @@ def _narrowed(old: Any, new: Any) -> list[tuple[str, Any, Any]]:
 def _worded(value: Any, words: dict[Any, Any]) -> str:
     if isinstance(value, bool):
         return _("yes") if value else _("no")
-    text = str(words.get(value, value)) if isinstance(value, str) else _text(value)
-    return text if len(text) <= 400 else text[:400] + "…"
+    if isinstance(value, str):
+        text = str(words.get(value, value))
+    else:
+        text = _text(value)
+    if len(text) > 400:
+        return text[:400] + "…"
+    return text

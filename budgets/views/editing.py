@@ -23,46 +23,50 @@ def user_of(request: HttpRequest) -> User:
 
 
 def id_in(text: str) -> int:
-    """0, which no row has, if the text is no id."""
-    return int(text) if text.isdecimal() and len(text) < 19 else 0
+    """Return the id in the text, or 0, which no row has, if it holds none."""
+    if text.isdecimal() and len(text) < 19:  # a longer one may overflow the database's integers
+        return int(text)
+    return 0
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
-    """What was sent, or what had been typed here when the user's sign-in expired."""
-    return request.POST if request.method == "POST" else restored_entries(request)
+    """Return what was sent, or what had been typed here when the user's sign-in expired."""
+    if request.method == "POST":
+        return request.POST
+    return restored_entries(request)
 
 
 def submit(forms: Sequence[Sectioned], save: Callable[[], Saved | None]) -> Saved | None:
-    """What `save` returns; None if nothing was saved, and then the forms say why."""
+    """Call `save` if the forms are valid, and return what it returns.
+
+    Return None if nothing was saved. The forms then say why.
+    """
+    first = forms[0]  # it shows the errors that belong to no one form
     is_valid = all([form.is_valid() for form in forms])  # noqa: C419 (every form must be checked)
-    if restored := forms[0].is_bound and forms[0].data.get(RESTORED_FIELD):
+    if first.is_bound and (restored := first.data.get(RESTORED_FIELD)):
         message = _(
             "Your sign-in had expired, so this is not saved yet. Check it and send it again."
         )
-        forms[0].add_error(None, message)
+        first.add_error(None, message)
         if restored == "files":
-            forms[0].add_error(None, _("Choose the file again."))
+            first.add_error(None, _("Choose the file again."))
         return None
     if not is_valid:
         return None
     try:
         return save()
     except Conflict as conflict:
-        forms[0].add_error(None, str(conflict))
+        first.add_error(None, str(conflict))
         if conflict.current:
-            forms[0].add_error(
-                None, _("Your entries are kept below. Save again to replace theirs.")
-            )
-            forms[0].conflicts = [difference for form in forms for difference in form.differences()]
+            first.add_error(None, _("Your entries are kept below. Save again to replace theirs."))
+            first.conflicts = [difference for form in forms for difference in form.differences()]
             for form in forms:
                 if isinstance(form, RowForm):
                     form.accept_current_version()
     except NotAllowed as refusal:
-        forms[0].add_error(
-            refusal.field if refusal.field in forms[0].fields else None, str(refusal)
-        )
+        first.add_error_beside(refusal.field, str(refusal))
     except IntegrityError:
-        forms[0].add_error(
+        first.add_error(
             None, _("Someone changed a related entry just now. Check this and save again.")
         )
     return None
@@ -88,6 +92,10 @@ def confirm(
 def act_on(
     request: HttpRequest, row: Versioned, act: Callable[[], None], back: str, then: str = ""
 ) -> HttpResponse:
+    """Call `act` for the version of the row that the user saw, and redirect.
+
+    A refusal is shown as a message on the page `back`.
+    """
     row.version = id_in(request.POST.get("opened_version", ""))
     try:
         act()

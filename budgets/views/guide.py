@@ -18,20 +18,23 @@ class Step(NamedTuple):
 
 
 def top_down_guide(evaluation: Evaluation) -> list[Step]:
-    """For a budget without a model, whose sources act on the result itself."""
+    """Return the steps, or none unless the budget's sources act on the result itself."""
     budget = evaluation.budget
     level = next((q for q in evaluation.draft.quantities if q.symbol == budget.measurand), None)
     if not budget.is_top_down or level is None or level.role not in ("other", "factor"):
         return []
-    covered = evaluation.shown.covered if evaluation.shown else set()
+    covered = set()
+    if evaluation.shown:
+        covered = evaluation.shown.covered
 
     def step(covers: str, title: str, advice: str, kinds: str) -> Step:
-        choices = [
-            (reverse("source-new", args=[level.pk, kind]), form.title, form.hint)
-            for kind in kinds.split()
-            for form in [source_forms()[kind]]
-        ]
-        return Step(title, advice, choices, covers in covered, covers == "sampling")
+        choices = []
+        for kind in kinds.split():
+            form = source_forms()[kind]
+            choices.append((reverse("source-new", args=[level.pk, kind]), form.title, form.hint))
+        return Step(
+            title, advice, choices, is_done=covers in covered, is_optional=covers == "sampling"
+        )
 
     return [
         step(

@@ -16,7 +16,7 @@ from django.views.decorators.http import require_POST
 from budgets.forms.import_choices import ROLES, ChoicesForm, MappingForm, UploadForm
 from budgets.forms.import_plan import AnalyteForm, PlanForm
 from budgets.forms.register import read_register, register_template
-from budgets.imports.calibrations import calibrations_of
+from budgets.imports.calibrations import Calibration, calibrations_of
 from budgets.imports.choices import FileChoices
 from budgets.imports.problems import column_letters
 from budgets.imports.understanding import Understanding, read_file
@@ -33,7 +33,7 @@ _SHOWN_ROWS, _SHOWN_COLUMNS = 25, 30
 
 
 def upload(request: HttpRequest, then: str) -> HttpResponse:
-    """`then` names the preview. The file waits aside, and is no record yet."""
+    """Hold the file, which is no record yet, and go on to the preview that `then` names."""
     form = UploadForm(posted(request), request.FILES or None)
     if digest := submit([form], lambda: uploads.hold(form.cleaned_data["file"])):
         query = {name: request.GET[name] for name in ("budget", "run") if name in request.GET}
@@ -49,6 +49,8 @@ def upload(request: HttpRequest, then: str) -> HttpResponse:
 
 @dataclass
 class Preview:
+    """An uploaded file that is being held, and the user's choices for reading it."""
+
     name: str
     content: bytes
     choices_form: ChoicesForm
@@ -66,16 +68,30 @@ class Preview:
 
 
 def _target(request: HttpRequest, model: Any) -> Any:
+    """Return the budget or run that the address names to import into, or None."""
     pk = request.GET.get(model._meta.model_name, "")
-    return get_object_or_404(model, pk=id_in(pk)) if pk else None
+    if not pk:
+        return None
+    return get_object_or_404(model, pk=id_in(pk))
+
+
+def _calibrations(understood: Understanding) -> list[Calibration]:
+    """Return the file's calibrations, or none until it is settled how the file is read."""
+    if not understood.settled:
+        return []
+    return calibrations_of(understood.rows)
+
+
+def _sheet_names(understood: Understanding) -> list[str]:
+    if understood.book is None:
+        return []
+    return [sheet.name for sheet in understood.book.sheets]
 
 
 def preview(request: HttpRequest, digest: str) -> HttpResponse:
     held = Preview.of(request, digest)
     understood = read_file(held.content, held.choices)
-    held.choices_form.offer_sheets(
-        [sheet.name for sheet in understood.book.sheets] if understood.book else []
-    )
+    held.choices_form.offer_sheets(_sheet_names(understood))
     needs_mapping = understood.layout in (None, "mapped") and any(
         q.field == "mapping" for q in understood.questions
     )
@@ -85,7 +101,7 @@ def preview(request: HttpRequest, digest: str) -> HttpResponse:
         "choices_forms": [held.choices_form],
         "mapping_forms": [held.mapping_form],
         "is_mapping": needs_mapping or held.choices.mapping or held.mapping_form.errors,
-        "calibrations": calibrations_of(understood.rows) if understood.settled else [],
+        "calibrations": _calibrations(understood),
         "rows": [(row, ROLES[row.role]) for row in understood.rows[:200]],
         "budget": _target(request, Budget),
         "run": _target(request, Run),
@@ -96,16 +112,17 @@ def preview(request: HttpRequest, digest: str) -> HttpResponse:
 
 
 def _grid(understood: Understanding, choices: FileChoices) -> dict[str, Any]:
-    """The top left of the sheet, as a spreadsheet would show it."""
+    """Return the context that shows the top left of the sheet as a spreadsheet would."""
     if understood.book is None:
         return {}
-    named = choices.sheet in [sheet.name for sheet in understood.book.sheets]
-    sheet = understood.book.sheet(choices.sheet if named else None)
+    sheet_name = None
+    if choices.sheet in _sheet_names(understood):
+        sheet_name = choices.sheet
+    sheet = understood.book.sheet(sheet_name)
     columns = range(1, min(sheet.width, _SHOWN_COLUMNS) + 1)
-    grid = [
-        (line.number, [line.text(column)[:40] for column in columns])
-        for line in sheet.lines[:_SHOWN_ROWS]
-    ]
+    grid = []
+    for line in sheet.lines[:_SHOWN_ROWS]:
+        grid.append((line.number, [line.text(column)[:40] for column in columns]))
     return {"letters": [column_letters(column) for column in columns], "grid": grid}
 
 
@@ -113,17 +130,18 @@ def plan(request: HttpRequest, digest: str) -> HttpResponse:
     held, budget, run = Preview.of(request, digest), _target(request, Budget), _target(request, Run)
     understood = read_file(held.content, held.choices)
     back = f"{reverse('import-preview', args=[digest])}?{request.GET.urlencode()}"
-    calibrations = calibrations_of(understood.rows) if understood.settled else []
+    calibrations = _calibrations(understood)
     wanted = request.GET.getlist("analyte")
     analytes = [
         AnalyteForm(posted(request), prefix=f"a{position}", calibration=calibration)
         for position, calibration in enumerate(calibrations)
         if str(position) in wanted
     ]
-    if not analytes or (run and len(analytes) > 1):
-        messages.error(
-            request, _("Choose one analyte.") if run else _("Choose at least one analyte.")
-        )
+    if run and len(analytes) != 1:
+        messages.error(request, _("Choose one analyte."))
+        return redirect(back)
+    if not analytes:
+        messages.error(request, _("Choose at least one analyte."))
         return redirect(back)
     form = PlanForm(
         posted(request),
@@ -135,17 +153,22 @@ def plan(request: HttpRequest, digest: str) -> HttpResponse:
     )
 
     def save() -> run_import.Imported:
-        wishes = run_import.Plan(held.name, held.content, held.choices, understood, **form.wishes())
-        return run_import.import_runs(plan=wishes, user=user_of(request))
+        planned = run_import.Plan(
+            held.name, held.content, held.choices, understood, **form.plan_fields()
+        )
+        return run_import.import_runs(plan=planned, user=user_of(request))
 
     if "refit" in request.POST:
+        # Only the curves are fitted again, so the unanswered questions are no faults yet.
         form.errors.clear()
     elif imported := submit([form, *analytes], save):
         return _done(request, imported)
-    refits = [
-        (analyte, analyte.refit() if analyte.rows and form.wants_curve else None)
-        for analyte in analytes
-    ]
+    refits = []
+    for analyte in analytes:
+        refit = None
+        if analyte.rows and form.wants_curve:
+            refit = analyte.refit()
+        refits.append((analyte, refit))
     context = {
         "held": held,
         "forms": [form],
@@ -169,7 +192,9 @@ def _done(request: HttpRequest, imported: run_import.Imported) -> HttpResponse:
         return redirect("method-analytes", imported.budgets[0].method_id)
     if imported.budgets:
         return redirect("budget", imported.budgets[0].pk)
-    return redirect(link(imported.runs[0]) if count == 1 else reverse("records", args=["runs"]))
+    if count == 1:
+        return redirect(link(imported.runs[0]))
+    return redirect("records", "runs")
 
 
 def original_file(request: HttpRequest, pk: int) -> FileResponse:
@@ -211,12 +236,10 @@ def register_preview(request: HttpRequest, digest: str) -> HttpResponse:
             request, ngettext("%s record is imported.", "%s records are imported.", count) % count
         )
         return redirect("records", slug_of(register.entries[0][0]))
-    for name in (
-        "sheet",
-        "saved",
-        *["encoding", "separator"] * bool(register.book and register.book.container != "text"),
-    ):
-        del held.choices_form.fields[name]
+    fields = held.choices_form.fields
+    del fields["sheet"], fields["saved"]  # every sheet is read, by the template's headings
+    if register.book and register.book.container != "text":
+        del fields["encoding"], fields["separator"]
     context = {
         "held": held,
         "register": register,

@@ -27,9 +27,11 @@ def record_new(request: HttpRequest, slug: str) -> HttpResponse:
     kind = pages_of(slug)
     if not kind.new_title:
         raise Http404
-    record = _blank_record(request, kind)
-    # A dialog's fields share a page with the form under it.
-    auto_id = "new_%s" if "HX-Request" in request.headers else "id_%s"
+    record: Versioned = _blank_record(request, kind)
+    in_dialog = "HX-Request" in request.headers
+    auto_id = "id_%s"
+    if in_dialog:  # its fields share a page with the form under it
+        auto_id = "new_%s"
     form = kind.form_for(record)(
         posted(request), request.FILES or None, instance=record, auto_id=auto_id
     )
@@ -40,11 +42,15 @@ def record_new(request: HttpRequest, slug: str) -> HttpResponse:
     def save() -> Versioned:
         part = next((other.row() for other in forms[1:] if other.cleaned_data), None)
         records.save_record(record=form.row(), first_part=part, user=user_of(request))
-        return part if isinstance(part, CertifiedValue) else record
+        if isinstance(part, CertifiedValue):  # menus list the values, not their materials
+            return part
+        return record
 
     saved = submit(forms, save)
-    title = record.get_kind_display() if isinstance(record, Run) else kind.new_title
-    if "HX-Request" in request.headers:
+    title = kind.new_title
+    if isinstance(record, Run):
+        title = record.get_kind_display()
+    if in_dialog:
         if saved:
             is_type = isinstance(saved, Glassware) and saved.is_type
             event = {"record-added": {"value": saved.pk, "label": str(saved), "is_type": is_type}}
@@ -60,9 +66,10 @@ def _blank_record(request: HttpRequest, kind: RecordPages) -> Any:
     if wanted in dict(kind.kinds):
         record.kind = wanted
     if isinstance(record, Run) and not record.is_series:
-        record.kind = (
-            Run.Kind.CALIBRATION if wanted == Run.Kind.CALIBRATION else Run.Kind.REPLICATES
-        )
+        if wanted == Run.Kind.CALIBRATION:
+            record.kind = Run.Kind.CALIBRATION
+        else:
+            record.kind = Run.Kind.REPLICATES
         record.measured_on, record.analyst = timezone.localdate(), str(request.user)
     return record
 
@@ -70,7 +77,7 @@ def _blank_record(request: HttpRequest, kind: RecordPages) -> Any:
 def _first_part(
     request: HttpRequest, form_class: type[RowForm[Any]], record: Versioned, auto_id: str
 ) -> RowForm[Any]:
-    """A material needs a value. An instrument's certificate may come later."""
+    """Return the form for a material's first value, or an instrument's optional certificate."""
     optional = form_class is not CertifiedValueForm
     form = form_class(
         posted(request),
@@ -90,8 +97,10 @@ def _edit(request: HttpRequest, form: RowForm[Any], title: str, back: Versioned)
         return True
 
     in_use = list(usage.budgets_using(back)[:20])
-    came_from = [budget for budget in in_use if str(budget.pk) == request.GET.get("budget")]
-    way_back = reverse("budget", args=[came_from[0].pk]) if came_from else link(back)
+    way_back = link(back)
+    for budget in in_use:
+        if str(budget.pk) == request.GET.get("budget"):  # the user came from this budget
+            way_back = reverse("budget", args=[budget.pk])
     if submit([form], save):
         return redirect(way_back)
     return render(
@@ -117,12 +126,11 @@ def part_new(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     part = kind.part_form._meta.model()
     records.attach(part, owner)
     form = kind.part_form(posted(request), request.FILES or None, instance=part)
-    title = (
-        _("New certified value of %s")
-        if kind.part_form is CertifiedValueForm
-        else _("New certificate of %s")
-    )
-    return _edit(request, form, title % owner, owner)
+    if kind.part_form is CertifiedValueForm:
+        title = _("New certified value of %s") % owner
+    else:
+        title = _("New certificate of %s") % owner
+    return _edit(request, form, title, owner)
 
 
 def value_edit(request: HttpRequest, pk: int) -> HttpResponse:
@@ -145,8 +153,9 @@ def value_delete(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def tolerance(request: HttpRequest) -> JsonResponse:
+    """Look up the tabulated tolerance for what has been typed into a glassware form so far."""
     form = GlasswareForm(request.GET)
-    form.is_valid()
+    form.is_valid()  # only to clean the fields: the form need not be complete
     found = form.tabulated()
     if found is None:
         return JsonResponse(

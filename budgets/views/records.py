@@ -39,14 +39,15 @@ def record_list(request: HttpRequest, slug: str) -> HttpResponse:
     page = searched_page(request, rows, kind.search)
     if kind.annotate:
         kind.annotate(page.object_list)
-    table = [
-        (record, [_shown(record, cell(record)) for _title, cell in kind.columns]) for record in page
-    ]
+    table = []
+    for record in page:
+        cells = [_shown(record, cell(record)) for _title, cell in kind.columns]
+        table.append((record, cells))
     return render(request, "records/list.html", {"kind": kind, "page": page, "table": table})
 
 
 def run_choices(request: HttpRequest) -> JsonResponse:
-    """For a menu that lists only the latest runs."""
+    """Return the runs that match a search, for a menu that lists only the latest."""
     runs = Run.objects.filter(kind=request.GET.get("kind", ""), retired=False)
     found = searched(request, runs, [*pages_of("runs").search, "measured_on"])
     choices = [[run.pk, str(run)] for run in latest_runs(found)]
@@ -66,6 +67,9 @@ def _shown(record: Record, value: object) -> str:
 def record_page(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     kind = pages_of(slug)
     record = get_object_or_404(kind.model, pk=pk)
+    notices = []
+    if slug not in ("methods", "certificates"):
+        notices = list(notices_about(record))
     context: dict[str, Any] = {
         "kind": kind,
         "record": record,
@@ -77,13 +81,15 @@ def record_page(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
         .prefetch_related("submission__signatures"),
         "owner": owner_of(record),
         "in_use": usage.is_in_use(record),
-        "notices": [] if slug in ("methods", "certificates") else list(notices_about(record)),
+        "notices": notices,
     }
     if isinstance(record, Run) and record.is_series:
         context["series"] = SeriesPaste(kind=record.kind, stored=record.entries, unit=record.unit)
         context["evaluated"] = evaluate_series(record)
     elif isinstance(record, Run):
-        context["fitted"] = fit_run(record) if record.kind == Run.Kind.CALIBRATION else None
+        context["fitted"] = None
+        if record.kind == Run.Kind.CALIBRATION:
+            context["fitted"] = fit_run(record)
         context["paste"] = record.readings and PasteForm(
             purpose=record.kind, readings=record.readings
         )
@@ -92,11 +98,13 @@ def record_page(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
 
 
 def _facts(record: Record) -> Iterator[tuple[str, str]]:
+    """Yield the label and value of each editable field that is filled in, long texts last."""
     fields = sorted(record._meta.fields, key=lambda field: isinstance(field, models.TextField))
     for field in fields:
-        value = getattr(
-            record, f"get_{field.name}_display", lambda f=field: getattr(record, f.name)
-        )()
+        if display := getattr(record, f"get_{field.name}_display", None):
+            value = display()
+        else:
+            value = getattr(record, field.name)
         if field.name == "robust" and not value:
             continue
         if field.editable and not field.primary_key and value not in (None, ""):

@@ -34,13 +34,16 @@ class _Generator(GenerateJsonSchema):
         return False
 
     def generate_inner(self, schema: Any) -> Schema:
-        """Pydantic keeps its own name for a bound that follows a validator."""
+        """Rename `ge` to `minimum` and so on, which pydantic omits to do after a validator."""
         described = super().generate_inner(schema)
         return {_BOUNDS.get(name, name): value for name, value in described.items()}
 
 
 def _types(family: str, mode: JsonSchemaMode, *types: Any) -> dict[str, Schema]:
-    """A family keeps the document's `Method` apart from the record of that name."""
+    """Return the schemas of these types and their parts, each named `family.Name`.
+
+    The prefix keeps the document's `Method` apart from the record of that name.
+    """
     _roots, found = TypeAdapter.json_schemas(
         [(each, mode, TypeAdapter(each)) for each in types],
         ref_template=f"#/components/schemas/{family}.{{model}}",
@@ -53,15 +56,21 @@ def _types(family: str, mode: JsonSchemaMode, *types: Any) -> dict[str, Schema]:
 
 
 def _closed(properties: Schema, required: Any = (), **more: Any) -> Schema:
-    shape = {"type": "object", "properties": properties, "additionalProperties": False}
-    return shape | ({"required": list(required)} if required else {}) | more
+    """Return the schema of an object that has no properties but these."""
+    schema = {"type": "object", "properties": properties, "additionalProperties": False}
+    if required:
+        schema["required"] = list(required)
+    return schema | more
 
 
 def _document_types() -> dict[str, Schema]:
     types = _types("document", "validation", Document, Settings)
     curve = types["document.Curve"]["properties"]
+    day_curve = {}
+    for name in _OF_A_DAY:
+        day_curve[name] = {key: part for key, part in curve[name].items() if key != "default"}
     types["document.DayCurve"] = _closed(
-        {name: {k: v for k, v in curve[name].items() if k != "default"} for name in _OF_A_DAY},
+        day_curve,
         description="The day's points for the budget's curve of this name. The fit stays as it "
         "was approved. The name may be left out if there is one curve, and the unit if it is "
         "the same.",
@@ -82,16 +91,17 @@ def _run_types() -> dict[str, Schema]:
         "label": {"type": "string"},
         "excluded": {"type": "string", "description": "The reason. Of a control sample only."},
     }
-    entries = [
-        _closed(
-            {name: {"type": "number"} for name in columns} | remarks,
-            [*columns, "date"] if kind == "control" else columns,
-            title=f"{kind}: {', '.join(columns)}",
-        )
-        for kind, layouts in COLUMNS.items()
-        for columns in layouts.values()
-    ]
-    return types | {"run.Reading": {"anyOf": [ref("run.Replicate"), ref("run.Standard"), *entries]}}
+    readings = [ref("run.Replicate"), ref("run.Standard")]
+    for kind, layouts in COLUMNS.items():
+        for columns in layouts.values():
+            figures = {name: {"type": "number"} for name in columns}
+            required = list(columns)
+            if kind == "control":
+                required.append("date")
+            title = f"{kind}: {', '.join(columns)}"
+            readings.append(_closed(figures | remarks, required, title=title))
+    types["run.Reading"] = {"anyOf": readings}
+    return types
 
 
 def _error(status: int) -> Schema:
@@ -104,7 +114,7 @@ def _error(status: int) -> Schema:
 
 
 def complete(result: Schema, **_context: Any) -> Schema:
-    """drf-spectacular calls this last."""
+    """Add these types to the description. drf-spectacular calls this last."""
     schemas = result["components"]["schemas"]
     for name, schema in schemas.items():
         if name.endswith("Request"):

@@ -59,7 +59,9 @@ class Operation(AutoSchema):
 
     def get_override_parameters(self) -> list[Any]:
         action = self.view.action
-        parameters = [self.view.queries[action]] if action in self.view.queries else []
+        parameters = []
+        if action in self.view.queries:
+            parameters.append(self.view.queries[action])
         if action == "create":
             key = "Any unique text. A repeat within 7 days gets the first answer again."
             parameters += [
@@ -69,9 +71,10 @@ class Operation(AutoSchema):
             ]
         if self._changes_a_row:
             parameters.append(_header("If-Match", "The ETag last read. 412 if it is stale."))
-        if self._has_etag and (action in ("create", "retrieve") or self.method in ("PATCH", "PUT")):
-            status = 201 if action == "create" else 200
-            parameters.append(_header("ETag", "For If-Match.", response=[status]))
+        if self._has_etag and action == "create":
+            parameters.append(_header("ETag", "For If-Match.", response=[201]))
+        elif self._has_etag and (action == "retrieve" or self.method in ("PATCH", "PUT")):
+            parameters.append(_header("ETag", "For If-Match.", response=[200]))
         return parameters
 
     def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
@@ -91,6 +94,7 @@ class Operation(AutoSchema):
         return operation
 
     def _errors(self) -> list[int]:
+        """Return the error statuses with which this operation can answer."""
         creates = self.view.action == "create"
         applies = {
             403: creates or self._changes_a_row,

@@ -26,11 +26,13 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, files: list[str], **options: Any) -> None:
         if isinstance(sys.stdout, io.TextIOWrapper):
+            # A console that cannot show µ or Chinese must not stop the command.
             sys.stdout.reconfigure(errors="replace")
         refused = False
         for name in files:
             outcome = _evaluate_file(name)
-            refused |= isinstance(outcome, engine.Refusal)
+            if isinstance(outcome, engine.Refusal):
+                refused = True
             if options["json"]:
                 self.stdout.write(json.dumps(outcome.to_dict(), allow_nan=False))
             else:
@@ -42,6 +44,7 @@ class Command(BaseCommand):
 def _evaluate_file(name: str) -> engine.Result | engine.Refusal:
     try:
         with sys.stdin.buffer if name == "-" else Path(name).open("rb") as file:
+            # One byte over the limit is enough for the engine to refuse it.
             content = file.read(limits.JSON_BYTES + 1)
     except OSError as error:
         return engine.Refusal(

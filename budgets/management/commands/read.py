@@ -21,6 +21,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         text, status = command.run(options)
         if isinstance(sys.stdout, io.TextIOWrapper):
+            # A console that cannot show µ or Chinese must not stop the command.
             sys.stdout.reconfigure(errors="replace")
         self.stdout.write(text)
         if status:

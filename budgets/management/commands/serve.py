@@ -46,13 +46,14 @@ class Command(DatabaseCommand):
             servers.serve_in_one_process(listening)
 
     def _announce(self, host: str, port: int) -> None:
+        # A pattern such as ".example.org" is no address to visit.
         names = [name for name in settings.LABORATORY_HOSTS if name[0] not in ".*"]
-        shown = next(iter(names), "127.0.0.1") if host in _EVERYWHERE else host
-        address = (
-            f"http://[{shown}]:{port}"
-            if ":" in host and shown == host
-            else f"http://{shown}:{port}"
-        )
+        shown = host
+        if host in _EVERYWHERE:
+            shown = next(iter(names), "127.0.0.1")
+        if ":" in host and shown == host:  # IPv6
+            shown = f"[{host}]"
+        address = f"http://{shown}:{port}"
         lines = [
             f"Data folder: {settings.DATA_DIR}",
             f"Database: {connection.display_name}, {connection.settings_dict['NAME']}",

@@ -32,10 +32,11 @@ class Command(BaseCommand):
                 f"A case in {cases} needs a `document` and an `expect`: {error!r}"
             ) from None
         for outcome in validation.differing:
-            for check in (check for check in outcome.checks if not check.agrees):
-                self.stdout.write(
-                    f"{outcome.name}: {check.figure} is {check.computed}, not {check.expected}"
-                )
+            for check in outcome.checks:
+                if not check.agrees:
+                    self.stdout.write(
+                        f"{outcome.name}: {check.figure} is {check.computed}, not {check.expected}"
+                    )
         total = len(validation.outcomes)
         self.stdout.write(f"{total - len(validation.differing)} of {total} cases agree.")
         try:

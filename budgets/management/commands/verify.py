@@ -20,9 +20,12 @@ class Command(DatabaseCommand):
             self.stdout.write(alteration)
         if found:
             raise CommandError("The stored records are not as they were written.")
-        shown = (Seal.objects.all() if link is None else Seal.objects.filter(position=link)).last()
-        if link is not None and shown is None:
-            raise CommandError(f"The chain has no link {link}.")
+        if link is None:
+            shown = Seal.objects.last()
+        else:
+            shown = Seal.objects.filter(position=link).last()
+            if shown is None:
+                raise CommandError(f"The chain has no link {link}.")
         self.stdout.write("Nothing is altered.")
         if shown:
             self.stdout.write(f"Link {shown.position} of the chain: {shown.digest}")

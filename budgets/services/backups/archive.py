@@ -58,6 +58,7 @@ def table_member(table: str) -> str:
 
 
 def is_storable(member: str) -> bool:
+    """Return whether a backup may hold this name. No such name leads out of its folder."""
     return bool(_MEMBER.fullmatch(member))
 
 
@@ -66,12 +67,16 @@ def line_of(row: Sequence[Any]) -> bytes:
 
 
 def _as_text(value: date | bytes | memoryview) -> str:
-    return value.isoformat() if isinstance(value, date) else base64.b64encode(value).decode()
+    if isinstance(value, date):
+        return value.isoformat()
+    return base64.b64encode(value).decode()
 
 
 def value_of(field: "Field[Any, Any]", written: Any) -> Any:
-    is_bytes = isinstance(field, BinaryField) and written is not None
-    return base64.b64decode(written) if is_bytes else field.to_python(written)
+    """Return the field's value from what `line_of` wrote for it."""
+    if isinstance(field, BinaryField) and written is not None:
+        return base64.b64decode(written)
+    return field.to_python(written)
 
 
 class Writer:
@@ -80,7 +85,7 @@ class Writer:
         self.manifest = manifest
 
     def add(self, member: str, pieces: Iterable[bytes]) -> int:
-        """Gives the number of pieces."""
+        """Write a member, note its hash in the manifest, and return the number of pieces."""
         digest, count = hashlib.sha256(), 0
         with self._zip.open(member, "w", force_zip64=True) as target:
             for piece in pieces:
@@ -107,6 +112,7 @@ class Reader:
             raise Damaged("it is cut short, or is another kind of file") from None
 
     def check(self) -> None:
+        """Raise `Damaged` unless the members are exactly those of the manifest, unchanged."""
         listed = self.manifest.sha256
         for member in sorted({*listed, *self._zip.namelist()} - {_MANIFEST}):
             if not is_storable(member) or member not in listed:

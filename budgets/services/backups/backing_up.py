@@ -21,7 +21,10 @@ from labunc.data_folder import whole_file
 
 
 def back_up(path: Path) -> archive.Manifest:
-    """It changes nothing, so a new release can back up a database before it updates it."""
+    """Write a backup to `path`, and return its manifest.
+
+    The database is only read, so a new release can back it up before updating it.
+    """
     if path.exists() and path.stat().st_size and not archive.is_a_backup(path):
         raise NotAllowed(f"{path} exists and is not a backup, so it is not replaced.")
     schema.refuse_a_later_release()
@@ -46,11 +49,16 @@ def back_up(path: Path) -> archive.Manifest:
         # A file is stored before the row that names it, and is never changed or removed.
         for member, stored in _stored_files():
             writer.add(member, [stored.read_bytes()])
-        lost = sorted(n for n in named if manifest.sha256.get(f"files/{n}") != Path(n).stem)
+        # A file is named by its hash, so this finds the damaged ones as well as the missing.
+        lost = sorted(
+            name for name in named if manifest.sha256.get(f"files/{name}") != Path(name).stem
+        )
         if lost and path.exists():  # it may hold the last good copy
-            raise NotAllowed(f"{_about(lost)} {path} is not replaced: give a new name.")
+            raise NotAllowed(
+                f"{_lost_files_message(lost)} {path} is not replaced: give a new name."
+            )
     if lost:
-        raise NotAllowed(f"{_about(lost)} All else is in {path}.")
+        raise NotAllowed(f"{_lost_files_message(lost)} All else is in {path}.")
     return manifest
 
 
@@ -60,7 +68,7 @@ def _files_named_by(model: Any) -> Iterator[str]:
             yield from filter(None, model._base_manager.values_list(field.name, flat=True))
 
 
-def _about(lost: list[str]) -> str:
+def _lost_files_message(lost: list[str]) -> str:
     return (
         f"Uploaded files are missing or damaged in {settings.MEDIA_ROOT}: {len(lost)}, "
         f"such as {lost[0]}. Check LABUNC_DATA_DIR, and run `labunc verify`."

@@ -1,3 +1,5 @@
+"""Telling an installation that is in use from an empty one."""
+
 from collections.abc import Collection
 
 from budgets.services import schema
@@ -7,7 +9,10 @@ _NOT_YET_USE = {"laboratory", "passwordattempts"}
 
 
 def is_used(migrations: Collection[str]) -> bool:
-    models = schema.models_after(migrations) if migrations else []
+    """Return whether anyone has stored anything in the tables that these migrations made."""
+    if not migrations:
+        return False
+    models = schema.models_after(migrations)
     return any(
         model._base_manager.exists()
         for model in models

@@ -20,8 +20,11 @@ from labunc.data_folder import whole_file
 
 
 def restore(path: Path) -> archive.Manifest:
-    """The tables are made as the backup's release had them, filled, and then migrated. An old
-    backup so takes the same way into this release as an old database."""
+    """Restore the backup at `path`, and return its manifest.
+
+    The tables are made as the backup's release had them, filled, and then migrated. An old
+    backup is so updated by the same code as an old database.
+    """
     with path.open("rb") as file:
         reader = archive.Reader(file)
         manifest = reader.manifest
@@ -80,21 +83,22 @@ def _fill_tables(reader: archive.Reader) -> None:
 
 
 def _insert(model: Any, columns: list[str], rows: Iterator[list[Any]]) -> None:
-    """Plain SQL, because saving would put today's time on every row."""
+    """Insert the rows with plain SQL, because saving would put today's time on each."""
     database = connections["default"]  # not the proxy, which is slow for millions of values
     by_column = {field.column: field for field in model._meta.local_concrete_fields}
-    fields, quoted = [by_column[column] for column in columns], database.ops.quote_name
+    fields = [by_column[column] for column in columns]
+    quoted = database.ops.quote_name
     statement = (
         f"INSERT INTO {quoted(model._meta.db_table)} ({', '.join(map(quoted, columns))}) "
         f"VALUES ({', '.join(['%s'] * len(columns))})"
     )
-    values = (
-        [
+
+    def prepared(row: list[Any]) -> list[Any]:
+        return [
             field.get_db_prep_save(archive.value_of(field, written), database)
             for field, written in zip(fields, row, strict=True)
         ]
-        for row in rows
-    )
+
     with database.cursor() as cursor:
-        while some := list(islice(values, 100)):
-            cursor.executemany(statement, some)
+        while chunk := [prepared(row) for row in islice(rows, 100)]:
+            cursor.executemany(statement, chunk)

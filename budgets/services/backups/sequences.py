@@ -7,6 +7,7 @@ from django.db.models import AutoField, Max
 
 
 def last_id(model: Any) -> int | None:
+    """Return the highest id ever given out, or None if the table has given out none."""
     if not isinstance(model._meta.pk, AutoField):
         return None
     query = {

@@ -15,7 +15,7 @@ from budgets.services.fields import Fields
 
 
 def largest_of(findings: Iterable[Finding], code: str, subject: str) -> Finding | None:
-    """Among the findings that one answer goes with. None if none of them has a size."""
+    """Return the largest finding with this code and subject, or None if none has a size."""
     sized = [f for f in findings if (f.code, f.subject) == (code, subject) and f.size is not None]
     return max(sized, key=lambda finding: abs(finding.size or 0), default=None)
 
@@ -23,10 +23,11 @@ def largest_of(findings: Iterable[Finding], code: str, subject: str) -> Finding 
 def size_when_answered(
     finding: Finding, document: Fields, owners: list[str], answered_at: datetime, until: datetime
 ) -> float | None:
-    """For an answer that has no size, as none from release 0.1.0 has.
+    """Work out the finding's size when it was answered, which release 0.1.0 did not store.
 
     `document` is the budget as it was at `until`. The edits of its figures since the answer are
-    undone from the audit trail of `owners`, which are the budget and its runs.
+    undone from the audit trail of `owners`, which are the budget and its runs. The size is 0 if
+    the budget then had no such finding, or no result.
     """
     edits = AuditEntry.objects.filter(
         owner__in=owners,
@@ -46,10 +47,13 @@ def size_when_answered(
         return 0.0
     findings = [*outcome.findings, *doubts_about(earlier, outcome, is_a_content=True)]
     then = largest_of(findings, finding.code, finding.subject)
-    return then.size if then else 0.0
+    if then is None:
+        return 0.0
+    return then.size
 
 
 def _undo(document: Fields, label: str, name: str, old: Any, new: Any) -> None:
+    """Undo in `document` one change of the field `name`, on the row with this label."""
     if name == "value":
         for quantity in document["quantities"]:
             if quantity["symbol"] == label:
@@ -60,6 +64,7 @@ def _undo(document: Fields, label: str, name: str, old: Any, new: Any) -> None:
         if "value" not in new[0] or "date" in new[0]:  # a series, of which a period is taken
             return
         old, new = document_fields(old), document_fields(new)
+    # The trail does not say where in the document a row went, so it is found by its figures.
     for part in _parts_with_figures(document):
         if all(part.get(key) == figure for key, figure in new.items()):
             for key in new:

@@ -28,6 +28,7 @@ def _with_text(entry: Entry, text: str) -> Entry:
 
 
 def _sound_equations(equations: list[Entry]) -> Iterator[tuple[int, Equation]]:
+    """Yield each equation that can be parsed, with its index."""
     for index, entry in enumerate(equations):
         try:
             yield index, parse_equation(equation_text(entry))
@@ -36,11 +37,13 @@ def _sound_equations(equations: list[Entry]) -> Iterator[tuple[int, Equation]]:
 
 
 def defined_symbols(equations: list[Entry]) -> list[str]:
+    """Return the symbol on the left of each equation."""
     tokenized = (tokenize(equation_text(entry)) for entry in equations)
     return [tokens[0].text for tokens in tokenized if tokens]
 
 
 def used_symbols(equations: list[Entry]) -> list[str]:
+    """Return the symbols on the right of the equations, once each, in order of appearance."""
     used = []
     for _index, equation in _sound_equations(equations):
         used += symbols_in(equation.expression)
@@ -49,6 +52,7 @@ def used_symbols(equations: list[Entry]) -> list[str]:
 
 def is_divided_by(equations: list[Entry], measurand: str, symbol: str) -> bool:
     """Whether the symbol is a divisor of the whole result, here or in an equation that it uses."""
+    # Walk down through the products, adding up the exponents with which the symbol appears.
     unread = {eq.symbol: eq.expression for _index, eq in _sound_equations(equations)}
     factors: list[tuple[Node, int]] = [(Symbol(measurand), 1)]
     power = 0
@@ -57,18 +61,24 @@ def is_divided_by(equations: list[Entry], measurand: str, symbol: str) -> bool:
         if isinstance(node, Chain) and not node.is_sum:
             factors.append((node.first, exponent))
             for operator, factor in node.rest:
-                factors.append((factor, exponent if operator == "*" else -exponent))
+                if operator == "*":
+                    factors.append((factor, exponent))
+                else:
+                    factors.append((factor, -exponent))
         elif isinstance(node, Symbol) and node.name in unread:
             factors.append((unread.pop(node.name), exponent))
         elif node == Symbol(symbol):
             power += exponent
-        elif symbol in symbols_in(node):
+        elif symbol in symbols_in(node):  # inside a sum, a power or a function
             return False
     return power == -1
 
 
 def _occurrences(tokens: list[Token], symbol: str) -> list[int]:
-    """A quantity may be called `exp`; the function of that name is followed by a bracket."""
+    """Return the indexes of the symbol's tokens.
+
+    A quantity may be called `exp`. The function of that name is told by the bracket after it.
+    """
     following = [token.text for token in tokens[1:]] + [""]
     return [i for i, token in enumerate(tokens) if token.text == symbol and following[i] != "("]
 
@@ -87,9 +97,14 @@ def with_symbol_renamed(equations: list[Entry], old: str, new: str) -> list[Entr
 def with_factor(
     equations: list[Entry], measurand: str, operator: str, symbol: str, unit: str
 ) -> list[Entry] | None:
-    """The result multiplied or divided by `symbol`. None if it has no sound equation to extend."""
+    """Return the equations with the result multiplied or divided by `symbol`.
+
+    Return None if the measurand has no equation that can be parsed.
+    """
     if not equations:
-        return [f"{measurand} = {symbol}" if operator == "*" else f"{measurand} = 1 / {symbol}"]
+        if operator == "*":
+            return [f"{measurand} = {symbol}"]
+        return [f"{measurand} = 1 / {symbol}"]
     for index, equation in _sound_equations(equations):
         if equation.symbol == measurand:
             text = equation_text(equations[index])
@@ -98,7 +113,9 @@ def with_factor(
                 right = f"({right})"
             # Nothing is converted in a printed formula, where 90 % enters as 90.
             is_printed = not isinstance(equations[index], str)
-            factor = f"({symbol} / 100)" if is_printed and _is_percentage(unit) else symbol
+            factor = symbol
+            if is_printed and _is_percentage(unit):
+                factor = f"({symbol} / 100)"
             extended = _with_text(equations[index], f"{measurand} = {right} {operator} {factor}")
             return [*equations[:index], extended, *equations[index + 1 :]]
     return None
@@ -112,7 +129,7 @@ def _is_percentage(unit: str) -> bool:
 
 
 def without_factor(equations: list[Entry], symbol: str) -> list[Entry]:
-    """Takes out what `with_factor` puts in. Any other use stays, for the analyst to rewrite."""
+    """Take out what `with_factor` puts in. Any other use stays, for the analyst to rewrite."""
     edited = []
     for entry in equations:
         text = equation_text(entry)
@@ -122,7 +139,9 @@ def without_factor(equations: list[Entry], symbol: str) -> list[Entry]:
             first = last = index
             if words[index - 1 : index + 4] == ["(", symbol, "/", "100", ")"]:
                 first, last = index - 1, index + 3
-            if first > 2 and words[first - 1] in ("*", "/") and words[last + 1] not in ("^", "**"):
+            # The first two tokens are the symbol that is defined, and "=".
+            follows_an_operator = first > 2 and words[first - 1] in ("*", "/")
+            if follows_an_operator and words[last + 1] not in ("^", "**"):
                 text = text[: tokens[first - 2].end] + text[tokens[last].end :]
         edited.append(_with_text(entry, text))
     return edited

@@ -22,15 +22,18 @@ _MOST_CONTENT = {"g/g": 5, "g/mL": 23}
 
 
 def looks_like_a_factor(symbol: str) -> bool:
-    """By the usual names of a correction factor: f, f2, f_rep, frep, F_hom."""
+    """Return whether this is a usual name of a correction factor: f, f2, f_rep, frep, F_hom."""
     return bool(re.fullmatch(r"f\d*|f_?rep|[fF]_.+", symbol))
 
 
 def doubts_about(
     document: Fields, result: Result, *, is_a_content: bool, factors: Set[str] = frozenset()
 ) -> Iterator[Finding]:
-    """`is_a_content`: the result is an amount of something, which cannot be negative.
-    `factors`: the symbols of which the analyst has said that they are factors of 1."""
+    """Yield a warning for each likely slip in an evaluated budget.
+
+    `is_a_content` says that the result is an amount of something, which cannot be negative.
+    `factors` are the symbols of which the analyst has said that they are factors of 1.
+    """
     for index, (given, row) in enumerate(
         zip(document["quantities"], result.quantities, strict=True)
     ):
@@ -56,13 +59,16 @@ def doubts_about(
         message = _(
             "The result is below zero by more than U. Check the blank and the signs of the inputs."
         )
-        size = -result.value / result.U if result.U else None
+        size = None
+        if result.U:
+            size = -result.value / result.U
         yield Finding("negative-result", "warning", "equations", message, size=size)
     if is_a_content:
         yield from _impossible_content(result)
 
 
 def _impossible_content(result: Result) -> Iterator[Finding]:
+    """Warn of a mass fraction or a mass concentration that no sample can have."""
     is_a_share = "/" in result.unit or result.unit.startswith(("%", "％", "pp"))
     if not is_a_share:
         return
@@ -81,9 +87,10 @@ def _impossible_content(result: Result) -> Iterator[Finding]:
 
 
 def _assumed_units(document: Fields, result: Result) -> Iterator[Finding]:
-    """A converted line may come out in mol/mL, where the printed formula that uses it means mol/L.
+    """Warn where a line that is converted feeds a printed formula whose units are unchecked.
 
-    Where the formula's units can be checked, the engine sees that.
+    The line may come out in mol/mL, where the formula means mol/L. If the formula's units can
+    be checked, the engine sees that itself.
     """
     unchecked = {f.subject for f in result.findings if f.code == "units-not-checked"}
     if not unchecked:
@@ -113,7 +120,7 @@ def _estimates_the_bias(source: Fields) -> bool:
 
 
 def _is_mean_recovery(source: Fields) -> bool:
-    """As `recovery.mean_recovery` writes it."""
+    """Return whether this source is one that `recovery.mean_recovery` wrote."""
     marks = {"kind": "replicates", "covers": "bias", "unit": "%", "relative": True}
     return marks.items() <= source.items()
 
@@ -126,7 +133,7 @@ def _kept_observations(source: Fields) -> list[float]:
 
 
 def _placeholder(row: QuantityResult, sources: list[Fields], where: str) -> Iterator[Finding]:
-    """A value of 1 with nothing but a run's relative scatter may be meant as the run's mean."""
+    """Warn of a value of 1 with only a run's relative scatter: its mean may have been meant."""
     if row.value != 1 or len(sources) != 1:
         return
     [source] = sources
@@ -145,7 +152,10 @@ def _placeholder(row: QuantityResult, sources: list[Fields], where: str) -> Iter
 
 
 def _unusual_value(row: QuantityResult | IntermediateResult, where: str) -> Iterator[Finding]:
-    usual = _USUAL_FACTOR if row.symbol.startswith("f_") else _USUAL.get(row.symbol)
+    """Warn of a factor, recovery, dry matter or purity that lies outside its usual range."""
+    usual = _USUAL.get(row.symbol)
+    if row.symbol.startswith("f_"):
+        usual = _USUAL_FACTOR
     try:
         fraction = convert(row.value, parse_unit(row.unit), PURE)
     except Invalid:
@@ -161,13 +171,22 @@ def _unusual_value(row: QuantityResult | IntermediateResult, where: str) -> Iter
             "fraction": figure(fraction),
         }
         # Too small counts as too large does: 0.01 as 100.
-        size = fraction - 1 if fraction > 1 else 1 - 1 / max(fraction, 1e-12)
+        if fraction > 1:
+            size = fraction - 1
+        else:
+            size = 1 - 1 / max(fraction, 1e-12)
         yield Finding("unusual-value", "warning", where, message, row.symbol, size=size)
 
 
 def _replicates_elsewhere(row: QuantityResult, source: Fields, where: str) -> Iterator[Finding]:
-    """An absolute scatter belongs to its own level, and a recovery to its own replicates."""
-    kept = _kept_observations(source) if source.get("observations") else []
+    """Warn of replicates whose mean is far from the value to which they are attached.
+
+    An absolute scatter holds only at its own level, and a recovery must be the mean of its own
+    replicates.
+    """
+    if not source.get("observations"):
+        return
+    kept = _kept_observations(source)
     if len(kept) < 2 or not row.value:
         return
     try:
@@ -185,9 +204,10 @@ def _replicates_elsewhere(row: QuantityResult, source: Fields, where: str) -> It
             "%(symbol)s is %(value)s, but its replicates average %(mean)s. "
             "Check their unit, and that they belong to this value."
         )
-        names = {"value": row.value, "mean": mean}
-        message %= {"symbol": row.symbol} | {
-            name: with_unit(figure(n, 4), row.unit) for name, n in names.items()
+        message %= {
+            "symbol": row.symbol,
+            "value": with_unit(figure(row.value, 4), row.unit),
+            "mean": with_unit(figure(mean, 4), row.unit),
         }
         size = (mean - row.value) / (min(abs(mean), abs(row.value)) or abs(row.value))
         code = "replicates-at-another-level"
@@ -195,7 +215,10 @@ def _replicates_elsewhere(row: QuantityResult, source: Fields, where: str) -> It
 
 
 def _cancelling_errors(document: Fields, result: Result) -> Iterator[Finding]:
-    """An item's error is the same at the same mark or load. At another, that is an assumption."""
+    """Warn where a shared error cancels between quantities of different size, and lowers u.
+
+    An item's error is the same at the same mark or load. At another, that is an assumption.
+    """
     uses: dict[str, list[tuple[int, QuantityResult, SourceResult]]] = {}
     for index, (given, row) in enumerate(
         zip(document["quantities"], result.quantities, strict=True)
@@ -203,23 +226,26 @@ def _cancelling_errors(document: Fields, result: Result) -> Iterator[Finding]:
         for source, source_row in zip(given.get("sources", []), row.sources, strict=True):
             if source.get("shared") and not source.get("relative"):
                 uses.setdefault(source["shared"], []).append((index, row, source_row))
+    # By the symbols that share errors: the last one's index, and the variance that cancels.
     lost: dict[tuple[str, ...], tuple[int, float]] = {}
     for used in uses.values():
         if len({row.value for _index, row, _source in used}) > 1:
             effects = [source.contribution for _index, _row, source in used]
             symbols = tuple(row.symbol for _index, row, _source in used)
             variance = sum(effect**2 for effect in effects) - sum(effects) ** 2
-            lost[symbols] = used[-1][0], lost.get(symbols, (0, 0.0))[1] + variance
+            last_index = used[-1][0]
+            _index, lost_so_far = lost.get(symbols, (0, 0.0))
+            lost[symbols] = last_index, lost_so_far + variance
     for symbols, (index, variance) in lost.items():
-        apart = math.sqrt(max(result.u**2 + variance, 0))
-        if apart > 1.05 * result.u:
+        u_if_independent = math.sqrt(max(result.u**2 + variance, 0))
+        if u_if_independent > 1.05 * result.u:
             message = _(
                 "%(symbols)s share one item's error, and it cancels, "
                 "which lowers u by %(fall)s. But "
                 "their sizes differ, and so may the error. Unless you know "
                 "better, treat it as independent."
             )
-            fall = 1 - result.u / apart
+            fall = 1 - result.u / u_if_independent
             message %= {"symbols": ", ".join(symbols), "fall": percent(fall)}
             where = f"quantities[{index}]"
             yield Finding("shared-error-cancels", "warning", where, message, symbols[0], size=fall)

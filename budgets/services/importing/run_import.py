@@ -24,14 +24,35 @@ from budgets.services.refusals import NotAllowed
 from budgets.services.storage import remove, store
 from budgets.services.transactions import writing
 
+# What a run of samples keeps of each row.
+_SAMPLE_FIELDS = (
+    "sample",
+    "role",
+    "response",
+    "concentration",
+    "unit",
+    "dilution",
+    "replicates",
+    "replicates_of",
+    "state",
+    "flag",
+    "line",
+)
+
 
 def solutions_of(calibration: Calibration) -> dict[str, Row]:
-    """All but the standards, keyed by name and occurrence, which is the same for every analyte."""
-    standards, seen, solutions = {row.line for row in calibration.standards}, Counter[str](), {}
-    for row in (row for row in calibration.rows if row.line not in standards):
-        name = row.sample or ""
-        seen[name] += 1
-        solutions[f"{seen[name]}:{name}"] = row
+    """Return the rows that are no standards, by a key such as "2:Blank" for the second blank.
+
+    Unlike its line, a solution's key is the same for every analyte.
+    """
+    standards = {row.line for row in calibration.standards}
+    seen: Counter[str] = Counter()
+    solutions = {}
+    for row in calibration.rows:
+        if row.line not in standards:
+            name = row.sample or ""
+            seen[name] += 1
+            solutions[f"{seen[name]}:{name}"] = row
     return solutions
 
 
@@ -71,25 +92,20 @@ class Imported:
 
 @writing()
 def import_runs(*, plan: Plan, user: User) -> Imported:
-    original = ImportedFile(
-        name=plan.file_name,
-        layout=plan.understood.layout or "",
-        choices=plan.choices.model_dump(mode="json", exclude_none=True),
-    )
-    original.file = uploads.keep(plan.content, "imports", "bin")
-    store(original, user=user)
-    if plan.mapping_name and plan.understood.mapping:
-        saved = SavedMapping.objects.filter(name=plan.mapping_name).first() or SavedMapping(
-            name=plan.mapping_name
-        )
-        saved.mapping = plan.understood.mapping.model_dump(mode="json", exclude_defaults=True)
-        store(saved, user=user)
+    """Store the file and the planned runs, and put them into the plan's budget if it has one."""
+    original = _store_original(plan, user)
+    _save_mapping(plan, user)
 
-    imported, data = Imported(), []
+    imported = Imported()
+    data = []
     for analyte in plan.chosen:
-        curve = _calibration_run(plan, analyte) if analyte.refit else None
-        replicates = _replicate_run(plan, analyte) if plan.replicates else None
-        samples = _sample_run(plan, analyte) if plan.keep_samples else None
+        curve = replicates = samples = None
+        if analyte.refit:
+            curve = _calibration_run(plan, analyte)
+        if plan.replicates:
+            replicates = _replicate_run(plan, analyte)
+        if plan.keep_samples:
+            samples = _sample_run(plan, analyte)
         for run in filter(None, [curve, replicates, samples]):
             _check(run, analyte)
             run.source_file, run.imported_digest = original, run.digest
@@ -98,8 +114,9 @@ def import_runs(*, plan: Plan, user: User) -> Imported:
             records.save_record(record=run, user=user)
             imported.runs.append(run)
         if plan.budget:
-            responses = [_responses(analyte, key, imported) for key in (plan.sample, plan.blank)]
-            data.append(analytes.AnalyteData(analyte.name, curve, replicates, *responses))
+            of_sample = _responses(analyte, plan.sample, imported)
+            of_blank = _responses(analyte, plan.blank, imported)
+            data.append(analytes.AnalyteData(analyte.name, curve, replicates, of_sample, of_blank))
     if not imported.runs:
         raise NotAllowed(_("Nothing is chosen to import."))
     if plan.budget and plan.budget_for_each:
@@ -108,6 +125,28 @@ def import_runs(*, plan: Plan, user: User) -> Imported:
         analytes.put_into(budget=plan.budget, data=data[0], user=user)
         imported.budgets = [plan.budget]
     return imported
+
+
+def _store_original(plan: Plan, user: User) -> ImportedFile:
+    original = ImportedFile(
+        name=plan.file_name,
+        layout=plan.understood.layout or "",
+        choices=plan.choices.model_dump(mode="json", exclude_none=True),
+    )
+    original.file = uploads.keep(plan.content, "imports", "bin")
+    store(original, user=user)
+    return original
+
+
+def _save_mapping(plan: Plan, user: User) -> None:
+    """Save the mapping if the user has named it, in place of any of that name."""
+    if not (plan.mapping_name and plan.understood.mapping):
+        return
+    saved = SavedMapping.objects.filter(name=plan.mapping_name).first()
+    if saved is None:
+        saved = SavedMapping(name=plan.mapping_name)
+    saved.mapping = plan.understood.mapping.model_dump(mode="json", exclude_defaults=True)
+    store(saved, user=user)
 
 
 def _check(run: Run, analyte: ChosenAnalyte) -> None:
@@ -122,7 +161,11 @@ def forget_mapping(*, mapping: SavedMapping, user: User) -> None:
 
 
 def _run(plan: Plan, analyte: ChosenAnalyte, kind: str, rows: Sequence[Row]) -> Run:
-    run = plan.into_run if plan.into_run and plan.into_run.kind == kind else Run(kind=kind)
+    """Return the run to fill, with its title and details: the plan's own, or else a new one."""
+    if plan.into_run and plan.into_run.kind == kind:
+        run = plan.into_run
+    else:
+        run = Run(kind=kind)
     channel = analyte.calibration.analyte or analyte.name
     run.title = run.title or f"{channel} · {plan.file_name}"[:200]
     run.analyte, run.unit, run.summary = analyte.name, analyte.unit, None
@@ -141,12 +184,13 @@ def _calibration_run(plan: Plan, analyte: ChosenAnalyte) -> Run:
         raise NotAllowed(f"{analyte.name}: {refit}")
     run = _run(plan, analyte, Run.Kind.CALIBRATION, analyte.calibration.standards)
     run.readings = as_readings(refit.points, replicates=refit.weights == "1/s2")
-    run.instrument_fit = (
-        {"fit": refit.fit} | ({"weights": refit.weights} if refit.weights else {})
-        if refit.match
-        else {}
-    )
-    run.notes = "\n".join(filter(None, [run.notes, str(refit), *map(str, refit.left_out)]))[-5000:]
+    run.instrument_fit = {}
+    if refit.match:
+        run.instrument_fit["fit"] = refit.fit
+        if refit.weights:
+            run.instrument_fit["weights"] = refit.weights
+    notes = [run.notes, str(refit), *map(str, refit.left_out)]
+    run.notes = "\n".join(filter(None, notes))[-5000:]
     return run
 
 
@@ -163,7 +207,7 @@ def _unusable(analyte: ChosenAnalyte, row: Row, why: str) -> NotAllowed:
 
 
 def _replicate_run(plan: Plan, analyte: ChosenAnalyte) -> Run:
-    """Of concentrations with the dilution included; of responses if the file has nothing else."""
+    """Return a run of concentrations times their dilutions, or of responses if there are none."""
     rows = [_solution(analyte, key) for key in plan.replicates]
     run = _run(plan, analyte, Run.Kind.REPLICATES, rows)
     by_response = all(
@@ -171,48 +215,49 @@ def _replicate_run(plan: Plan, analyte: ChosenAnalyte) -> Run:
     )
     readings: list[RunReading] = []
     for number, row in enumerate(rows, 1):
-        value = row.response if by_response else row.concentration
+        if by_response:
+            value, dilution = row.response, 1.0
+        else:
+            value, dilution = row.concentration, row.dilution or 1.0
         if row.state != "ok" or value is None:
             why = _("“%s” is no number, and is never counted as 0. Leave that row out.")
             raise _unusable(analyte, row, why % (row.flag or ""))
         if not by_response and not same_unit(row.unit, analyte.calibration.unit):
             raise _unusable(analyte, row, _("Its unit is not that of the other rows."))
-        dilution = 1.0 if by_response else row.dilution or 1.0
         if not plan.replicates_as_groups:
             readings.append({"value": value * dilution})
         elif row.replicates and (row.replicates_of == "response") == by_response:
-            group = {"group": number} if len(rows) > 1 else {}
-            readings += [RunReading(value=each * dilution, **group) for each in row.replicates]  # type: ignore[typeddict-item]
+            for replicate in row.replicates:
+                reading: RunReading = {"value": replicate * dilution}
+                if len(rows) > 1:
+                    reading["group"] = number
+                readings.append(reading)
         else:
             raise _unusable(analyte, row, _("The file lists no replicates for it."))
     if len(readings) < 2 or (len(readings) == len(rows) and plan.replicates_as_groups):
         raise NotAllowed(_("A standard deviation needs at least two observations."), "replicates")
-    run.readings, run.unit = readings, "" if by_response else analyte.unit
+    run.readings = readings
+    if by_response:
+        run.unit = ""
     return run
 
 
 def _sample_run(plan: Plan, analyte: ChosenAnalyte) -> Run | None:
+    """Return a run of all the solutions, or None if the file has only standards."""
     rows = list(solutions_of(analyte.calibration).values())
+    if not rows:
+        return None
     run = _run(plan, analyte, Run.Kind.SAMPLES, rows)
-    kept = (
-        "sample",
-        "role",
-        "response",
-        "concentration",
-        "unit",
-        "dilution",
-        "replicates",
-        "replicates_of",
-        "state",
-        "flag",
-        "line",
-    )
-    run.samples = [{name: getattr(row, name) for name in kept} for row in rows]
-    return run if rows else None
+    run.samples = [_as_sample(row) for row in rows]
+    return run
+
+
+def _as_sample(row: Row) -> dict[str, Any]:
+    return {name: getattr(row, name) for name in _SAMPLE_FIELDS}
 
 
 def _responses(analyte: ChosenAnalyte, key: str, imported: Imported) -> list[float]:
-    """A curve through means has the scatter of a mean, so the sample's mean is then one reading."""
+    """Return the responses of the solution with this key, and add a caution if it was diluted."""
     if not key or analyte.refit is None:
         return []
     row = _solution(analyte, key)
@@ -224,6 +269,10 @@ def _responses(analyte: ChosenAnalyte, key: str, imported: Imported) -> list[flo
             "solution: check that its model has that dilution."
         )
         caution %= {"sample": row.sample, "factor": row.dilution}
-        imported.cautions += [caution] * (caution not in imported.cautions)
+        if caution not in imported.cautions:
+            imported.cautions.append(caution)
+    # A curve through means has the scatter of a mean, so the sample's mean is then one reading.
     fitted_singly = analyte.refit.weights == "1/s2" and row.replicates_of == "response"
-    return row.replicates if fitted_singly and row.replicates else [row.response]
+    if fitted_singly and row.replicates:
+        return row.replicates
+    return [row.response]

@@ -16,63 +16,70 @@ from budgets.services.fields import Fields
 
 _MOST_DETAILS = 8
 _MOST_REEVALUATED = 60
+_LONGEST_TEXT = 240
+# An entry of a list is known by the first of these fields that it has.
+_NAMING_FIELDS = ("label", "record", "kind", "code", "between", "index", "value")
 
 
 def changes_between(
     old: Fields, old_result: Fields, new: Fields, new_result: Fields
 ) -> list[Change]:
+    """Return the changes from `old` to `new`: curves, then quantities, then the other parts."""
     old, new = _comparable(old), _comparable(new)
+    u_before = {row["symbol"]: row["u"] for row in old_result["quantities"]}
+    u_after = {row["symbol"]: row["u"] for row in new_result["quantities"]}
     changes: list[Change] = []
-    u_before, u_after = (
-        {q["symbol"]: q["u"] for q in result["quantities"]} for result in (old_result, new_result)
-    )
     for part, key in (("curves", "name"), ("quantities", "symbol")):
-        before, after = (
-            {entry[key]: entry for entry in document.get(part, [])} for document in (old, new)
-        )
+        before = {entry[key]: entry for entry in old.get(part, [])}
+        after = {entry[key]: entry for entry in new.get(part, [])}
         for name in after | before:
             was, now = before.get(name), after.get(name)
             if was == now:
                 continue
-            details = (
-                list(_differences(was, now))
-                if was and now
-                else [_("Added") if now else _("Removed")]
-            )
+            details = _details(was, now)
+            # U with this change and no other. Each costs an evaluation, hence the limit.
             alone = None
             if was and now and len(changes) < _MOST_REEVALUATED:
-                alone = _expanded(old | {part: list((before | {name: now}).values())})
+                entries = before | {name: now}
+                alone = _expanded_uncertainty(old | {part: list(entries.values())})
             if part == "curves":
-                changes.append(
-                    Change("", _("Curve %s") % name, _shortened(details), None, None, alone)
-                )
+                change = Change("", _("Curve %s") % name, details, None, None, alone)
             else:
-                label = (now or was or {}).get("label", "")
-                changes.append(
-                    Change(
-                        name,
-                        label,
-                        _shortened(details),
-                        u_before.get(name),
-                        u_after.get(name),
-                        alone,
-                    )
-                )
-    for name in sorted((old.keys() | new.keys()) - {"curves", "quantities", "performance"}):
-        if old.get(name) != new.get(name):
-            details = _shortened(list(_differences(old.get(name), new.get(name))))
-            swapped = {
-                key: part for key, part in (old | {name: new.get(name)}).items() if part is not None
-            }
-            alone = (
-                _expanded(swapped) if name in ("equations", "coverage", "correlations") else None
-            )
-            changes.append(Change("", word_for(name), details, None, None, alone))
+                label = (now or before[name]).get("label", "")
+                change = Change(name, label, details, u_before.get(name), u_after.get(name), alone)
+            changes.append(change)
+    changes += _changes_of_other_parts(old, new)
     return changes
 
 
+def _details(was: Fields | None, now: Fields | None) -> list[str]:
+    if not was:
+        return [_("Added")]
+    if not now:
+        return [_("Removed")]
+    return _shortened(list(_differences(was, now)))
+
+
+def _changes_of_other_parts(old: Fields, new: Fields) -> Iterator[Change]:
+    for name in sorted((old.keys() | new.keys()) - {"curves", "quantities", "performance"}):
+        was, now = old.get(name), new.get(name)
+        if was == now:
+            continue
+        details = _shortened(list(_differences(was, now)))
+        alone = None
+        if name in ("equations", "coverage", "correlations"):
+            swapped = old | {name: now}
+            alone = _expanded_uncertainty(
+                {key: part for key, part in swapped.items() if part is not None}
+            )
+        yield Change("", word_for(name), details, None, None, alone)
+
+
 def _comparable(raw: Fields) -> Fields:
-    """A default that is spelled out is no change, nor is another name for a shared error."""
+    """Return the document without what may differ and yet be no change.
+
+    That is a default that is spelled out, the name of a shared error, and an answer's size.
+    """
     document = Document.model_validate(raw).model_dump(exclude_defaults=True)
     sharers: dict[str, list[str]] = defaultdict(list)
     for quantity in document["quantities"]:
@@ -80,12 +87,15 @@ def _comparable(raw: Fields) -> Fields:
             if "shared" in source:
                 sharers[source["shared"]].append(quantity["symbol"])
     # Each error is named after the quantities that have it, and counted if they have several.
-    names, counts = {}, Counter[str]()
+    names = {}
+    counts: Counter[str] = Counter()
     for error, symbols in sharers.items():
         if len(symbols) > 1:
             listed = ", ".join(symbols)[:90]
             counts[listed] += 1
-            names[error] = listed if counts[listed] == 1 else f"{listed} ({counts[listed]})"
+            names[error] = listed
+            if counts[listed] > 1:
+                names[error] += f" ({counts[listed]})"
     for quantity in document["quantities"]:
         for source in quantity.get("sources", []):
             if name := names.get(source.pop("shared", "")):
@@ -95,39 +105,52 @@ def _comparable(raw: Fields) -> Fields:
     return document
 
 
-def _expanded(document: Fields) -> float | None:
+def _expanded_uncertainty(document: Fields) -> float | None:
+    """Return the document's U, or None if it is refused."""
     outcome = calculate(document)
-    return outcome.U if isinstance(outcome, engine.Result) else None
+    if isinstance(outcome, engine.Result):
+        return outcome.U
+    return None
 
 
 def _shortened(details: list[str]) -> list[str]:
     more = len(details) - _MOST_DETAILS
-    return details[:_MOST_DETAILS] + ([_("and %s more") % more] if more > 0 else [])
+    if more <= 0:
+        return details
+    return [*details[:_MOST_DETAILS], _("and %s more") % more]
 
 
 def _differences(old: Any, new: Any, place: tuple[str, ...] = ()) -> Iterator[str]:
+    """Yield a line such as "Tolerance · half-width: 0.1 → 0.2" for each value that differs."""
     if isinstance(old, dict) and isinstance(new, dict):
         for key in new | old:
-            named = () if key in ("sources", "evidence", "reading") else (word_for(key),)
             before, after = _worded(key, old.get(key)), _worded(key, new.get(key))
-            yield from _differences(before, after, place + named)
+            if key in ("sources", "evidence", "reading"):  # what is inside says enough
+                yield from _differences(before, after, place)
+            else:
+                yield from _differences(before, after, (*place, word_for(key)))
     elif _is_table(old) and _is_table(new):
         before, after = _by_name(old), _by_name(new)
         for name in after | before:
-            yield from _differences(
-                before.get(name), after.get(name), (*place, name.partition("\0")[0])
-            )
+            shown = name.partition("\0")[0]
+            yield from _differences(before.get(name), after.get(name), (*place, shown))
     elif old != new:
-        if isinstance(old, dict) or isinstance(new, dict):
-            change = f"{_('Added') if new else _('Removed')} ({_text(new or old)})"
-        else:
+        if not isinstance(old, dict) and not isinstance(new, dict):
             change = f"{_text(old)} → {_text(new)}"
-        yield f"{' · '.join(place)}: {change}" if place else change
+        elif new:
+            change = f"{_('Added')} ({_text(new)})"
+        else:
+            change = f"{_('Removed')} ({_text(old)})"
+        if place:
+            change = f"{' · '.join(place)}: {change}"
+        yield change
 
 
 def _worded(field: str, value: Any) -> Any:
-    """A code of ours in words. A user's "normal" or "pass" is no code."""
-    return term(value) if value and field in ("distribution", "rule") else value
+    """Put a code of ours into words. In any other field, "normal" is the user's own text."""
+    if value and field in ("distribution", "rule"):
+        return term(value)
+    return value
 
 
 def _is_table(part: Any) -> bool:
@@ -135,20 +158,21 @@ def _is_table(part: Any) -> bool:
 
 
 def _by_name(entries: list[Fields]) -> dict[str, Fields]:
+    """Return the entries by name. A repeated name gets NULs at its end to keep it apart."""
     named: dict[str, Fields] = {}
     for entry in entries:
-        name = next(
-            (
-                _text(entry[k])
-                for k in ("label", "record", "kind", "code", "between", "index", "value")
-                if k in entry
-            ),
-            "",
-        )
+        name = _name_of(entry)
         while name in named:
             name += "\0"
         named[name] = entry
     return named
+
+
+def _name_of(entry: Fields) -> str:
+    for field in _NAMING_FIELDS:
+        if field in entry:
+            return _text(entry[field])
+    return ""
 
 
 def _text(value: Any) -> str:
@@ -157,19 +181,24 @@ def _text(value: Any) -> str:
         certificates = [
             entry["certificate"] for entry in value.get("evidence", []) if "certificate" in entry
         ]
-        shown |= {"certificate": certificates} if certificates else {}
+        if certificates:
+            shown["certificate"] = certificates
         text = ", ".join(f"{word_for(k)} {_text(_worded(k, v))}" for k, v in shown.items())
     elif isinstance(value, list):
         text = "; ".join(map(_text, value[:60]))
     elif isinstance(value, bool):
         text = _("yes") if value else _("no")
+    elif isinstance(value, int | float):
+        text = as_given(value)
     else:
-        text = as_given(value) if isinstance(value, int | float) else value or "–"
-    return text if len(text) <= 240 else text[:240] + "…"
+        text = value or "–"
+    if len(text) > _LONGEST_TEXT:
+        return text[:_LONGEST_TEXT] + "…"
+    return text
 
 
 def word_for(field: str) -> str:
-    """The document's own name stands for a field that has no word here."""
+    """Return the word for a field of the document, or its own name if it has none here."""
     words = {
         "value": _("value"),
         "unit": _("unit"),

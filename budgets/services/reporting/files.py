@@ -25,30 +25,33 @@ PANGO_COMMAND = "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbu
 
 
 def in_language(language: str | None) -> AbstractContextManager[None]:
-    """The active language if none is asked for."""
-    if language and language.lower() not in LANGUAGES:
+    """Return a context in which this language is active. With none, the active one stays."""
+    if not language:
+        return translation.override(translation.get_language())
+    if language.lower() not in LANGUAGES:
         raise NotAllowed(_("The languages are %s.") % ", ".join(LANGUAGES), "lang")
-    return translation.override(language.lower() if language else translation.get_language())
+    return translation.override(language.lower())
 
 
 def budget_file(budget: Budget, extension: str, *, draft: bool = False) -> File:
-    """In the active language. Raises `Refused` if it needs a result and there is none."""
-    revision = None if draft else budget.revisions.standing().first()
-    if revision:
+    """Return the standing revision's file in the active language, or else the draft's.
+
+    Raise `Refused` if the file needs a result and the draft has none.
+    """
+    if not draft and (revision := budget.revisions.standing().first()):
         return revision_file(revision, extension)
     evaluation = evaluate_budget(budget.pk, monte_carlo=extension == "pdf")
     if extension == "json":
         content = export_document(evaluation)
     elif extension == "pdf":
         pending = budget.submissions.filter(state__in=Submission.PENDING).last()
-        content = report_pdf(
-            evaluation,
-            cover_for(evaluation, pending, list(pending.signatures.all()) if pending else []),
-        )
+        signatures = []
+        if pending:
+            signatures = list(pending.signatures.all())
+        content = report_pdf(evaluation, cover_for(evaluation, pending, signatures))
     else:
-        content = _workbook(
-            presentable(evaluation), f"{budget.number} · {_('Draft: not approved')}"
-        )
+        heading = f"{budget.number} · {_('Draft: not approved')}"
+        content = _workbook(presentable(evaluation), heading)
     return File(f"{budget.number}-draft.{extension}", content)
 
 
@@ -64,11 +67,12 @@ def revision_file(revision: Revision, extension: str) -> File:
 
 
 def presentation_of(edition: Edition) -> Presentation:
-    """The figures as they were issued, not as this version would calculate them."""
+    """Return the figures as they were issued, not as this version would calculate them."""
     return Presentation.of_stored(edition.parsed("document"), edition.parsed("result"))
 
 
 def presentable(evaluation: Evaluation) -> Presentation:
+    """Return the draft's figures. Raise `Refused`, with what is missing, if it has no result."""
     if evaluation.shown is None:
         gaps = [Problem(describe(gap.row), gap.message) for gap in evaluation.gaps if gap.blocks]
         advice = _("Say where this quantity comes from.")
@@ -86,7 +90,7 @@ def _workbook(shown: Presentation, heading: str) -> bytes:
 
 
 def replacement_of(evaluation: Evaluation) -> Replacement | None:
-    """The draft beside the latest revision, if there is one."""
+    """Compare the draft with the latest revision. Return None without a revision or a result."""
     previous = evaluation.budget.revisions.last()
     if previous is None or evaluation.result is None:
         return None
@@ -101,12 +105,12 @@ def replacement_of(evaluation: Evaluation) -> Replacement | None:
 
 
 def stored_replacement(edition: Edition) -> Replacement | None:
+    """Return the comparison that was stored at issue, or None for a first revision."""
     stored = edition.parsed("changes")
-    return (
-        Replacement(**stored | {"changes": [Change(*row) for row in stored["changes"]]})
-        if stored
-        else None
-    )
+    if not stored:
+        return None
+    changes = [Change(*row) for row in stored["changes"]]
+    return Replacement(**(stored | {"changes": changes}))
 
 
 def cover_for(
@@ -114,20 +118,28 @@ def cover_for(
 ) -> Cover:
     laboratory: Laboratory = evaluation.assembly.laboratory
     approval = next((s for s in signatures if s.meaning == Signature.Meaning.APPROVED), None)
+    made_at = timezone.now()
+    if approval:
+        made_at = approval.signed_at
+    content_hash, review_by, reason = "", None, ""
+    if submission:
+        content_hash = submission.content_hash
+        review_by = submission.review_by
+        reason = submission.reason
     return Cover(
         laboratory=laboratory.local_name,
         logo=laboratory.logo_bytes(),
         references=[line for line in laboratory.references.splitlines() if line.strip()],
         number=next_report_number(evaluation.budget),
-        made_at=timezone.localtime(approval.signed_at if approval else None),
+        made_at=timezone.localtime(made_at),
         findings=[remark.finding for remark in evaluation.remarks],
         omissions=evaluation.omissions,
         is_approved=approval is not None,
         signatures=[Signed(s.meaning, s.name, timezone.localtime(s.signed_at)) for s in signatures],
         signed_on_own_work=any(signature.on_own_work for signature in signatures),
-        content_hash=submission.content_hash if submission else "",
-        review_by=submission.review_by if submission else None,
-        reason=submission.reason if submission else "",
+        content_hash=content_hash,
+        review_by=review_by,
+        reason=reason,
         replaces=replacement_of(evaluation),
     )
 

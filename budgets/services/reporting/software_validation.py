@@ -1,3 +1,5 @@
+"""The report on the validation of the software, as a PDF."""
+
 from django.utils import timezone
 
 from budgets.reports.files import File

@@ -35,8 +35,10 @@ def summary_rows(method: Method) -> Iterator[SummaryRow]:
             )
         else:
             evaluation = evaluate_budget(budget.pk)
-            unfinished = evaluation.result is None or evaluation.omissions
-            status = _("Unfinished") if unfinished else _("Draft: not approved")
+            if evaluation.result is None or evaluation.omissions:
+                status = _("Unfinished")
+            else:
+                status = _("Draft: not approved")
             yield SummaryRow(
                 budget.pk, *names, budget.number, status, evaluation.result, is_approved=False
             )
@@ -51,6 +53,6 @@ def summary_file(method: Method, extension: str) -> File:
         "rows": rows,
         "laboratory": laboratory,
         "made_at": timezone.localtime(),
+        "all_approved": all(row.is_approved for row in rows),
     }
-    context["all_approved"] = all(row.is_approved for row in rows)
     return File("summary.pdf", pdf_of(printable("report/summary.html", context)))

@@ -16,7 +16,9 @@ from budgets.services.routine.samples import Evaluated
 
 
 def _basis_in_words(revision: Revision | None) -> str:
-    return revision.report_number if revision else _("Draft: not approved")
+    if revision:
+        return revision.report_number
+    return _("Draft: not approved")
 
 
 def sheet_of_evaluated(evaluated: Evaluated) -> ResultsSheet:
@@ -25,7 +27,7 @@ def sheet_of_evaluated(evaluated: Evaluated) -> ResultsSheet:
 
 
 def sheet_of(batch: Batch) -> ResultsSheet:
-    """The figures as they were stored."""
+    """Return the results as they were stored, with a caution if the revision is now withdrawn."""
     cautions = list(batch.cautions)
     if batch.revision and batch.revision.withdrawal:
         cautions.insert(0, _("%s has been withdrawn.") % batch.revision)

@@ -12,7 +12,7 @@ from budgets.services.routine.samples import Basis, basis_of
 
 
 def document_file(budget: Budget, *, revision_number: int | None, draft: bool) -> File:
-    """Unlike its result, a draft's document can be had while it is unfinished."""
+    """Return the document of a revision, or of the draft even if that is unfinished."""
     if draft and revision_number is None:
         return budget_file(budget, "json", draft=True)
     revision = basis_of(budget, revision_number=revision_number, draft=draft).revision
@@ -21,7 +21,7 @@ def document_file(budget: Budget, *, revision_number: int | None, draft: bool) -
 
 
 def basis_on_record(revision: Revision) -> Basis:
-    """For reading only: nothing may be evaluated with a withdrawn revision."""
+    """Return the basis of any revision, even a withdrawn one. Evaluate no samples with it."""
     document = revision.edition(translation.get_language()).parsed("document")
     basis = Basis(revision.budget, revision, document)
     if revision.withdrawal:
@@ -30,7 +30,7 @@ def basis_on_record(revision: Revision) -> Basis:
 
 
 def result_of(basis: Basis) -> Fields:
-    """Of a revision, the figures as they were issued. Raises `Refused` for an unfinished draft."""
+    """Return a revision's result as issued, or the draft's. Raise `Refused` if it has none."""
     if basis.revision:
         issued: Fields = basis.revision.edition(translation.get_language()).parsed("result")
         return issued

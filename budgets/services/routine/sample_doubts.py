@@ -17,7 +17,7 @@ _MOST_NAMED = 10
 
 
 def doubts_about_samples(document: Fields, result: Fields) -> Iterator[Fields]:
-    """As findings. `result` is that of the document with its samples."""
+    """Yield warnings, as findings. `result` is that of the document with its samples."""
     negative = [found["id"] for found in result["samples"] if _is_negative(found)]
     if negative and result["value"] > 0:
         message = _("Below zero by more than U: %s. Check the blank and the order of the columns.")
@@ -51,6 +51,7 @@ def doubts_about_samples(document: Fields, result: Fields) -> Iterator[Fields]:
 
 
 def _is_negative(found: Fields) -> bool:
+    """Return whether a sample's result is below zero by more than its U."""
     if found["status"] == "ok":
         return bool(found["value"] + found["U"] < 0)
     # "< 0.02" has no U, but would hide a result of −5. Its limit is larger than U is there.
@@ -61,6 +62,7 @@ def _is_negative(found: Fields) -> bool:
 
 
 def _with_unlike_responses(budget: CheckedBudget, samples: list[Fields]) -> list[str]:
+    """Return the ids of samples whose responses spread more than the curve's scatter allows."""
     unlike = np.zeros(len(samples), dtype=bool)
     for item in budget.used_inputs:
         if item.reading is None:
@@ -73,6 +75,7 @@ def _with_unlike_responses(budget: CheckedBudget, samples: list[Fields]) -> list
 
 
 def _with_a_term_missing(budget: CheckedBudget, samples: list[Fields]) -> list[str]:
+    """Return the ids of samples that lack a term, where the result is a sum of several."""
     terms = set(SampleEvaluator(first_order(budget)).level_terms)
     if len(terms) < 2:
         return []

@@ -46,7 +46,9 @@ class Basis:
 
     @property
     def name(self) -> str:
-        return self.revision.report_number if self.revision else f"{self.budget.number}-draft"
+        if self.revision:
+            return self.revision.report_number
+        return f"{self.budget.number}-draft"
 
     @cached_property
     def stale_reasons(self) -> list[str]:
@@ -59,7 +61,7 @@ class Basis:
 
 
 def basis_of(budget: Budget, *, revision_number: int | None = None, draft: bool = False) -> Basis:
-    """The standing revision unless another is named. A draft only when it is asked for."""
+    """Return the standing revision as a basis, unless another or the draft is asked for."""
     if draft:
         if revision_number is not None:
             raise NotAllowed(_("Ask for a revision or for the draft, not both."), "draft")
@@ -78,7 +80,7 @@ def basis_of(budget: Budget, *, revision_number: int | None = None, draft: bool 
 
 
 def curve_from_run(basis: Basis, run: Run) -> Fields:
-    """A calibration run as the day's curve of a budget that has just one."""
+    """Return a calibration run as the day's curve of a budget that has just one curve."""
     curves = basis.document.get("curves", [])
     if len(curves) != 1 or run.kind != Run.Kind.CALIBRATION:
         raise NotAllowed(
@@ -94,17 +96,23 @@ def curve_from_run(basis: Basis, run: Run) -> Fields:
 
 
 def batch_document(basis: Basis, samples: Any, curves: list[Fields], specification: Any) -> Fields:
-    """Each of `curves` brings the day's points for the curve of that `name`, which may be left
+    """Return the basis's document with the samples and the day's curves put in.
+
+    Each of `curves` brings the day's points for the curve of that `name`, which may be left
     out if there is only one. `specification`, if not None, stands in for the budget's,
-    and an empty one removes it."""
+    and an empty one removes it.
+    """
     document = {
         name: part
         for name, part in basis.document.items()
         if name not in ("monte_carlo", "claimed", "performance")
     }
     approved = {curve["name"]: curve for curve in document.get("curves", [])}
+    default_name = None
+    if len(approved) == 1:
+        [default_name] = approved
     for index, curve in enumerate(curves):
-        name = curve.get("name", next(iter(approved)) if len(approved) == 1 else None)
+        name = curve.get("name", default_name)
         if not isinstance(name, str) or name not in approved:
             raise Refused(
                 Problem(f"curves[{index}].name", _("There is no curve named “%s”.") % name)
@@ -115,6 +123,7 @@ def batch_document(basis: Basis, samples: Any, curves: list[Fields], specificati
             raise Refused(Problem(f"curves[{index}].{key}", message))
         if not isinstance(curve.get("unit", ""), str):
             raise Refused(Problem(f"curves[{index}].unit", _("Give the unit as text.")))
+        # Listed weights go with the old points. A rule for weights, such as "1/x", stays.
         kept = {
             key: part
             for key, part in old.items()
@@ -131,6 +140,7 @@ def batch_document(basis: Basis, samples: Any, curves: list[Fields], specificati
 
 
 def _changes_to_the_fit(old: Fields, new: Fields) -> Iterator[str]:
+    """Yield the fields of the day's curve that would change how the approved one is fitted."""
     yield from new.keys() - {"name", "unit", "weights", *_DAYS_OWN}
     weights = new.get("weights")
     if isinstance(weights, str) or (weights and not isinstance(old.get("weights"), list)):
@@ -147,7 +157,10 @@ def _accepted(outcome: Outcome | engine.Refusal) -> Outcome:
 
 
 def _readings_in_unit(quantities: list[Fields], old: Fields, new: Fields) -> list[Fields]:
-    """The budget's own responses belong to its own curve, so they go over as concentrations."""
+    """Return the quantities, with those read from `old` as concentrations in the unit of `new`.
+
+    The budget's own responses belong to its own curve, and mean nothing on the day's.
+    """
     readings = [_only_reading(q) for q in quantities if _reads(q, old)]
     outcome = _accepted(calculate(without_a_model(curves=[old], quantities=readings)))
     try:
@@ -155,16 +168,16 @@ def _readings_in_unit(quantities: list[Fields], old: Fields, new: Fields) -> lis
     except Invalid as fault:
         raise Refused(Problem("curves", str(fault))) from None
     read = {row.symbol: row.reading for row in outcome.quantities if row.reading}
-    return [
-        q
-        | {
-            "reading": {k: v for k, v in q["reading"].items() if k != "responses"}
-            | {"value": read[q["symbol"]].x * scale, "count": read[q["symbol"]].count}
-        }
-        if _reads(q, old)
-        else q
-        for q in quantities
-    ]
+    converted = []
+    for quantity in quantities:
+        if not _reads(quantity, old):
+            converted.append(quantity)
+            continue
+        found = read[quantity["symbol"]]
+        reading = quantity["reading"] | {"value": found.x * scale, "count": found.count}
+        reading.pop("responses", None)
+        converted.append(quantity | {"reading": reading})
+    return converted
 
 
 def _reads(quantity: Fields, curve: Fields) -> bool:
@@ -195,21 +208,22 @@ class Evaluated:
 def evaluate_samples(
     *, basis: Basis, samples: Any, curves: list[Fields] | None = None, specification: Any = None
 ) -> Evaluated:
-    """Stores nothing. Raises `Refused`."""
+    """Evaluate the samples without storing anything. Raise `Refused` if that cannot be done."""
     document = batch_document(basis, samples, curves or [], specification)
     result = _accepted(calculate(document)).to_dict()
-    findings = [
-        f | {"answer": None}
-        for f in result["findings"]
-        if curves and f["where"].startswith("curves")
-    ]
+    findings = []
+    if curves:
+        for finding in result["findings"]:
+            if finding["where"].startswith("curves"):
+                # The budget's answers were about its own curve, not the day's.
+                findings.append(finding | {"answer": None})
     findings += doubts_about_samples(document, result)
     return Evaluated(basis, document, result["samples"], findings)
 
 
 @writing()
 def store_batch(*, evaluated: Evaluated, title: str, external_id: str = "", user: User) -> Batch:
-    """With its inputs, its results and the revision used. It is never changed afterwards."""
+    """Store the samples with their inputs, results and revision. A batch is never changed."""
     basis = evaluated.basis
     batch = Batch(
         budget=basis.budget,
@@ -226,13 +240,13 @@ def store_batch(*, evaluated: Evaluated, title: str, external_id: str = "", user
 
 
 def range_table(basis: Basis) -> Fields:
-    """Raises `Refused`."""
+    """Return U in bands of the result. Raise `Refused` if the budget gives no such table."""
     document = {k: part for k, part in basis.document.items() if k != "monte_carlo"}
     return _accepted(calculate_range_table(document)).to_dict()
 
 
 def senaite_sheet(basis: Basis, service: str = "") -> File:
-    """SENAITE's set-up sheet. `service` is the analysis service's title; else the analyte."""
+    """Return SENAITE's set-up sheet for the analysis service of this title, or the analyte's."""
     title = (
         service
         or basis.document.get("method", {}).get("analyte")

@@ -17,10 +17,12 @@ from budgets.services.hashing import canonical, sha256
 
 
 def seal(row: Signature | Revision) -> None:
-    """Call in the transaction that creates the row."""
-    last = Seal.objects.last()
-    position, parts = last.position + 1 if last else 1, canonical(_parts(row))
-    digest = _digest(position, last.digest if last else "", parts)
+    """Add a link for the row to the chain. Call this in the transaction that creates the row."""
+    position, previous = 1, ""
+    if last := Seal.objects.last():
+        position, previous = last.position + 1, last.digest
+    parts = canonical(_parts(row))
+    digest = _digest(position, previous, parts)
     Seal.objects.create(
         position=position, parts=parts, digest=digest, **{str(row._meta.model_name): row}
     )
@@ -31,7 +33,10 @@ def _digest(position: int, previous: str, parts: str) -> str:
 
 
 def _parts(row: Signature | Revision) -> dict[str, str]:
-    """Existing seals depend on every name and value here: add nothing to them, change nothing."""
+    """Return a hash of each part of the row, so that a check can name the part that changed.
+
+    Existing seals depend on every name and value here: add nothing to them, change nothing.
+    """
     parts: dict[str, Any] = {
         "id": row.pk,
         "submission": row.submission_id,
@@ -59,12 +64,15 @@ def _parts(row: Signature | Revision) -> dict[str, str]:
             for name in ("document", "result", "findings", "changes", "pdf_hash"):
                 parts[f"{name} ({edition.language})"] = getattr(edition, name)
             pdf = edition.pdf
-            parts[f"pdf ({edition.language})"] = sha256(pdf if isinstance(pdf, str) else bytes(pdf))
+            # SQLite returns text if someone has overwritten the PDF with text.
+            if not isinstance(pdf, str):
+                pdf = bytes(pdf)
+            parts[f"pdf ({edition.language})"] = sha256(pdf)
     return {name: sha256(canonical(value)) for name, value in parts.items()}
 
 
 def alterations() -> Iterator[str]:
-    """Each says what no longer is as it was written."""
+    """Yield a message for each link, signature, revision or file that is not as it was written."""
     yield from _altered_links()
     for model in (Signature, Revision):
         for row in model.objects.filter(seal__isnull=True):
@@ -104,6 +112,7 @@ def _altered_links() -> Iterator[str]:
 
 
 def _altered_parts(row: Signature | Revision, sealed_parts: str) -> list[str]:
+    """Return the names of the parts that differ from their seal, or "?" if it cannot be told."""
     try:
         sealed, now = dict(json.loads(sealed_parts)), _parts(row)
     except (ValueError, TypeError, ObjectDoesNotExist):
@@ -112,9 +121,10 @@ def _altered_parts(row: Signature | Revision, sealed_parts: str) -> list[str]:
 
 
 def _altered_files() -> Iterator[str]:
-    """Every upload is named by its own hash."""
+    """Yield a message for each upload that is missing, or whose hash is no longer its name."""
     for model in apps.get_app_config("budgets").get_models():
-        for field in (field for field in model._meta.fields if isinstance(field, FileField)):
+        file_fields = [field for field in model._meta.fields if isinstance(field, FileField)]
+        for field in file_fields:
             for row in model._default_manager.exclude(**{field.name: ""}).iterator():
                 names = {"file": getattr(row, field.name).name, "record": row}
                 if not default_storage.exists(names["file"]):

@@ -34,9 +34,11 @@ _OWN_LABELS = re.compile(
 
 
 def corrections_of(revision: Revision) -> list[str]:
+    """Return a message for each fault of release 0.1.0 that affects this revision."""
     if revision.software_version != _FAULTY_RELEASE:
         return []
     language = translation.get_language()
+    # An issued revision never changes, so what is found is kept without a time limit.
     key = "corrections:" + sha256(f"{revision} {revision.issued_at} {language}")
     reasons = cache.get_or_set(key, lambda: list(_faults(revision, language)), None)
     return list(reasons or [])
@@ -52,7 +54,10 @@ def _faults(revision: Revision, language: str) -> Iterator[str]:
 
 
 def _errors_shared_by_name(document: Fields) -> Iterator[str]:
-    """It named an item's error after its code, which a balance and a flask may both have."""
+    """Yield a message for each code under which two items were taken to share one error.
+
+    Release 0.1.0 named an item's error after its code, which a balance and a flask may both have.
+    """
     items: dict[tuple[str, str], set[str]] = defaultdict(set)
     for quantity in document["quantities"]:
         cited: Fields = {}
@@ -71,7 +76,7 @@ def _errors_shared_by_name(document: Fields) -> Iterator[str]:
 
 
 def _warnings_of_today(revision: Revision, edition: Edition) -> Iterator[str]:
-    """Those that it did not raise, or that had outgrown their answer."""
+    """Yield a message for each warning that 0.1.0 missed, or that had outgrown its answer."""
     document = edition.parsed("document")
     outcome = calculate(document)
     if isinstance(outcome, engine.Refusal):
@@ -91,6 +96,7 @@ def _warnings_of_today(revision: Revision, edition: Edition) -> Iterator[str]:
 
 
 def _had_grown(finding: Finding, revision: Revision) -> bool:
+    """Return whether the finding grew between its last answer and the issue of the revision."""
     budget = owner_of(revision.budget)
     answers = AuditEntry.objects.filter(
         owner=budget,
@@ -109,11 +115,12 @@ def _had_grown(finding: Finding, revision: Revision) -> bool:
 
 
 def _translated_texts(revision: Revision) -> Iterator[str]:
-    """It translated any text of a user's that happened to be in a catalogue, such as "May"."""
-    english, chinese = (
-        list(_texts(revision.edition(language).parsed("document")))
-        for language in ("en", "zh-hans")
-    )
+    """Yield a message for each text of a user's that the Chinese report translated.
+
+    Release 0.1.0 translated any text that happened to be in a catalogue, such as "May".
+    """
+    english = list(_texts(revision.edition("en").parsed("document")))
+    chinese = list(_texts(revision.edition("zh-hans").parsed("document")))
     for typed, printed in dict(zip(english, chinese, strict=True)).items():
         if typed != printed and typed not in PHRASES and not _OWN_LABELS.fullmatch(typed):
             message = _("Its Chinese report prints “%(printed)s” where “%(typed)s” was typed.")

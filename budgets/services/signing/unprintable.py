@@ -13,13 +13,14 @@ from budgets.services.submissions.texts import texts_in
 
 
 def unprintable_texts(evaluation: Evaluation) -> Iterator[str]:
-    """For each such text a message that names the characters and the field."""
+    """Yield a message, naming the field and the characters, for each text that lacks a font."""
     laboratory = evaluation.assembly.laboratory
     texts = list(_texts_of_budget(evaluation))
     for name in ("name", "name_in_chinese", "references"):
         field = getattr(Laboratory, name).field.verbose_name
         texts.append((f"{_('Laboratory settings')} · {field}", getattr(laboratory, name)))
-    yield from dict.fromkeys(filter(None, (_fault(text, place) for place, text in texts)))
+    faults = [_fault(text, place) for place, text in texts]
+    yield from dict.fromkeys(fault for fault in faults if fault)  # each only once
 
 
 def refuse_unprintable(text: str, place: str, field: str | None = None) -> None:
@@ -41,6 +42,7 @@ def _fault(text: str, place: str) -> str | None:
 
 
 def _texts_of_budget(evaluation: Evaluation) -> Iterator[tuple[str, str]]:
+    """Yield the place, in words, and the text of everything that is not plain ASCII."""
     for where, names, text in texts_in(evaluation.document):
         if text.isascii():
             continue
