@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from django.db import router
+from django.db import connection, router
 from django.db.models import CharField, ProtectedError, RestrictedError
 from django.db.models.deletion import Collector
 from django.utils.text import capfirst
@@ -48,7 +48,11 @@ def store_new(rows: Sequence[Versioned], *, user: User | None) -> None:
         row.updated_by = user
         if isinstance(row, WithPhrases):
             row.note_phrases()
-    type(rows[0])._default_manager.bulk_create(rows, batch_size=1000)
+    if connection.features.can_return_rows_from_bulk_insert:
+        type(rows[0])._default_manager.bulk_create(rows, batch_size=1000)
+    else:  # SQLite before 3.35 would not tell their ids
+        for row in rows:
+            row.save()
     audit.write_entries([audit.entry_for(None, row, user) for row in rows])
 
 

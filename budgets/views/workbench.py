@@ -9,6 +9,7 @@ from budgets.models import Budget, Quantity, Submission
 from budgets.services.evaluating.evaluation import Evaluation, evaluate_budget
 from budgets.services.evaluating.performance import is_comparable, series_about, series_of_method
 from budgets.services.heavy_work import helpers
+from budgets.services.refusals import TookTooLong
 from budgets.services.signing.staleness import stale_revisions
 from budgets.views.cards import curve_cards, quantity_cards
 from budgets.views.editing import user_of
@@ -69,8 +70,8 @@ def simulation(request: HttpRequest, pk: int) -> HttpResponse:
     context: dict[str, Any] = {"in_full": "in_full" in request.GET, "pk": pk}
     if helpers.are_all_busy:
         return render(request, "budgets/simulating.html", context | {"again": True})
-    return render(
-        request,
-        "budgets/simulation.html",
-        budget_context(request, evaluated(pk, monte_carlo=True)) | context,
-    )
+    try:
+        evaluation = evaluated(pk, monte_carlo=True)
+    except TookTooLong as refusal:
+        return render(request, "budgets/simulation_stopped.html", {"message": str(refusal)})
+    return render(request, "budgets/simulation.html", budget_context(request, evaluation) | context)

@@ -15,6 +15,7 @@ from tests.engine import large
 from tests.engine.published import load_document
 from tests.operations.installation import wait_until
 from tests.operations.test_crashes import has_ended
+from tests.pages import save
 
 pytestmark = pytest.mark.one_database
 
@@ -89,3 +90,5 @@ def test_only_large_evaluations_leave_the_server(web, analyst, nickel, monkeypat
         lims.post("budgets/", {"document": document}),
     ):
         assert (response.status_code, "was stopped" in response.text) == (409, True)
+    save(web, url("budget-reporting", nickel), simulation="fixed", seed="20261")
+    assert "was stopped" in web.get(url("budget-simulation", nickel)).text

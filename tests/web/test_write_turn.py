@@ -195,6 +195,19 @@ class TestASaveThatMeetsAnother:
         )
         assert selenium.submissions.get().state == "voided"
 
+    def test_a_copy_is_of_the_draft_after_that_save(self, nickel, analyst, monkeypatch):
+        load, waiting = drafts.load_draft, [self.renaming(nickel, "m", "m_sample")]
+
+        def load_then_save(pk):
+            draft = load(pk)
+            while waiting:
+                save_edit(nickel, waiting.pop(), user=analyst)
+            return draft
+
+        monkeypatch.setattr(drafts, "load_draft", load_then_save)
+        copy = drafts.copy_budget(original=nickel, title="C", analyte="", matrix="", user=analyst)
+        assert copy.quantities.filter(symbol="m_sample").exists()
+
 
 class TestAnEditThatRacesAnApproval:
     """`storage.store` commits the edit and voids nothing, as is so just after its turn."""
@@ -324,6 +337,20 @@ class TestManyCorrelations:
         assert Correlation.objects.count() == copy.correlations.count() == 190
         of_x1 = AuditEntry.objects.filter(owner=f"budget:{pair.budget_id}", label="x1")
         assert [["correlations", {"x0": 0.4}, None]] in [entry.changes for entry in of_x1]
+
+    def test_a_document_replaces_them_all(self, analyst):
+        lims = Lims(token_of(analyst))
+        pk = lims.create("budgets", document=self.document(30))["id"]
+        answer(lims.send("PUT", f"budgets/{pk}/document/", self.document(16)))
+        stored = lims.read(f"budgets/{pk}/document/?draft=1")
+        assert stored["correlations"] == self.document(16)["correlations"]
+        assert Correlation.objects.count() == 120
+
+    def test_a_database_that_returns_no_ids_in_bulk_takes_them_too(self, analyst, monkeypatch):
+        features = type(connection.features)
+        monkeypatch.setattr(features, "can_return_rows_from_bulk_insert", False)
+        budget = import_document(document=self.document(16), user=analyst)
+        assert evaluate_budget(budget.pk).result.u == pytest.approx(0.01 * 136**0.5)
 
 
 @contextmanager

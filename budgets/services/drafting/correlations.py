@@ -61,9 +61,10 @@ def remove_all(rows: Sequence[Correlation], *, user: User | None) -> None:
             remove(row, user=user)
         return
     require(user, Role.ANALYST)
-    ids = ", ".join(str(row.pk) for row in rows)
     with connection.cursor() as cursor:
-        cursor.execute(f"DELETE FROM {_TABLE} WHERE id IN ({ids})")
+        for start in range(0, len(rows), _ROWS_IN_A_STATEMENT):
+            ids = ", ".join(str(row.pk) for row in rows[start : start + _ROWS_IN_A_STATEMENT])
+            cursor.execute(f"DELETE FROM {_TABLE} WHERE id IN ({ids})")
     pairs = [(row.first_id, row.second_id, row.r) for row in rows]
     _audit(rows[0].budget, pairs, user, are_new=False)
 

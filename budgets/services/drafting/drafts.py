@@ -99,10 +99,13 @@ def from_placeholder(budget: Budget, placeholder: Placeholder) -> Quantity:
 
 
 def copy_budget(*, original: Budget, title: str, analyte: str, matrix: str, user: User) -> Budget:
-    copy = copy_of(
-        load_draft(original.pk), title=title, analyte=analyte, matrix=matrix, author=user
-    )
-    store_draft(copy, user=user)
+    description = {"title": title, "analyte": analyte, "matrix": matrix, "author": user}
+    draft = load_draft(original.pk)
+    copy = copy_of(draft, **description)
+    with writing():
+        if draft.is_outdated():  # it may have been read half way through a colleague's save
+            copy = copy_of(load_draft(original.pk), **description)
+        store_draft(copy, user=user)
     return copy.budget
 
 

@@ -20,19 +20,16 @@ _MOST_KEPT_CORRELATIONS = 1000
 def keep_draft(draft: Draft) -> None:
     """Keep a copy of an unedited draft in this process, for whoever is typing into it."""
     if len(draft.correlations) <= _MOST_KEPT_CORRELATIONS:
-        cache.set(_key(draft.budget), draft, _KEPT_SECONDS)
+        cache.set(f"draft:{draft.budget.pk}", draft, _KEPT_SECONDS)
 
 
 def kept_draft(budget: Budget) -> Draft | None:
     """A fresh copy of the kept draft, if there is one and nothing in it has changed since."""
-    draft: Draft | None = cache.get(_key(budget))
-    if draft is None or draft.is_outdated():
+    draft: Draft | None = cache.get(f"draft:{budget.pk}")
+    # A save that changes nothing leaves no audit entry, but does raise versions.
+    if draft is None or draft.budget.updated_at != budget.updated_at or draft.is_outdated():
         return None
     return draft
-
-
-def _key(budget: Budget) -> str:
-    return f"draft:{budget.pk}:{budget.updated_at.timestamp()}"
 
 
 def load_draft(budget_id: int) -> Draft:
