@@ -130,7 +130,9 @@ class Positions(forms.CharField):
         positions: list[int] = []
         for part in text.split():
             first, _colon, last = part.replace("-", ":").partition(":")
-            positions += range(self._position(first), self._position(last or first) + 1)
+            # As in a spreadsheet, H:E is E:H.
+            low, high = sorted([self._position(first), self._position(last or first)])
+            positions += range(low, high + 1)
         is_typed = value and value.strip()
         too_many = len(positions) > 1 and not self.several
         if is_typed and (too_many or not positions):

@@ -22,7 +22,7 @@ from budgets.services.importing.analytes import readings_in
 from budgets.services.importing.run_import import ChosenAnalyte, solutions_of
 
 # In a solution these mostly mean mass per volume, which is for the analyst to say.
-_PER_VOLUME = {"ppm": ("mg/L", "mg/kg"), "ppb": ("µg/L", "µg/kg"), "ppt": ("ng/L", "ng/kg")}
+MEANINGS_OF_RATIOS = {"ppm": ("mg/L", "mg/kg"), "ppb": ("µg/L", "µg/kg"), "ppt": ("ng/L", "ng/kg")}
 _MOST_SOLUTIONS = 2000
 
 
@@ -205,10 +205,13 @@ class PlanForm(Form):
 
     def _question_about(self, unit: str | None) -> forms.Field | None:
         """Return a field that asks what the file's unit means, or None if that is plain."""
-        if unit and unit.lower() in _PER_VOLUME:
-            choices = [("", _("Choose…")), *((text, text) for text in _PER_VOLUME[unit.lower()])]
+        if unit and unit.lower() in MEANINGS_OF_RATIOS:
+            choices = [
+                ("", _("Choose…")),
+                *((text, text) for text in MEANINGS_OF_RATIOS[unit.lower()]),
+            ]
             return forms.ChoiceField(label=_("The file's “%s” means") % unit, choices=choices)
-        if _is_known(unit):
+        if is_known_unit(unit):
             return None
         if unit:
             field = UnitField(label=_("The file's “%s” means") % unit)
@@ -267,7 +270,7 @@ def _figure_of(row: Row) -> str:
     return with_unit(figure(value, 5), unit)
 
 
-def _is_known(unit: str | None) -> bool:
+def is_known_unit(unit: str | None) -> bool:
     try:
         return bool(parse_unit(unit or "").text)
     except Invalid:

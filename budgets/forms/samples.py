@@ -12,11 +12,12 @@ from budgets.engine.document import parts
 from budgets.engine.units.algebra import parse_unit
 from budgets.forms.base import Condition, Form, Section
 from budgets.forms.fields import NumberField, RecordField
+from budgets.forms.imported_samples import run_text
 from budgets.forms.settings import RULES, specification_in, strict_field
 from budgets.forms.tables import decimal_field, decimal_of, table_field
 from budgets.imports.files import open_file
 from budgets.imports.headings import read_heading
-from budgets.imports.numbers import Unreadable, write_number
+from budgets.imports.numbers import Unreadable
 from budgets.imports.problems import column_letters
 from budgets.imports.sample_table import SampleTable, has_only_typed_numbers, sheet_text
 from budgets.imports.series import sheet_of_text
@@ -158,7 +159,7 @@ class SamplesForm(Form):
                 if has_only_typed_numbers(sheet):
                     self.resubmit_with("decimal", ".")
             elif run := self.fields["imported"].clean(self["imported"].data):
-                self.resubmit_with("text", _run_text(run))
+                self.resubmit_with("text", run_text(run))
                 self.resubmit_with("decimal", ".")
                 self.resubmit_with("curve", str(run.calibration_id or ""))
                 self.resubmit_with("imported", "")
@@ -317,39 +318,3 @@ class SamplesForm(Form):
 
 def _is_dilution(heading: str) -> bool:
     return read_heading(heading).meaning == "dilution"
-
-
-def _run_text(run: Run) -> str:
-    """Return the run's samples, without blanks, as a table with tabs.
-
-    It holds responses if the export has any, else concentrations.
-    """
-    rows = [row for row in run.samples if row["role"] != "blank"]
-    if any(row["response"] is not None for row in rows):
-        measure, heading = "response", str(_("Response"))
-    else:
-        measure, heading = "concentration", titled(str(_("Concentration")), run.unit)
-    is_diluted = any(row["dilution"] not in (None, 1) for row in rows)
-
-    headings = [str(_("Sample name"))]
-    if is_diluted:
-        headings.append(str(_("Dilution factor")))
-    width = max((len(_figures_of(row, measure)) for row in rows), default=1)
-    lines = [headings + [heading] * width]
-    for row in rows:
-        cells = [row["sample"] or ""]
-        if is_diluted:
-            cells.append(write_number(row["dilution"] or 1))
-        lines.append(cells + _figures_of(row, measure))
-    return "\n".join("\t".join(line) for line in lines)
-
-
-def _figures_of(row: Fields, measure: str) -> list[str]:
-    """Return the cells for a sample's "response" or "concentration": a flag if it is unusable."""
-    if row["state"] == "over" or (row["state"] != "ok" and row["response"] is None):
-        return [row["flag"] or "?"]
-    if measure == "response" and row.get("replicates_of") == "response":
-        return [write_number(replicate) for replicate in row["replicates"]]
-    if row[measure] is None:
-        return ["?"]
-    return [write_number(row[measure])]

@@ -5,6 +5,8 @@ import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from budgets.forms.import_choices import Positions
+from budgets.forms.imported_samples import run_text
 from budgets.models import (
     AuditEntry,
     Budget,
@@ -258,3 +260,24 @@ def test_a_file_that_cannot_be_read_gets_a_page_that_says_so(web, content, query
     preview = drop(web, content) + query
     assert parse(web.get(preview)).find(".//main/*[@role='alert']") is not None
     assert web.get(plan_of(preview)).status_code == 302
+
+
+@pytest.mark.parametrize(
+    ("units", "expected"),
+    [
+        (["mg/L", "ug/L"], ["800", "0.8"]),
+        (["ppm", "ppb"], ["800", "0.8"]),
+        (["mg/L", "mmol/L"], ["800", "800 mmol/L"]),
+        (["mg/Liter", "mg/Liter"], ["800", "800"]),
+    ],
+)
+def test_imported_samples_reach_the_box_in_the_unit_of_its_heading(units, expected):
+    common = {"sample": "A", "role": "sample", "response": None, "dilution": None, "state": "ok"}
+    rows = [common | {"concentration": 800.0, "unit": unit} for unit in units]
+    heading, *lines = run_text(Run(kind="samples", unit="mg/L", samples=rows)).splitlines()
+    assert heading.endswith("(mg/L)")
+    assert [line.split("\t")[1] for line in lines] == expected
+
+
+def test_a_reversed_range_of_columns_is_not_dropped():
+    assert Positions(several=True).clean("C, G:E") == (3, 5, 6, 7)
