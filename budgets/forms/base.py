@@ -230,12 +230,19 @@ class RowForm(Sectioned, forms.ModelForm[Row]):
                 if isinstance(text, str) and self.instance.is_phrase(text):
                     self._phrases[name] = text
         self.initial |= {name: gettext(text) for name, text in self._phrases.items()}
+        # The page remembers them too, in case a colleague replaces one while it is open.
+        for name in list(self.fields):
+            remembered = f"{name}_phrase"
+            sent = self.data.get(self.add_prefix(remembered))
+            if name in self._phrases or sent:
+                self.fields[remembered] = forms.CharField(widget=forms.HiddenInput, required=False)
+                self.initial[remembered] = self._phrases.setdefault(name, sent)
 
     def _clean_fields(self) -> None:
         """Put back each phrase whose translation was shown and not edited."""
         super()._clean_fields()
         for name, text in self._phrases.items():
-            if self.cleaned_data.get(name) == self.initial[name]:
+            if self.cleaned_data.get(name) == gettext(text):
                 self.cleaned_data[name] = Phrase(text)
 
     def _post_clean(self) -> None:

@@ -126,7 +126,16 @@ class SeriesPaste(Form):
 
     def _add_exclusions(self, entries: list[Entry]) -> None:
         stored = {name: entry.get("excluded", "") for entry, name in self._named(self.stored)}
-        for entry, name in self._named(entries):
+        named = list(self._named(entries))
+        # An excluded result whose date was corrected is the same result, and keeps its reason.
+        present = {name for _entry, name in named}
+        redated = {}
+        for entry, name in self._named(self.stored):
+            if name not in present and (reason := self.data.get(name, stored[name])):
+                redated[entry["value"]] = reason
+        for entry, name in named:
+            if name not in stored and entry["value"] in redated:
+                stored[name] = redated.pop(entry["value"])
             reason = self.data.get(name, stored.get(name, ""))
             if reason != stored.get(name):
                 reason = " ".join(reason.split())[: LONGEST_TEXTS["excluded"]]
@@ -282,5 +291,9 @@ class SeriesForm(RowForm[Run]):
 
     def differences(self) -> Iterator[tuple[str, str]]:
         yield from super().differences()
-        if self.paste.stored != self.paste.entries:
-            yield str(self.paste["text"].label), self.paste.initial.get("text", "–")
+        stored = self.paste.stored
+        typed = {frozenset(entry.items()) for entry in self.paste.entries}
+        # Only the colleague's own entries, so that they can be pasted into the box.
+        if theirs := [entry for entry in stored if frozenset(entry.items()) not in typed]:
+            columns = COLUMNS[self.instance.kind][layout_of(self.instance.kind, stored) or ""]
+            yield str(_("Saved entries that your box lacks")), series_text(theirs, columns)

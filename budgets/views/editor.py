@@ -49,6 +49,8 @@ def editor(
     evaluation = evaluated(budget.pk)
     keep_draft(evaluation.draft)
     context |= budget_context(request, evaluation) | _cards_of(context.get("edited"), evaluation)
+    if forms[0].is_bound:  # the form shows what was typed, and the result does not
+        context["is_preview"] = False
     return render(request, "budgets/editor.html", context | {"title": title, "forms": forms})
 
 

@@ -14,7 +14,7 @@ from budgets.reports.pdf import font_file
 from budgets.services.signing import approval
 from tests.conftest import PASSWORD
 from tests.drafts import editor_of, start, url
-from tests.pages import form_values, page_text, pdf_text, save
+from tests.pages import form_values, page_text, pdf_text, save, send
 from tests.signing import sign
 from tests.web.test_report import STATEMENTS, foreign_fonts, report
 
@@ -169,3 +169,14 @@ def test_an_unknown_language_is_refused(web, nickel):
     assert "The languages are" in page_text(
         web.get(url("budget-report", nickel), {"lang": "xx"}, follow=True)
     )
+
+
+def test_a_label_that_is_saved_over_a_colleagues_still_serves_both_languages(chinese, nickel):
+    address = editor_of(nickel, "m")
+    opened = form_values(chinese.get(address))
+    save(chinese, address, label="Mine")
+    conflict = send(chinese, address, opened, value="0.5")
+    assert "上次保存的结果" in page_text(conflict)
+    assert send(chinese, address, form_values(conflict)).status_code == 302
+    mass = nickel.quantities.get(symbol="m")
+    assert (mass.value, mass.label, mass.phrases) == (0.5, "Test portion", ["Test portion"])

@@ -1,5 +1,6 @@
 """Quality-control series as records."""
 
+import re
 from datetime import datetime
 
 import pytest
@@ -155,3 +156,24 @@ def test_a_heading_that_contradicts_the_layout_is_refused(web, kind, layout, tex
 def test_spikes_may_stand_on_one_line(web, text):
     run = record(web, "recovery", text)
     assert [entry["percent"] for entry in run.entries] == [88, 90, 92, 89]
+
+
+def test_an_exclusion_outlives_a_correction_of_its_date_but_not_of_its_value(web):
+    run = record(web, "control", CONTROL, **{"paste-out-2025-02-03_9.8_1": "Wrong vial"})
+    address, text = url("record-edit", "runs", run), CONTROL.replace(",", ".")
+    save(web, address, paste__text=text.replace("02-03", "02-04"))
+    assert Run.objects.get().entries[1] == {
+        "date": "2025-02-04",
+        "value": 9.8,
+        "excluded": "Wrong vial",
+    }
+    save(web, address, paste__text=text.replace("02-03\t9.8", "02-04\t10.2"))
+    assert Run.objects.get().entries[1] == {"date": "2025-02-04", "value": 10.2}
+
+
+def test_a_conflict_lists_only_the_entries_that_would_be_lost(web):
+    address = url("record-edit", "runs", record(web, "control", CONTROL))
+    opened, text = form_values(web.get(address)), CONTROL.replace(",", ".")
+    save(web, address, paste__text=text + "2025-04-01\t9.91")
+    page = page_text(send(web, address, opened, paste__text=text + "2025-04-02\t10.3"))
+    assert re.search(r"Saved entries that your box lacks\W*2025-04-01 9\.91", page)

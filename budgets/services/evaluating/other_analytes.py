@@ -35,6 +35,8 @@ def series_of_other_analytes(assembly: Assembly) -> Iterator[tuple[Finding, Vers
             severity = "note"
         message = _("“%(run)s” is for %(other)s, but this budget is for %(analyte)s.")
         message %= {"run": run, "other": other, "analyte": analyte}
+        if match is Match.DIFFERENT:
+            message += " " + _("If both are names of one analyte, list them as synonyms.")
         yield Finding(_CODE, severity, "", message, run.title), user
 
 
