@@ -236,7 +236,7 @@ class RowForm(Sectioned, forms.ModelForm[Row]):
             sent = self.data.get(self.add_prefix(remembered))
             if name in self._phrases or sent:
                 self.fields[remembered] = forms.CharField(widget=forms.HiddenInput, required=False)
-                self.initial[remembered] = self._phrases.setdefault(name, sent)
+                self.initial[remembered] = self._phrases.setdefault(name, str(sent))
 
     def _clean_fields(self) -> None:
         """Put back each phrase whose translation was shown and not edited."""

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
 
 from budgets.forms.fields import RecordField
 from budgets.forms.picks import PICK_FORMS, PickForm, independent_field
@@ -33,7 +34,7 @@ def _plain_pick_form(kind: RecordKind[Any]) -> type[PickForm]:
     name = capfirst(kind.model._meta.verbose_name)
 
     class PlainPick(PickForm):
-        title = name
+        title, hint = name, _("The figures come from its record.")
         record_field = "chosen"
         chosen = RecordField(kind.model.objects.all(), records=kind.slug, label=name)
         independent = independent_field()

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from django.apps import apps
 from django.core.exceptions import FieldDoesNotExist
-from django.db.models import QuerySet
+from django.db.models import ManyToManyRel, QuerySet
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -152,12 +152,19 @@ def _lines(entry: AuditEntry) -> Iterator[FieldChange]:
             field = apps.get_model("budgets", entry.kind)._meta.get_field(name)
         except FieldDoesNotExist:  # of an earlier version
             field = None
-        label = str(capfirst(_FIELD_NAMES.get(name) or getattr(field, "verbose_name", name)))
+        label = str(capfirst(_FIELD_NAMES.get(name) or _name_of(field) or name))
         words: dict[Any, Any] = dict(getattr(field, "choices", None) or [])
         for place, before, after in _narrowed(old, new):
             yield FieldChange(
                 f"{label} {place}".strip(), _worded(before, words), _worded(after, words)
             )
+
+
+def _name_of(field: Any) -> Any:
+    if isinstance(field, ManyToManyRel):  # it is declared on the record that a source picks
+        model: Any = field.related_model
+        return model._meta.verbose_name_plural
+    return getattr(field, "verbose_name", None)
 
 
 def _lines_of_series(changes: list[Any]) -> Iterator[FieldChange]:

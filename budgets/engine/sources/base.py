@@ -1,7 +1,7 @@
 """The base class of every kind of source, and the estimate that each gives."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from budgets.engine.document.schema import Count, Covers, Dof, Evidence, Label, Name, Part, UnitText
 from budgets.engine.problems import Invalid
@@ -20,7 +20,8 @@ class Estimate(NamedTuple):
     formula: str
     numbers: str  # the formula with the numbers put in
     divisor: float = 1.0
-    distribution: str = "normal"
+    # Each is centred on zero. Monte Carlo knows how to draw these and no others.
+    distribution: Literal["normal", "rectangular", "triangular", "arcsine"] = "normal"
     dof: float = math.inf
     type: str = "B"
     # A further part of u, in proportion to the value. `numbers` then has {x} for that value.

@@ -87,7 +87,7 @@ def dilution_of(quantity: Quantity, laboratory: Laboratory) -> Dilution:
     if settings.purpose == "standard":
         target = f"c_{tag}_nom"
         # Fifteen digits drop the noise of the multiplications, which the report would print.
-        exact = Picked([], value=float(f"{nominal:.15g}"))
+        exact = Picked([], [], value=float(f"{nominal:.15g}"))
         dilution.add(target, _("Nominal concentration"), unit, exact)
         dilution.equations.insert(0, f"{quantity.symbol} = {reached} / {target}")
     return dilution

@@ -30,7 +30,7 @@ def _typed_in(source: Source) -> Picked:
         fields["kind"] = "expanded"
     if source.label:
         fields["label"] = source.local_label
-    return Picked([fields])
+    return Picked([fields], [])
 
 
 def cite_records(picked: Picked) -> None:

@@ -9,7 +9,9 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from budgets.engine.problems import Invalid
 from budgets.models import AuditEntry, Dependency, Laboratory, Quantity, Source, Versioned
+from budgets.models.choices import ItemChoices
 from budgets.services.fields import Fields
 
 RecordT = TypeVar("RecordT", bound=Versioned)
@@ -34,7 +36,7 @@ class Picked:
     """What a source row adds to the budget document."""
 
     sources: list[Fields]
-    uses: list[Use] = field(default_factory=list)
+    uses: list[Use]  # evidence, voiding and staleness cover only these
     # What the quantity takes if it has no value of its own, in the quantity's unit.
     value: float | None = None
     needs_value: bool = False  # whether the quantity must have a value of its own
@@ -111,16 +113,37 @@ class RecordKind(Generic[RecordT]):
         """The other records that `sources` and `evidence` read, such as a run's instrument."""
         return []
 
-    def sources(self, source: Source, quantity: Quantity, laboratory: Laboratory) -> Picked:
-        """The document's sources, from the records' present figures.
+    def figures(self, record: RecordT) -> list[Fields]:
+        """The record's errors as sources of the budget document, each with its unit or `relative`.
 
-        Raise `Invalid` if the records cannot serve. The budget's page then shows the message.
+        Each is one and the same error in all of a budget's uses of the record, unless the analyst
+        says otherwise. Give `"shared": None` for one that is new at each use, as scatter is.
         """
         raise NotImplementedError
 
+    def sources(self, source: Source, quantity: Quantity, laboratory: Laboratory) -> Picked:
+        """The document's sources for this row. Override it where `figures` is not enough.
+
+        Raise `Invalid` if the records cannot serve. The budget's page then shows the message.
+        """
+        records = source.records_in(self.relation)
+        if not records:
+            raise Invalid(_("Its record is missing. Select another."))
+        picked = Picked([], [Use(record) for record in records])
+        for record in records:
+            for number, figures in enumerate(self.figures(record), 1):
+                if not (figures.get("unit") or figures.get("relative")):
+                    # It would be read in the unit of whichever quantity picks it.
+                    raise ValueError(f"{type(self).__name__}.figures: give a unit or `relative`.")
+                fields = {"shared": f"{str(record)[:40]} ({owner_key(record)}): {number}"} | figures
+                if fields["shared"] is None or ItemChoices.of(source).independent:
+                    del fields["shared"]
+                picked.sources.append(fields)
+        return picked
+
     def evidence(self, record: RecordT) -> Fields:
         """The fields of the document's `Evidence`. Empty ones are dropped."""
-        return {"record": str(record)}
+        return {"record": str(record), "valid_until": self.valid_until(record)}
 
     def typed_texts(self, record: RecordT) -> list[str]:
         """Users' texts that reach the document and that `has_changed` cannot see change."""
