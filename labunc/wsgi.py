@@ -19,4 +19,5 @@ helpers.are_wanted = True
 reverse("home")
 gc.freeze()
 # What is loaded later, such as templates, makes full passes slow again, so they are made rarer.
-gc.set_threshold(700, 10, 100)
+# So are the small passes, of which one page would otherwise set off hundreds.
+gc.set_threshold(7000, 10, 100)

@@ -37,6 +37,9 @@ def budget_context(request: HttpRequest, evaluation: Evaluation) -> dict[str, An
         "can_edit": user_of(request).can_edit and not is_closed,
         "which": "" if status == Budget.Status.APPROVED else "draft=1",
         "stale": [],
+        # Templates ask for these at every finding, and a missing name is slow to look up.
+        "is_preview": None,
+        "only": "",
     }
     if is_closed:
         context["stale"] = stale_revisions(budget.revisions.all())

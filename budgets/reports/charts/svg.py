@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-from django.utils.html import format_html, format_html_join
+from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
 INK, MUTED, GRID = "#1c2733", "#566472", "#e2e7ec"
@@ -23,12 +23,13 @@ class Svg:
         self.parts: list[SafeString] = []
 
     def add(self, tag: str, content: str = "", /, **attributes: Any) -> None:
-        written = (
-            (name.replace("_", "-"), value if isinstance(value, str) else f"{value:.1f}")
-            for name, value in attributes.items()
-        )
-        listed = format_html_join(" ", '{}="{}"', written)
-        self.parts.append(format_html("<{0} {1}>{2}</{0}>", tag, listed, content))
+        """`tag` and the attributes' names are ours. Their values and `content` are escaped."""
+        written = []
+        for name, value in attributes.items():
+            text = conditional_escape(value) if isinstance(value, str) else f"{value:.1f}"
+            written.append(f'{name.replace("_", "-")}="{text}"')
+        element = f"<{tag} {' '.join(written)}>{conditional_escape(content)}</{tag}>"
+        self.parts.append(mark_safe(element))
 
     def line(self, points: Iterable[Point], colour: str, width: float = 1, **more: str) -> None:
         self.add(
