@@ -6,6 +6,8 @@ from django.conf import settings
 from django.db import DatabaseError, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
+from labunc.pacing import paced
+
 Handler = Callable[[HttpRequest], HttpResponse]
 
 
@@ -29,6 +31,16 @@ def health(get_response: Handler) -> Handler:
         except DatabaseError:
             return HttpResponse("The database is out of reach.\n", "text/plain", status=503)
         return HttpResponse("ok\n", "text/plain")
+
+    return middleware
+
+
+def pace_reading(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if request.method != "GET":
+            return get_response(request)
+        with paced():
+            return get_response(request)
 
     return middleware
 

@@ -7,7 +7,9 @@ from django.conf import settings
 from django.core.servers.basehttp import get_internal_wsgi_application
 from django.db import connections
 
-THREADS = 16  # in each process; each keeps a connection to the database
+# Each thread keeps a connection to the database.
+THREADS = 16  # in each of several workers
+THREADS_OF_ONE_PROCESS = 32  # so that a save finds one free while pages wait to be drawn
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -21,7 +23,7 @@ def serve_in_one_process(listening: socket.socket) -> None:
     waitress.create_server(
         get_internal_wsgi_application(),
         sockets=[listening],
-        threads=THREADS,
+        threads=THREADS_OF_ONE_PROCESS,
         connection_limit=500,
         max_request_body_size=settings.MOST_REQUEST_BYTES,
         clear_untrusted_proxy_headers=False,  # LABUNC_HTTPS decides whether one is believed

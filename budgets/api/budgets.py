@@ -21,6 +21,7 @@ from budgets.services.drafting.saving import refuse_if_issued
 from budgets.services.reporting.files import budget_file, in_language
 from budgets.services.routine import samples
 from budgets.services.routine.results import document_file, result_of
+from labunc.pacing import paced
 
 _STALE = OpenApiParameter("Revision-Stale", bool, OpenApiParameter.HEADER, response=[200])
 
@@ -130,10 +131,11 @@ class Budgets(Writable):
     @action(detail=True, methods=["post"], url_path="evaluate/")
     def evaluate(self, request: Request, pk: int) -> Response:
         """Give each sample its uncertainty and verdict. Nothing is stored."""
-        evaluated = evaluated_from(
-            self.get_object(), self.given(budget_serializers.SamplesSerializer)
-        )
-        return evaluation_answer(budget_serializers.EvaluationSerializer, evaluated)
+        budget, given = self.get_object(), self.given(budget_serializers.SamplesSerializer)
+        with paced():
+            return evaluation_answer(
+                budget_serializers.EvaluationSerializer, evaluated_from(budget, given)
+            )
 
     @extend_schema(responses=budget_serializers.RangeTableSerializer)
     @action(detail=True, url_path="range-table/")

@@ -22,6 +22,7 @@ from budgets.services.recording.external_ids import claim_external_id
 from budgets.services.reporting.files import in_language
 from budgets.services.routine import samples
 from budgets.services.routine.batches import batch_file, sheet_of
+from labunc.pacing import paced
 
 
 def basis_for(budget: Budget, given: dict[str, Any]) -> samples.Basis:
@@ -92,7 +93,8 @@ class Batches(Creatable):
 
         def evaluate() -> Callable[[], Response]:
             given = self.given(budget_serializers.NewBatchSerializer)
-            evaluated = evaluated_from(given["budget"], given)
+            with paced():
+                evaluated = evaluated_from(given["budget"], given)
             return lambda: self._store(evaluated, given["title"], given.get("external_id", ""))
 
         return self.create_once(evaluate)

@@ -51,6 +51,7 @@ _FIELD_NAMES = {
     "report_number": gettext_lazy("Report number"),
     "review_by": gettext_lazy("Review due"),
 }
+_MOST_ENTRIES = 10  # of a series, in one save
 _MOST_LINES = 50  # for one set of figures
 
 
@@ -168,11 +169,13 @@ def _name_of(field: Any) -> Any:
 
 
 def _lines_of_series(changes: list[Any]) -> Iterator[FieldChange]:
-    for edit in map(Edit.of_change, changes[:_MOST_LINES]):
+    for edit in map(Edit.of_change, changes[:_MOST_ENTRIES]):
         label = _("Entry %s") % (edit.place + 1)
         yield FieldChange(label, _entry_in_words(edit.old), _entry_in_words(edit.new))
-    if len(changes) > _MOST_LINES:
-        yield FieldChange(_("Further entries, in the export"), "", str(len(changes) - _MOST_LINES))
+    if len(changes) > _MOST_ENTRIES:
+        yield FieldChange(
+            _("Further entries, in the export"), "", str(len(changes) - _MOST_ENTRIES)
+        )
 
 
 def _entry_in_words(entry: dict[str, Any] | None) -> str:

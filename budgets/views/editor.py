@@ -18,6 +18,7 @@ from budgets.templatetags.links import link
 from budgets.views.cards import curve_cards, quantity_cards
 from budgets.views.editing import submit, user_of
 from budgets.views.workbench import budget_context, evaluated
+from labunc.pacing import paced
 
 # Makes the change that valid forms describe. It may return the draft's row that it changed.
 Edit = Callable[[Draft], Versioned | None]
@@ -38,7 +39,8 @@ def editor(
     function of the saved row.
     """
     if "preview" in request.POST:
-        return _preview(request, budget, forms, edit, context)
+        with paced():  # it is posted, but only reads
+            return _preview(request, budget, forms, edit, context)
 
     def save() -> str:
         saved = save_edit(budget, edit, user=user_of(request))
