@@ -250,7 +250,7 @@ class RecordKind(Generic[RecordT]):
         """A condition on `StalenessCheck`: those that a write to the record may have outdated."""
         if is_new:
             return None
-        return Q(revision__in=dependencies_on(record).values("revision"))
+        return resting_on(record)
 
 
 def owner_key(row: Any) -> str:
@@ -268,6 +268,11 @@ def history_of(record: Versioned, since: datetime | None) -> QuerySet[AuditEntry
 
 def dependencies_on(record: Versioned) -> QuerySet[Dependency]:
     return Dependency.objects.filter(kind=record._meta.model_name, record_id=record.pk)
+
+
+def resting_on(record: Versioned) -> Q:
+    """A condition on `StalenessCheck`: those of the revisions that use the record."""
+    return Q(revision__in=dependencies_on(record).values("revision"))
 
 
 def listed(parts: Sequence[object]) -> str:

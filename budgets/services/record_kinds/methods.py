@@ -3,7 +3,7 @@
 from django.db.models import Q
 
 from budgets.models import Method
-from budgets.services.record_kinds.base import RecordKind, dependencies_on
+from budgets.services.record_kinds.base import RecordKind, resting_on
 
 
 class MethodKind(RecordKind[Method]):
@@ -14,5 +14,4 @@ class MethodKind(RecordKind[Method]):
     other_routes = ("method",)
 
     def revisions_concerned(self, record: Method, is_new: bool) -> Q:
-        using_it = Q(revision__in=dependencies_on(record).values("revision"))
-        return using_it | Q(revision__method=record)
+        return resting_on(record) | Q(revision__method=record)

@@ -14,10 +14,10 @@ from budgets.services.record_kinds.base import (
     Picked,
     RecordKind,
     Use,
-    dependencies_on,
     fill_foreign_key,
     history_of,
     listed,
+    resting_on,
 )
 from budgets.services.record_kinds.instruments import CITED_FIELDS, InstrumentKind
 
@@ -86,8 +86,7 @@ class RunKind(RecordKind[Run]):
         if record.method_id is None:
             return super().revisions_concerned(record, is_new)
         # The revisions of a method are also checked against its series.
-        using_it = Q(revision__in=dependencies_on(record).values("revision"))
-        return using_it | Q(revision__method=record.method_id)
+        return resting_on(record) | Q(revision__method=record.method_id)
 
 
 def uses_of(run: Run) -> list[Use]:

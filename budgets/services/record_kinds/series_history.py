@@ -11,8 +11,8 @@ from typing import NamedTuple
 from django.db.models import Max, Min
 
 from budgets.imports.series import Entry
-from budgets.models import AuditEntry, Run
-from budgets.services.record_kinds.base import owner_key
+from budgets.models import Run
+from budgets.services.record_kinds.base import history_of
 from budgets.services.record_kinds.series_edits import Edit, undone
 from budgets.services.record_kinds.series_entries import in_period
 
@@ -57,7 +57,7 @@ def _differ(old: list[Entry], new: list[Entry], periods: Periods) -> bool:
 
 def _saves_since(run: Run, since: datetime | None) -> Iterator[_Save]:
     """Yield each save that changed the entries, the latest first."""
-    trail = AuditEntry.objects.filter(owner=owner_key(run))
+    trail = history_of(run, None)
     if since:
         # By id from there on: no edit may be missed, even if the clock was put back.
         first = trail.filter(at__gt=since).aggregate(first=Min("id"))["first"]
@@ -80,7 +80,7 @@ def _saves_since(run: Run, since: datetime | None) -> Iterator[_Save]:
 
 def _entries_and_last_audit_id(run: Run) -> tuple[list[Entry], int]:
     """Read both as of one moment. Edits undone from the wrong list would give nonsense."""
-    trail = AuditEntry.objects.filter(owner=owner_key(run))
+    trail = history_of(run, None)
     while True:
         last = trail.aggregate(last=Max("id", default=0))["last"]
         entries = [row.entry for row in run.stored_entries()]
