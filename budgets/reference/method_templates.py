@@ -10,22 +10,9 @@ from typing import NamedTuple
 from budgets.engine.problems import Invalid
 from budgets.engine.translation import gettext
 from budgets.reference.phrases import Phrase as _
-
-
-class Placeholder(NamedTuple):
-    symbol: str
-    label: str
-    role: str
-    unit: str = ""
-    value: float | None = None
-    # What its form starts from.
-    presets: tuple[tuple[str, object], ...] = ()
-
-
-class UsualSource(NamedTuple):
-    label: str
-    factor: Placeholder  # what including it adds, unless the model has that already
-    covers: str = ""
+from budgets.reference.placeholders import Placeholder, factor
+from budgets.reference.usual_sources import PRECISION
+from budgets.reference.usual_sources import USUAL_SOURCES as USUAL_SOURCES
 
 
 class Model(NamedTuple):
@@ -89,42 +76,17 @@ STANDARDS = {
 DEFAULT_STANDARDS = "stock"
 
 
-def _factor(symbol: str, label: str, role: str = "factor") -> Placeholder:
-    return Placeholder(symbol, label, role, value=1)
-
-
 SAMPLE_LABEL = _("Analyte in the test solution")
 BLANK_LABEL = _("Analyte in the reagent blank")
-_PRECISION = _factor("f_rep", _("Precision of the method"), "replicates")
 _RECOVERY = Placeholder("R", _("Recovery"), "factor")
 _DILUTION = Placeholder("D", _("Dilution factor"), "dilution", presets=(("purpose", "sample"),))
 _PURITY = Placeholder("P", _("Purity"), "reference")
-
-USUAL_SOURCES = {
-    "precision": UsualSource(_("Precision of the whole method"), _PRECISION, "precision"),
-    "bias": UsualSource(_("Bias or recovery"), _factor("f_bias", _("Bias")), "bias"),
-    "instrument": UsualSource(
-        _("Drift or stability of the instrument"),
-        _factor("f_instrument", _("Stability of the instrument"), "instrument"),
-    ),
-    "matrix": UsualSource(
-        _("Matrix effects and interferences"), _factor("f_matrix", _("Matrix effects"))
-    ),
-    "digestion": UsualSource(
-        _("Incomplete digestion or losses"), _factor("f_digestion", _("Digestion"))
-    ),
-    "homogeneity": UsualSource(
-        _("Inhomogeneity of the sample"), _factor("f_hom", _("Inhomogeneity"))
-    ),
-    "end_point": UsualSource(_("Detection of the end point"), _factor("f_end", _("End point"))),
-    "storage": UsualSource(_("Change during storage"), _factor("f_storage", _("Storage"))),
-}
 
 
 def _standards(options: Set[str]) -> Model:
     """The first quantity or equation is the factor that the result is multiplied by."""
     if "materials" in options:
-        return Model([], [_factor("f_std", _("Reference materials of the curve"), "reference_set")])
+        return Model([], [factor("f_std", _("Reference materials of the curve"), "reference_set")])
     if "pure" in options:
         return Model(
             ["f_std = m_std * P / V_std / c_std"],
@@ -147,7 +109,7 @@ def _corrected(start: str, quantities: list[Placeholder], options: Set[str]) -> 
         start, quantities = f"{start} / w_dry", [*quantities, dry]
     if "recovery" in options:
         start, quantities = f"{start} / R", [*quantities, _RECOVERY._replace(unit="%")]
-    return Model([f"{start} * f_rep"], [*quantities, _PRECISION])
+    return Model([f"{start} * f_rep"], [*quantities, PRECISION])
 
 
 def _calibrated(start: str, quantities: list[Placeholder], options: Set[str]) -> Model:

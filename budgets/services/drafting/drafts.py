@@ -8,7 +8,9 @@ from django.utils.translation import gettext as _
 
 from budgets.models import Answer, Budget, ChecklistItem, Quantity, Role, User
 from budgets.models.choices import BudgetSettings
-from budgets.reference.method_templates import METHOD_TEMPLATES, USUAL_SOURCES, Placeholder
+from budgets.reference.method_templates import METHOD_TEMPLATES
+from budgets.reference.placeholders import Placeholder
+from budgets.reference.usual_sources import USUAL_SOURCES
 from budgets.services.drafting import correlations
 from budgets.services.drafting.saving import begin_change, save_edit, store_draft
 from budgets.services.evaluating.draft import Draft, Part
