@@ -69,3 +69,15 @@ def sum_of_squares(values: Sequence[float]) -> float:
 def standard_deviation(values: Sequence[float]) -> float:
     """Return the experimental standard deviation (GUM 4.2.2). It needs two values or more."""
     return math.sqrt(sum_of_squares(values) / (len(values) - 1))
+
+
+def weighted_correlation(x: Array, y: Array, weights: Array) -> float:
+    """Return Pearson's r with these weights, or NaN if x or y does not vary."""
+    if not np.ptp(x) or not np.ptp(y):
+        return math.nan
+    weights = weights / weights.sum()
+    # Scaled to their spans, so that no square overflows or vanishes.
+    dx = (x - weights @ x) / np.ptp(x)
+    dy = (y - weights @ y) / np.ptp(y)
+    r = weights @ (dx * dy) / np.sqrt((weights @ dx**2) * (weights @ dy**2))
+    return float(np.clip(r, -1, 1))  # rounding may take it just past ±1

@@ -15,8 +15,13 @@ MODULES = (
     result.parts,
     samples.range_tables,
     sources.base,
+    sources.by_level,
     sources.details,
+    sources.intermediate_precision,
     sources.kinds,
+    sources.molar_mass,
+    sources.observed,
+    sources.replicates,
     sources.top_down,
 )
 

@@ -38,7 +38,7 @@ ATTRIBUTES = {
     "Result.quantities.sources.detail": """kind relative mean s warning_limits action_limits ranges
         range_limits entries rms u_reference u statistic critical significant corrected s_targets
         s_sampling s_analysis s_measurement share_targets share_sampling share_analysis negative
-        s0 s1 points line_x line_s""",
+        s0 s1 points line_x line_s means s_r s_between s_I""",
     "Result.quantities.sources.detail.entries": "label bias u",
     "Result.quantities.sources.detail.points": "mean s n fitted",
     "Result.quantities.reading": "curve x response count working parts",
@@ -47,7 +47,7 @@ ATTRIBUTES = {
     "Result.correlations": "between r",
     "Result.kragten": "u",
     "Result.curves": """name coefficients standard_errors s dof equation decision_limit
-        detection_limit quantification_limit residuals readback band""",
+        detection_limit quantification_limit r residuals readback band""",
     "Result.curves.band": "x y half_width",
     "Result.monte_carlo": """mean u probability symmetric shortest first_order validates tolerance
         trials seed outside_domain settled histogram""",

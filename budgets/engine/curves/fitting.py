@@ -14,7 +14,7 @@ from budgets.engine.document.parts import Curve, CurveSummary
 from budgets.engine.document.schema import excluded_indexes
 from budgets.engine.problems import Invalid
 from budgets.engine.propagation.error_terms import ErrorTerm, VarianceEstimate
-from budgets.engine.statistics import Array, Numeric, t_quantile
+from budgets.engine.statistics import Array, Numeric, t_quantile, weighted_correlation
 from budgets.engine.translation import gettext as _
 
 
@@ -113,6 +113,23 @@ class Fit:
         coefficients = into_x @ self.beta
         standard_errors = np.linalg.norm(into_x @ self.factor, axis=1)
         return coefficients.tolist(), standard_errors.tolist()
+
+    @cached_property
+    def correlation(self) -> float:
+        """The correlation coefficient r, with the fit's weights. NaN if x or y does not vary.
+
+        For a line it is that of x and y. For a quadratic it is the root of R², with the slope's
+        sign.
+        """
+        if summary := self.curve.summary:
+            explained = np.float64(summary.slope * math.sqrt(summary.sxx))
+            return float(explained / np.hypot(explained, summary.s * math.sqrt(summary.n - 2)))
+        assert self.points
+        x, y, weights, _levels = self.points
+        if self.curve.fit_kind.is_curved:
+            r = weighted_correlation(self.response(x), y, weights)
+            return math.copysign(r, self.beta[1])
+        return weighted_correlation(x, y, weights)
 
     @cached_property
     def extent(self) -> tuple[float, float]:

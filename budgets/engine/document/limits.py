@@ -26,7 +26,7 @@ SAMPLE_WORK = 100_000_000  # samples × (errors + quantities + operations of the
 SAMPLE_ID = 200
 # Squares of figures within these magnitudes neither overflow nor vanish.
 SMALLEST, LARGEST = 1e-100, 1e100
-_FLAT_FIELDS = ("observations", "responses", "rounds", "recoveries")
+_FLAT_FIELDS = ("observations", "responses", "rounds", "recoveries", "summaries", "points")
 _NESTED_FIELDS = ("groups", "targets", "materials", "levels", "controls")
 _DATA_FIELDS = {*_FLAT_FIELDS, *_NESTED_FIELDS, "excluded", "dates"}
 

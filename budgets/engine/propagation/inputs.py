@@ -13,10 +13,11 @@ from budgets.engine.document.parts import Document, Quantity
 from budgets.engine.problems import Invalid, Problems
 from budgets.engine.propagation.error_terms import ErrorTerm, Loadings, VarianceEstimate
 from budgets.engine.sources.base import BaseSource, Estimate
-from budgets.engine.sources.kinds import Replicates
+from budgets.engine.sources.by_level import ByLevel
+from budgets.engine.sources.kinds import KINDS_THAT_GIVE_A_VALUE, Replicates
 from budgets.engine.statistics import Numeric
 from budgets.engine.translation import gettext as _
-from budgets.engine.units.algebra import Unit, convert, parse_unit
+from budgets.engine.units.algebra import Unit
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,14 @@ class UncertaintyComponent:
     where: str
     source: BaseSource
     estimate: Estimate
-    size: float  # u in the quantity's unit, or as a fraction of its value
+    unit: Unit  # the quantity's
+    size: float  # u in that unit, or as a fraction of the value, or of a U that depends on it
     pattern: Loadings  # how u is spread over the error terms; the squares sum to 1
     slope: float | None = None  # a further part of u, as a fraction of the value
 
     @property
     def first_error(self) -> ErrorTerm:
-        """Its only error term, unless the source is paired. Then all have one estimate."""
+        """Its only error term, unless the source is paired or a molar mass. All have one ν."""
         error, _part = self.pattern[0]
         return error
 
@@ -42,6 +44,8 @@ class UncertaintyComponent:
 
     def u(self, value: Numeric) -> Numeric:
         """Return the standard uncertainty when the quantity has this value."""
+        if isinstance(self.source, ByLevel):
+            return self.size * self.source.expanded_at(value, self.unit)
         if self.slope is not None:
             return np.hypot(self.size, self.slope * value)
         if self.source.proportional:
@@ -180,17 +184,17 @@ def _component(where: str, source: BaseSource, unit: Unit) -> UncertaintyCompone
     slope = estimate.slope
     if slope:
         slope *= math.sqrt(source.times)
-    return UncertaintyComponent(where, source, estimate, size, [(error, 1.0)], slope)
+    return UncertaintyComponent(where, source, estimate, unit, size, [(error, 1.0)], slope)
 
 
 def _value(quantity: Quantity, unit: Unit, reading: CurveReading | None) -> float:
-    """Return the stated value, else the curve's reading, else the mean of the only replicates."""
+    """Return the stated value, else the curve's reading, else what the only such source gives."""
     if quantity.value is not None:
         return quantity.value
     if reading:
         return float(reading.value)
-    replicates = [source for source in quantity.sources if isinstance(source, Replicates)]
-    if len(replicates) == 1 and (level := replicates[0].mean) is not None:
-        return convert(level, parse_unit(replicates[0].unit or unit.text), unit)
+    giving = [source for source in quantity.sources if source.kind in KINDS_THAT_GIVE_A_VALUE]
+    if len(giving) == 1 and (value := giving[0].value_in(unit)) is not None:
+        return value
     message = _("%s needs a value, a reading from a curve, or one set of replicates to average.")
     raise Invalid(message % quantity.symbol, "value")

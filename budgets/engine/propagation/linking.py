@@ -1,5 +1,6 @@
-"""Makes shared and paired sources depend on the same error terms, which correlates them."""
+"""Puts shared and paired sources, and molar masses, on common error terms to correlate them."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from budgets.engine.problems import Invalid, Problems
 from budgets.engine.propagation.error_terms import ErrorTerm, Loadings, VarianceEstimate
 from budgets.engine.propagation.inputs import InputQuantity, UncertaintyComponent
 from budgets.engine.sources.kinds import Replicates
+from budgets.engine.sources.molar_mass import MolarMass
 from budgets.engine.statistics import Array, mean
 from budgets.engine.translation import gettext as _
 
@@ -16,9 +18,12 @@ _PairedSet = list[tuple[UncertaintyComponent, Replicates]]
 
 
 def link_sources(inputs: list[InputQuantity], problems: Problems) -> list[InputQuantity]:
-    """Return the inputs with their shared and paired sources put on common error terms."""
+    """Return the inputs with their sources put on common error terms where they have any."""
     shared: dict[str, list[UncertaintyComponent]] = {}
     paired: dict[str, _PairedSet] = {}
+    elements: dict[str, ErrorTerm] = {}
+    # The new patterns, by the place of their source in the document.
+    patterns: dict[str, Loadings] = {}
     # By symbol, so that the order of the quantities does not change Monte Carlo's trials.
     for item in sorted(inputs, key=lambda item: item.symbol):
         for component in item.components:
@@ -27,9 +32,9 @@ def link_sources(inputs: list[InputQuantity], problems: Problems) -> list[InputQ
                 shared.setdefault(source.shared, []).append(component)
             elif isinstance(source, Replicates) and source.paired:
                 paired.setdefault(source.paired, []).append((component, source))
+            elif isinstance(source, MolarMass):
+                patterns[component.where] = _element_pattern(source, elements)
 
-    # The new patterns, by the place of their source in the document.
-    patterns: dict[str, Loadings] = {}
     for components in shared.values():
         error = _shared_error([component.first_error for component in components])
         for component in components:
@@ -50,6 +55,18 @@ def _with_patterns(item: InputQuantity, patterns: dict[str, Loadings]) -> InputQ
             component = replace(component, pattern=patterns[component.where])
         components.append(component)
     return replace(item, components=components)
+
+
+def _element_pattern(source: MolarMass, elements: dict[str, ErrorTerm]) -> Loadings:
+    """Spread a molar mass's u over its elements' errors, adding those that `elements` lacks."""
+    half_widths = source.half_widths
+    total = math.hypot(*half_widths.values())
+    pattern = []
+    for element in sorted(half_widths):
+        if element not in elements:
+            elements[element] = ErrorTerm(VarianceEstimate(math.inf), "rectangular")
+        pattern.append((elements[element], half_widths[element] / total))
+    return pattern
 
 
 def _shared_error(errors: list[ErrorTerm]) -> ErrorTerm:

@@ -98,6 +98,7 @@ class CurveResult:
     quantification_limit: float | None
     equation: str
     band: Band
+    r: float | None = None  # None for equal levels or responses, and in a result from 0.1.0
 
 
 @dataclass(frozen=True)

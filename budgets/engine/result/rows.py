@@ -169,6 +169,7 @@ def curve_row(budget: CheckedBudget, fit: Fit) -> CurveResult:
         quantification_limit=fit.limits.quantification,
         equation=working.curve_equation(fit),
         band=_band(budget, fit),
+        r=finite(fit.correlation),
     )
 
 

@@ -8,6 +8,8 @@ from budgets.engine.propagation.first_order import FirstOrder
 from budgets.engine.propagation.inputs import InputQuantity, UncertaintyComponent
 from budgets.engine.result.parts import Working
 from budgets.engine.result.rounding import digits_to_keep, figure, operand, percent, with_unit
+from budgets.engine.sources.by_level import ByLevel
+from budgets.engine.sources.molar_mass import MolarMass
 from budgets.engine.statistics import truncated
 from budgets.engine.translation import gettext as _
 
@@ -54,16 +56,21 @@ def _in_both_units(size: float, item: InputQuantity, reading: CurveReading) -> s
 def source_working(item: InputQuantity, component: UncertaintyComponent) -> str:
     source, estimate = component.source, component.estimate
     formula, numbers = estimate.formula, estimate.numbers
+    own_unit = source.unit
+    if isinstance(source, ByLevel):
+        formula, numbers = source.working_at(item.value, item.unit)
+    if isinstance(source, MolarMass):
+        own_unit = "g/mol"
     if source.proportional:
         formula, numbers = f"{formula} × |x|", f"{numbers} × {operand(abs(item.value), 6)}"
     if estimate.slope is not None:
         numbers = numbers.format(x=operand(item.value / source.scale_into(item.unit), 6))
     if source.times > 1:
         formula, numbers = f"{formula} × √{source.times}", f"{numbers} × √{source.times}"
-    if source.unit and not source.proportional and source.unit != item.quantity.unit:
+    if own_unit and not source.proportional and own_unit != item.quantity.unit:
         if " " in numbers:
             numbers = f"({numbers})"
-        numbers = with_unit(numbers, source.unit)
+        numbers = with_unit(numbers, own_unit)
     size = figure(component.u(item.value))
     # A standard uncertainty that is taken as it stands has no working.
     if formula == "u₀":

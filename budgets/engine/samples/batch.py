@@ -15,6 +15,7 @@ from budgets.engine.samples.figures import ABOVE, BELOW, INVALID, Figures
 from budgets.engine.samples.level import level_input, no_level_message, solve_level
 from budgets.engine.samples.moving import fill_gaps, moved_input
 from budgets.engine.samples.sums import summands
+from budgets.engine.sources.by_level import ByLevel
 from budgets.engine.statistics import Array, Numeric
 from budgets.engine.translation import gettext as _
 
@@ -134,6 +135,7 @@ class SampleEvaluator:
             self._find_u_at_bounds(figures, outcome, columns)
         figures.bound *= columns.dilution
         self._check_uncertainty(figures)
+        self._check_certificates(figures, moved)
         return figures
 
     def _check_uncertainty(self, figures: Figures) -> None:
@@ -145,6 +147,18 @@ class SampleEvaluator:
         too_large = ~(figures.U + abs(figures.value) < 1e200)  # true for NaN too
         message = _("The uncertainty cannot be calculated at these values. Check their sizes.")
         figures.mark(too_small | too_large, INVALID, message)
+
+    def _check_certificates(self, figures: Figures, moved: list[InputQuantity]) -> None:
+        """Give a caution to the samples that put an input beyond its table of U by level."""
+        for item in moved:
+            if item.symbol not in self.budget.model.used:
+                continue
+            for component in item.components:
+                if not isinstance(component.source, ByLevel):
+                    continue
+                rows = np.flatnonzero(component.source.is_outside(item.value, item.unit))
+                message = _("%s lies beyond the levels of its certificate, so U is extrapolated.")
+                figures.cautions |= dict.fromkeys(rows.tolist(), message % item.symbol)
 
     def inputs_giving(self, results: Array) -> dict[str, Array]:
         """Return the inputs that give each result, by symbol, with NaN where none do.

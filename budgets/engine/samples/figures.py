@@ -1,6 +1,6 @@
 """The figures of many samples as arrays, with each sample's status."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,8 @@ class Figures:
     # U at the bound, for a guard band. The two differ where it could not be solved.
     least_bound_U: Array
     most_bound_U: Array
+    # A message for each row whose U is extrapolated beyond a certificate. Its status stays OK.
+    cautions: dict[int, str] = field(default_factory=dict)
 
     def mark(self, rows: Numeric, status: int, message: str) -> NDArray[np.intp]:
         """Give the chosen rows this status and message, unless they have been marked before.

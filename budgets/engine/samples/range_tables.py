@@ -123,9 +123,12 @@ def _profile(batch: SampleEvaluator, start: Decimal, end: Decimal) -> _Profile:
     levels = float(start) * (1 - _GRID) + float(end) * _GRID
     figures = batch.at_results(levels)
     failed = np.flatnonzero(figures.status != OK).tolist()
+    # A table has no place for a caution, so it stays within the certificates.
+    failed += list(figures.cautions)
     if failed:
+        reasons = figures.cautions | figures.messages
         message = _("The budget gives no U at %s.") % _result_text(batch, levels[failed[0]])
-        raise Refused(Problem("range", f"{message} {figures.messages[failed[0]]}"))
+        raise Refused(Problem("range", f"{message} {reasons[failed[0]]}"))
     if start < 0:
         return _Profile(levels, figures.U, None)
     per_cent = 100 * figures.U / levels

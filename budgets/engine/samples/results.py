@@ -58,11 +58,14 @@ def _results(ids: list[str], figures: Figures, document: Document) -> list[Sampl
     decisions: list[SampleDecision] | list[None] = [None] * len(rows)
     if document.specification:
         decisions = _decisions(document.specification, value, u, dof, expanded)
+    messages = [""] * len(rows)
+    if figures.cautions:
+        messages = [figures.cautions.get(row, "") for row in rows.tolist()]
     in_range = map(
         SampleResult,
         [ids[row] for row in rows.tolist()],
         ["ok"] * len(rows),
-        [""] * len(rows),
+        messages,
         value.tolist(),
         u.tolist(),
         _or_none(dof),

@@ -50,6 +50,10 @@ class BaseSource(Part):
         """Whether u follows the quantity's value."""
         return self.relative
 
+    def value_in(self, target: Unit) -> float | None:
+        """Return the value that this source gives a quantity in `target`, or None for none."""
+        return None
+
     def scale_into(self, target: Unit) -> float:
         """Return the factor from this source's figures into its quantity's unit, `target`."""
         if not self.unit:

@@ -22,6 +22,18 @@ class ReplicatesDetail:
 
 
 @dataclass(frozen=True)
+class IntermediatePrecisionDetail:
+    """The analysis of variance, in the unit of the data even if the source is relative."""
+
+    mean: float
+    means: list[float | None]  # of each group; None if all of it is excluded
+    s_r: float
+    s_between: float
+    s_I: float  # of one result on any day
+    kind: Literal["intermediate_precision"] = "intermediate_precision"
+
+
+@dataclass(frozen=True)
 class BiasEntry:
     label: str
     bias: float
@@ -86,4 +98,11 @@ class LevelsDetail:
     kind: Literal["levels"] = "levels"
 
 
-Detail: TypeAlias = ReplicatesDetail | BiasDetail | RecoveryDetail | SamplingDetail | LevelsDetail
+Detail: TypeAlias = (
+    ReplicatesDetail
+    | IntermediatePrecisionDetail
+    | BiasDetail
+    | RecoveryDetail
+    | SamplingDetail
+    | LevelsDetail
+)

@@ -52,6 +52,7 @@ class OneWay(NamedTuple):
     s_within: float
     s_between: float
     p: float  # the chance that the means differ so much without a cause
+    group_size: float  # the effective one, where groups differ in size
 
 
 def one_way(groups: list[list[float]]) -> OneWay:
@@ -66,7 +67,7 @@ def one_way(groups: list[list[float]]) -> OneWay:
     p = statistics.f_tail(between, dof_between, within, dof_within)
     if between and not within:
         p = 0.0
-    return OneWay(math.sqrt(within / dof_within), math.sqrt(variance), p)
+    return OneWay(math.sqrt(within / dof_within), math.sqrt(variance), p, group_size)
 
 
 class LevelFit(NamedTuple):

@@ -7,6 +7,7 @@ from budgets.engine.review.findings import (
     conversions,
     quality_control,
     replicates,
+    stated_values,
     validity,
 )
 from budgets.engine.review.findings.answers import with_answers
@@ -28,6 +29,8 @@ CHECKS = (
     calibration.unequal_scatter,
     calibration.unsuited_weights,
     calibration.weights_from_few_replicates,
+    stated_values.outside_certificate,
+    stated_values.molar_mass_differs,
     replicates.outlier,
     replicates.zero_scatter,
     replicates.between_groups,

@@ -12,6 +12,7 @@ from budgets.engine.result.rounding import as_given, figure, with_unit
 from budgets.engine.review.findings import sizes
 from budgets.engine.review.findings.review import Review, warning
 from budgets.engine.sources.kinds import Replicates, Resolution
+from budgets.engine.sources.observed import ObservedSource
 from budgets.engine.sources.variance_fits import one_way
 from budgets.engine.translation import gettext as _
 
@@ -48,7 +49,7 @@ def _series(item: InputQuantity) -> Iterator[tuple[str, list[list[float]]]]:
     if item.reading and item.reading.given.responses:
         yield f"{item.where}.reading.responses", [item.reading.given.responses]
     for component in item.components:
-        if isinstance(component.source, Replicates):
+        if isinstance(component.source, ObservedSource):
             yield component.where, component.source.kept
 
 
@@ -84,7 +85,7 @@ def zero_scatter(review: Review) -> Iterator[Finding]:
         if any(isinstance(c.source, Resolution) and c.size for c in item.components):
             continue
         for component in item.components:
-            if isinstance(component.source, Replicates) and not component.size:
+            if isinstance(component.source, ObservedSource) and not component.size:
                 message = _(
                     "The replicates of %s are all equal, so they add no uncertainty. "
                     "Record more digits, or add the display's resolution as a source."
@@ -120,7 +121,7 @@ def between_groups(review: Review) -> Iterator[Finding]:
             message = _(
                 "The groups of %(symbol)s differ from each other with s = %(between)s, but only "
                 "the s = %(within)s within them is counted. If they are one material on several "
-                "days, U is too small: enter one result from each day as plain replicates."
+                "days, U is too small: enter them as “One material on several days”."
             )
             message %= {
                 "symbol": item.symbol,

@@ -9,6 +9,7 @@ from budgets.engine.result.parts import Finding
 from budgets.engine.result.rounding import as_given, figure, percent, round_result, with_unit
 from budgets.engine.review.findings import sizes
 from budgets.engine.review.findings.review import Review, note, warning
+from budgets.engine.sources.by_level import ByLevel
 from budgets.engine.sources.kinds import Expanded, ReferenceSet
 from budgets.engine.sources.top_down import CrmBias
 from budgets.engine.statistics import t_probability
@@ -63,7 +64,7 @@ def _coverage_factors(review: Review) -> Iterator[tuple[str, str, float]]:
     for item in review.budget.used_inputs:
         for component in item.components:
             source, factors = component.source, set()
-            if isinstance(source, Expanded):
+            if isinstance(source, Expanded | ByLevel):
                 factors = {source.k}
             elif isinstance(source, ReferenceSet):
                 factors = {material.k for material in source.materials}
