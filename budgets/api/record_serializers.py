@@ -19,6 +19,7 @@ from budgets.models import (
     Method,
     ReferenceMaterial,
 )
+from budgets.models.equipment import MOST_LOADS
 
 _VERSIONING = ["version", "updated_by"]
 _BOOKKEEPING = [*_VERSIONING, "phrases"]
@@ -66,6 +67,12 @@ class CertificateSerializer(RecordSerializer):
 
     instrument = Link(queryset=Instrument.objects.all(), required=False, allow_null=True)
     glassware = Link(queryset=Glassware.objects.all(), required=False, allow_null=True)
+    u_by_load = serializers.ListField(
+        child=serializers.ListField(child=Number(), min_length=2, max_length=2),
+        required=False,
+        max_length=MOST_LOADS,
+        help_text="Pairs of a load in `load_unit` and its U in `unit`, in order of load.",
+    )
     checked = Flag(
         write_only=True,
         required=False,

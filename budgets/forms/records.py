@@ -5,10 +5,15 @@ from typing import Any
 from django import forms
 from django.core import signing
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from budgets.engine.problems import Invalid
 from budgets.forms.base import Condition, Row, RowForm, Section
 from budgets.forms.fields import field_for
+from budgets.imports.numbers import Unreadable
+from budgets.imports.printed.amounts import Amount
+from budgets.imports.printed.statements import read_statement
 from budgets.models import (
     Certificate,
     CertifiedValue,
@@ -16,11 +21,14 @@ from budgets.models import (
     Instrument,
     Method,
     ReferenceMaterial,
+    certificate_wording,
 )
 from budgets.reference.tables import Tolerance, glassware_standards
+from budgets.services.recording.as_printed import put_load_table
 from budgets.services.refusals import NotAllowed
 from budgets.services.uploads import keep_scan
 
+BALANCE_FIELDS = ("balance_class", "verification_interval")
 _IDENTITY = Section(_("Identity and notes"), ["maker serial_number location", "notes"], folded=True)
 
 
@@ -142,12 +150,25 @@ class CertificateForm(ScanForm[Certificate]):
     checked = forms.BooleanField(
         label=_("I have checked this against the certificate"), required=False
     )
+    u_by_load = forms.CharField(
+        label=_("U by load"),
+        required=False,
+        widget=forms.Textarea(attrs={"rows": 2}),
+        help_text=_("Each load with its U, such as: 1 g 0.06 mg; 20 g 0.08 mg."),
+    )
     sections = [
         Section(_("Certificate"), ["number issuer", "issued_on valid_until", "upload"]),
         Section(
             _("Figures as the certificate prints them. Each one that you fill in counts."),
-            ["expanded_u k unit", "max_error repeatability", "deviation dof", "checked"],
+            ["expanded_u k unit", "max_error repeatability", "deviation dof"],
         ),
+        Section(_("If U depends on the load"), ["u_slope", "u_by_load"], folded=True),
+        Section(
+            _("If it is a balance's verification certificate"),
+            ["balance_class verification_interval"],
+            folded=True,
+        ),
+        Section("", ["checked"]),
     ]
 
     class Meta:
@@ -164,6 +185,10 @@ class CertificateForm(ScanForm[Certificate]):
             "repeatability",
             "deviation",
             "dof",
+            "u_slope",
+            "u_by_load",
+            "balance_class",
+            "verification_interval",
         ]
         formfield_callback = field_for
 
@@ -171,6 +196,45 @@ class CertificateForm(ScanForm[Certificate]):
         super().prepare()
         if not (self.is_bound and self.instance.predecessor):
             del self.fields["checked"]
+        if self.instance.glassware:
+            for name in BALANCE_FIELDS:
+                del self.fields[name]
+        self.initial["u_by_load"] = certificate_wording.load_table(self.instance)
+
+    def clean(self) -> None:
+        super().clean()
+        if "u_by_load" not in self.cleaned_data or "unit" not in self.cleaned_data:
+            self.cleaned_data.pop("u_by_load", None)
+            return
+        table = Certificate(unit=self.cleaned_data["unit"])
+        try:
+            if points := self._load_table():
+                put_load_table(table, points)
+        except (Invalid, Unreadable) as fault:
+            self.add_error("u_by_load", str(fault))
+            return
+        self.cleaned_data.update(u_by_load=table.u_by_load, unit=table.unit)
+        self.instance.u_by_load, self.instance.load_unit = table.u_by_load, table.load_unit
+
+    def _load_table(self) -> list[tuple[Amount, Amount]]:
+        text, stored = self.cleaned_data["u_by_load"], self.instance
+        if text == self.initial["u_by_load"]:  # the API takes tables that no text is read as
+            return [
+                (Amount(load, stored.load_unit), Amount(figure, stored.unit))
+                for load, figure in stored.u_by_load
+            ]
+        if not text:
+            return []
+        statement = read_statement(text)
+        if not statement.points:
+            raise Invalid(
+                gettext("Give two loads or more, rising, each with its U and their units.")
+            )
+        if statement.k and "k" in self.cleaned_data:
+            self.cleaned_data["k"] = self.cleaned_data["k"] or statement.k
+            if self.cleaned_data["k"] != statement.k:
+                raise Invalid(gettext("This names another k than the box for k."))
+        return statement.points
 
     def _post_clean(self) -> None:
         self.instance.checked = self.cleaned_data.get("checked", False)

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from budgets.forms.base import RowForm
 from budgets.forms.fields import DateField, NumberField
 from budgets.forms.records import (
+    BALANCE_FIELDS,
     CertificateForm,
     CertifiedValueForm,
     GlasswareForm,
@@ -65,6 +66,8 @@ def _columns(sheet: tuple[FormClass, FormClass]) -> list[RegisterColumn]:
     columns = []
     for form in sheet:
         columns += [RegisterColumn(form, name) for name in form._meta.fields or []]
+    if GlasswareForm in sheet:
+        columns = [column for column in columns if column.name not in BALANCE_FIELDS]
     if CertificateForm in sheet:
         columns.append(RegisterColumn(CertificateForm, "checked"))
     return columns

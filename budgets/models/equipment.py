@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from datetime import date
 from functools import cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import ValidationError
@@ -11,15 +12,22 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from budgets.engine.document import limits
 from budgets.engine.problems import Invalid
-from budgets.engine.result.rounding import as_given, with_unit
+from budgets.engine.result.rounding import as_given
+from budgets.engine.sources.balance_classes import BALANCE_CLASSES
 from budgets.engine.units.algebra import conversion, parse_unit
+from budgets.models import certificate_wording
 from budgets.models.base import Record, WithScan, validate_positive, validate_unit
 from budgets.models.changes import WithChangeRules, changed_fields
+from budgets.models.fields import JsonText
+from budgets.models.renewals import surprises_in_renewal
 from budgets.reference.tables import Tolerance, tabulated_tolerance
 
 if TYPE_CHECKING:
     from django.db.models.fields.related_descriptors import RelatedManager
+
+MOST_LOADS = 50
 
 
 class Equipment(Record):
@@ -90,9 +98,13 @@ class Glassware(Equipment):
         FINE_BURETTE = "burette_fine_scale", _("Fine-scale burette")
         CYLINDER = "cylinder", _("Measuring cylinder")
         TUBE = "tube", _("Graduated tube")
+        COLORIMETRIC_TUBE = "colorimetric_tube", _("Colorimetric tube")
 
     ONE_MARK = (Kind.FLASK, Kind.WIDE_FLASK, Kind.ONE_MARK_PIPETTE)
-    CONTAINERS = (Kind.FLASK, Kind.WIDE_FLASK, Kind.CYLINDER, Kind.TUBE)
+    # These measure their full size unless a volume is given. A colorimetric tube may have a lower
+    # mark too, so it takes a smaller volume where the others refuse one.
+    FILLED_TO_A_MARK = (*ONE_MARK, Kind.COLORIMETRIC_TUBE)
+    CONTAINERS = (Kind.FLASK, Kind.WIDE_FLASK, Kind.CYLINDER, Kind.TUBE, Kind.COLORIMETRIC_TUBE)
     CLASSES = [("A", "A"), ("B", "B"), ("In", _("In (to contain)")), ("Ex", _("Ex (to deliver)"))]
 
     kind = models.CharField(_("kind"), max_length=40, choices=Kind)
@@ -208,6 +220,24 @@ class Glassware(Equipment):
         return None
 
 
+def validate_load_table(rows: Any) -> None:
+    """Refuse anything but pairs of a load and its U, in order of load."""
+    if not isinstance(rows, list) or not 2 <= len(rows) <= MOST_LOADS:
+        raise ValidationError(_("Give from 2 to %s loads, each with its U.") % MOST_LOADS)
+    for row in rows:
+        if not (isinstance(row, list) and len(row) == 2 and all(map(_is_a_size, row)) and row[1]):
+            raise ValidationError(_("Each row is a load of 0 or more, and a U of more than 0."))
+    for lighter, heavier in pairwise(rows):
+        if heavier[0] <= lighter[0]:
+            raise ValidationError(_("Give each load once, from the smallest to the greatest."))
+
+
+def _is_a_size(figure: Any) -> bool:
+    if type(figure) not in (int, float):
+        return False
+    return bool(figure == 0 or limits.SMALLEST <= figure <= limits.LARGEST)
+
+
 class Certificate(Record, WithScan, WithChangeRules):
     """The figures as printed. Each one that is filled in becomes a source in budgets."""
 
@@ -217,7 +247,7 @@ class Certificate(Record, WithScan, WithChangeRules):
     glassware = models.ForeignKey(
         Glassware, models.CASCADE, null=True, editable=False, related_name="certificates"
     )
-    number = models.CharField(_("certificate number"), max_length=100)
+    number = models.CharField(_("certificate number"), max_length=100, blank=True)
     issuer = models.CharField(_("issuer"), max_length=200, blank=True)
     issued_on = models.DateField(_("date of issue"), null=True, blank=True)
     valid_until = models.DateField(_("valid until"), null=True, blank=True)
@@ -230,6 +260,17 @@ class Certificate(Record, WithScan, WithChangeRules):
     )
     expanded_u = models.FloatField(
         _("expanded uncertainty U"), null=True, blank=True, validators=[validate_positive]
+    )
+    u_slope = models.FloatField(
+        _("b, if U = a + b × reading"),
+        null=True,
+        blank=True,
+        validators=[validate_positive],
+        help_text=_("A pure number, such as 4×10⁻⁶. Give a as the expanded uncertainty."),
+    )
+    u_by_load = JsonText(_("U by load"), default=list, blank=True, validators=[validate_load_table])
+    load_unit = models.CharField(
+        _("unit of the loads"), max_length=100, blank=True, validators=[validate_unit]
     )
     k = models.FloatField(
         _("coverage factor k"), null=True, blank=True, validators=[MinValueValidator(1)]
@@ -255,6 +296,19 @@ class Certificate(Record, WithScan, WithChangeRules):
     repeatability = models.FloatField(
         _("repeatability s"), null=True, blank=True, validators=[validate_positive]
     )
+    balance_class = models.CharField(
+        _("class of a verified balance"),
+        max_length=4,
+        blank=True,
+        choices=[(name, name) for name in BALANCE_CLASSES],
+    )
+    verification_interval = models.FloatField(
+        _("verification scale interval e"),
+        null=True,
+        blank=True,
+        validators=[validate_positive],
+        help_text=_("With the class, it gives the maximum permissible error at each load."),
+    )
 
     fixed_fields = ("instrument", "glassware")
     # Not stored. Whoever enters a renewal sets it, to accept figures unlike the last ones.
@@ -273,7 +327,7 @@ class Certificate(Record, WithScan, WithChangeRules):
         ]
 
     def __str__(self) -> str:
-        return self.translated(self.number)
+        return self.translated(self.number) or str(_("Certificate without a number"))
 
     @property
     def item(self) -> Instrument | Glassware:
@@ -288,6 +342,24 @@ class Certificate(Record, WithScan, WithChangeRules):
     @property
     def is_relative(self) -> bool:
         return self.unit in ("%", "％")
+
+    @property
+    def has_u(self) -> bool:
+        """Whether it gives an expanded uncertainty: one figure, a + b × reading, or a table."""
+        return bool(self.expanded_u or self.u_slope or self.u_by_load)
+
+    @property
+    def has_max_error(self) -> bool:
+        """Whether it gives a maximum permissible error: as a figure, or by class and e."""
+        return bool(self.max_error or self.verification_interval)
+
+    @property
+    def has_figures(self) -> bool:
+        return self.has_u or self.has_max_error or bool(self.deviation or self.repeatability)
+
+    @property
+    def figures_in_words(self) -> list[str]:
+        return certificate_wording.figures_in_words(self)
 
     @cached_property
     def predecessor(self) -> "Certificate | None":
@@ -305,25 +377,64 @@ class Certificate(Record, WithScan, WithChangeRules):
             message = _("Give the date: the latest certificate is the one that counts.")
             raise ValidationError({"issued_on": message})
         self._check_figures()
-        if self.predecessor and not self.checked:
-            self._question_renewal(self.predecessor)
+        if not (self.number or self.has_figures):
+            raise ValidationError({"number": _("Give the certificate's number, or its figures.")})
+        if self.predecessor is None or self.checked:
+            return
+        if surprises := surprises_in_renewal(self, self.predecessor):
+            raise ValidationError({"checked": surprises})
 
     def _check_figures(self) -> None:
         faults: dict[str, Any] = {}
-        if self.expanded_u and not self.k:
+        if self.has_u and not self.k:
             faults["k"] = _("Give k as the certificate prints it. It is never assumed.")
-        if (self.k or self.dof) and not self.expanded_u:
+        if (self.k or self.dof) and not self.has_u:
             faults["expanded_u"] = _("Give the U that goes with this k.")
-        if not self.unit and (
-            self.expanded_u or self.max_error or self.deviation or self.repeatability
-        ):
+        if self.has_figures and not self.unit:
             faults["unit"] = _("Give the unit that the certificate prints, or the per cent sign.")
         elif self.unit and not self.is_relative and (fault := self._unit_fault()):
             faults["unit"] = fault
         if self.valid_until and self.valid_until < self.start:
             faults["valid_until"] = _("This is before the date of issue.")
+        faults = self._faults_in_u_by_level() | self._faults_in_verification() | faults
         if faults:
             raise ValidationError(faults)
+
+    def _faults_in_u_by_level(self) -> dict[str, Any]:
+        if self.is_relative and (self.u_slope or self.u_by_load):
+            return {"unit": _("A U that follows the reading needs the reading's own unit.")}
+        if self.u_slope and self.u_slope >= 1:
+            return {"u_slope": _("With this b, U would be larger than the reading. Is it in ppm?")}
+        if not self.u_by_load:
+            if self.load_unit:
+                return {"load_unit": _("This goes with a table of U by load.")}
+            return {}
+        if self.expanded_u or self.u_slope:
+            return {"u_by_load": _("Give U as a figure or as a table, not both.")}
+        if not self.load_unit:
+            return {"load_unit": _("Give the unit of the loads, such as g.")}
+        if self.unit:
+            try:
+                conversion(parse_unit(self.load_unit), parse_unit(self.unit))
+            except Invalid as fault:
+                return {"load_unit": fault.message}
+        return {}
+
+    def _faults_in_verification(self) -> dict[str, Any]:
+        if not (self.balance_class or self.verification_interval):
+            return {}
+        if self.instrument is None or self.instrument.kind != Instrument.Kind.BALANCE:
+            return {"balance_class": _("Only a balance has this.")}
+        if not self.balance_class:
+            return {"balance_class": _("Give the class that goes with this e.")}
+        if not self.verification_interval:
+            return {"verification_interval": _("Give the e that goes with this class.")}
+        if self.is_relative:
+            return {"unit": _("Give a unit of mass, such as g or mg.")}
+        if self.max_error:
+            message = _("The class and e give this error already. It would be counted twice.")
+            return {"max_error": message}
+        return {}
 
     def _unit_fault(self) -> str | None:
         """Say why the unit does not suit the item. Only balances and glassware have a known one."""
@@ -338,32 +449,3 @@ class Certificate(Record, WithScan, WithChangeRules):
         except Invalid as fault:
             return fault.message
         return None
-
-    def _question_renewal(self, last: "Certificate") -> None:
-        """Refuse a figure that is left out or ten times off: budgets would change unnoticed."""
-        try:
-            scale = conversion(parse_unit(self.unit), parse_unit(last.unit))
-        except Invalid:
-            scale = None
-        surprises = []
-        for name in ("expanded_u", "max_error", "repeatability"):
-            before, after = getattr(last, name), getattr(self, name)
-            if not before:
-                continue
-            if not after:
-                message = _(
-                    "The last certificate gave %(figure)s: %(last)s. Budgets will lose that source."
-                )
-            elif scale and not 0.1 < after * scale / before < 10:
-                message = _(
-                    "The last certificate gave %(figure)s: %(last)s. This is "
-                    "far from it; check the unit."
-                )
-            else:
-                continue
-            figure = getattr(Certificate, name).field.verbose_name
-            surprises.append(
-                message % {"figure": figure, "last": with_unit(as_given(before), last.unit)}
-            )
-        if surprises:
-            raise ValidationError({"checked": surprises})

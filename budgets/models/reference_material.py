@@ -66,7 +66,7 @@ class CertifiedValue(Versioned, WithChangeRules):
     material = models.ForeignKey(
         ReferenceMaterial, models.CASCADE, editable=False, related_name="values"
     )
-    analyte = models.CharField(_("analyte"), max_length=100)
+    analyte = models.CharField(_("analyte"), max_length=100, blank=True)
     value = models.FloatField(_("certified value"), validators=[validate_positive])
     unit = models.CharField(_("unit"), max_length=100, blank=True, validators=[validate_unit])
     stated_as = models.CharField(
@@ -96,8 +96,11 @@ class CertifiedValue(Versioned, WithChangeRules):
         ordering = ["material__code", "analyte", "id"]
 
     def __str__(self) -> str:
-        value = with_unit(as_given(self.value), self.unit)
-        return f"{self.material.code_and_lot} · {self.analyte} {value}"
+        return f"{self.material.code_and_lot} · {self.analyte_and_value}"
+
+    @property
+    def analyte_and_value(self) -> str:
+        return f"{self.analyte} {with_unit(as_given(self.value), self.unit)}".strip()
 
     def clean(self) -> None:
         self._refuse_unused_figures()

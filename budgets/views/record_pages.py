@@ -11,7 +11,7 @@ from django.http import Http404
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine.result.rounding import as_given, with_unit
+from budgets.engine.result.rounding import as_given
 from budgets.forms import records as forms
 from budgets.forms.base import RowForm
 from budgets.forms.fields import field_for
@@ -58,7 +58,7 @@ class RecordPages:
 
 
 def _values(material: ReferenceMaterial) -> str:
-    values = [f"{v.analyte} {with_unit(as_given(v.value), v.unit)}" for v in material.values.all()]
+    values = [value.analyte_and_value for value in material.values.all()]
     if len(values) > 3:
         values[3:] = ["…"]
     return ", ".join(values)
@@ -146,7 +146,7 @@ _KINDS = [
         _("Add a certificate on the page of its instrument or glassware."),
         ["number", "issuer", "instrument__code", "instrument__name", "glassware__code"],
         [
-            (_("Number"), lambda certificate: certificate.number),
+            (_("Number"), lambda certificate: certificate),
             (_("Item"), lambda certificate: certificate.item),
             (_("Issuer"), lambda certificate: certificate.issuer),
             (_("Issued"), lambda certificate: certificate.issued_on),

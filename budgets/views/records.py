@@ -17,7 +17,7 @@ from budgets.forms.fields import latest_runs
 from budgets.forms.import_choices import ROLES
 from budgets.forms.pasting import PasteForm
 from budgets.forms.series import SeriesPaste
-from budgets.models import Record, Run
+from budgets.models import Certificate, Record, Run, certificate_wording
 from budgets.services.audit import owner_of
 from budgets.services.evaluating.single_runs import evaluate_series, fit_run
 from budgets.services.record_kinds import usage
@@ -68,7 +68,10 @@ def record_page(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     kind = pages_of(slug)
     record = get_object_or_404(kind.model, pk=pk)
     notices = []
-    if slug not in ("methods", "certificates"):
+    if isinstance(record, Certificate):
+        if record == record.item.certificate:
+            notices = [n for n in notices_about(record.item) if n.code == "record-incomplete"]
+    elif slug != "methods":
         notices = list(notices_about(record))
     context: dict[str, Any] = {
         "kind": kind,
@@ -105,7 +108,9 @@ def _facts(record: Record) -> Iterator[tuple[str, str]]:
             value = display()
         else:
             value = getattr(record, field.name)
-        if field.name == "robust" and not value:
+        if isinstance(record, Certificate) and field.name == "u_by_load":
+            value = certificate_wording.load_table(record)
+        if field.name == "load_unit" or (field.name == "robust" and not value):
             continue
         if field.editable and not field.primary_key and value not in (None, ""):
             yield str(capfirst(field.verbose_name)), _shown(record, value)

@@ -71,7 +71,6 @@ CERTIFICATE = {"part__number": "C-1", "part__expanded_u": "0.3", "part__k": "2",
         ({"part__unit": ""}, "unit"),
         ({"part__unit": "mL"}, "unit"),
         ({"part__unit": "Mg"}, "unit"),
-        ({"part__number": ""}, "number"),
     ],
 )
 def test_a_certificate_needs_its_figures_whole(web, changes, field):

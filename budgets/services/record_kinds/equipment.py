@@ -9,11 +9,14 @@ from django.db.models import Exists, OuterRef, Prefetch
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from budgets.engine.problems import Invalid
+from budgets.engine.sources.balance_classes import error_bands
 from budgets.imports.numbers import shift_decimal
-from budgets.models import AuditEntry, Certificate, Equipment
+from budgets.imports.printed.amounts import Amount
+from budgets.models import AuditEntry, Certificate, Equipment, certificate_wording
 from budgets.models.choices import CertificateChoices
 from budgets.services.fields import Fields
-from budgets.services.record_kinds.base import Parts, RecordKind, State
+from budgets.services.record_kinds.base import Notice, Parts, RecordKind, State, listed
 
 Item = TypeVar("Item", bound=Equipment)
 
@@ -38,7 +41,8 @@ class EquipmentKind(RecordKind[Item]):
     def evidence(self, record: Item) -> Fields:
         fields: Fields = {"record": record.code, "description": self.describe(record)}
         if certificate := record.certificate:
-            fields["certificate"] = str(certificate)
+            fields["description"] = listed([fields["description"], _by_level(certificate)])
+            fields["certificate"] = certificate.translated(certificate.number)
             fields["issuer"] = certificate.issuer
             fields["date"] = certificate.issued_on
             fields["valid_until"] = certificate.valid_until
@@ -55,6 +59,23 @@ class EquipmentKind(RecordKind[Item]):
         if record.certificate is None:
             return None
         return record.certificate.valid_until
+
+    def notices(self, record: Item) -> Iterator[Notice]:
+        yield from super().notices(record)
+        certificate = record.certificate
+        if certificate is None or certificate.is_phrase(certificate.number):  # an example's
+            return
+        missing = []
+        if not certificate.number:
+            missing.append(_("certificate number"))
+        if certificate.issued_on is None:
+            missing.append(_("date of issue"))
+        if missing:
+            message = _(
+                "The certificate of %(record)s lacks: %(missing)s. Complete it when you can."
+            )
+            message %= {"record": record.code, "missing": listed(missing)}
+            yield Notice("record-incomplete", "note", record.code, message)
 
     def candidates_for_due(self, horizon: date) -> Sequence[Item]:
         in_force = Certificate.objects.filter(retired=False, issued_on__lte=timezone.localdate())
@@ -88,6 +109,13 @@ class EquipmentKind(RecordKind[Item]):
         return super().is_reported(record, parts, entry, name)
 
 
+def _by_level(certificate: Certificate) -> str:
+    """The figures that follow the reading, which a report's working shows at one reading only."""
+    return listed(
+        [certificate_wording.u_by_level(certificate), certificate_wording.verification(certificate)]
+    )
+
+
 def shared_error(item: Equipment, term: str, choices: CertificateChoices) -> Fields:
     """The field that makes one item's error the same error in each of its uses."""
     if choices.independent:
@@ -101,9 +129,12 @@ def _error_name(item: Equipment, term: str) -> str:
 
 
 def certificate_sources(
-    item: Equipment, choices: CertificateChoices, times: int = 1
+    item: Equipment, choices: CertificateChoices, times: int = 1, load: Amount | None = None
 ) -> list[Fields]:
-    """A source for each figure on the item's current certificate."""
+    """A source for each figure on the item's current certificate.
+
+    Raises `Invalid` for a verified balance if the `load` is not known.
+    """
     certificate = item.certificate
     if certificate is None:
         return []
@@ -120,15 +151,22 @@ def certificate_sources(
         return source | shared_error(item, term, choices)
 
     sources = []
-    if certificate.expanded_u:
-        figures = as_printed("U", certificate.expanded_u)
+    if certificate.has_u:
+        if certificate.u_slope or certificate.u_by_load:
+            kind, figures = "by_level", _u_by_level(certificate)
+        else:
+            kind, figures = "expanded", as_printed("U", certificate.expanded_u or 0)
         figures["k"] = certificate.k
         if certificate.dof:
             figures["dof"] = certificate.dof
-        sources.append(calibration(_("Calibration certificate"), "expanded", "U", figures))
+        sources.append(calibration(_("Calibration certificate"), kind, "U", figures))
     if certificate.max_error:
         figures = as_printed("half_width", certificate.max_error)
         figures["distribution"] = choices.distribution
+        sources.append(calibration(_("Maximum permissible error"), "limits", "MPE", figures))
+    if certificate.verification_interval:
+        figures = as_printed("half_width", _max_error_at(load, certificate))
+        figures["distribution"] = "rectangular"
         sources.append(calibration(_("Maximum permissible error"), "limits", "MPE", figures))
     if certificate.deviation:
         figures = as_printed("u", abs(certificate.deviation))
@@ -138,3 +176,24 @@ def certificate_sources(
         source = {"label": _("Repeatability"), "kind": "standard", "covers": "step"}
         sources.append(source | as_printed("u", certificate.repeatability))
     return sources
+
+
+def _u_by_level(certificate: Certificate) -> Fields:
+    unit = certificate.unit
+    if not certificate.u_by_load:
+        return {"a": certificate.expanded_u or 0.0, "b": certificate.u_slope, "unit": unit}
+    points = []
+    for load, expanded_u in certificate.u_by_load:
+        points.append([Amount(load, certificate.load_unit).in_unit(unit), expanded_u])
+    return {"points": points, "unit": unit}
+
+
+def _max_error_at(load: Amount | None, certificate: Certificate) -> float:
+    if load is None:
+        raise Invalid(_("Enter its value."))
+    assert certificate.verification_interval
+    *lower, last = error_bands(certificate.balance_class, certificate.verification_interval)
+    for band in lower:
+        if band.up_to and abs(load.in_unit(certificate.unit)) <= band.up_to:
+            return band.limit
+    return last.limit

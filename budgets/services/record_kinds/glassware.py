@@ -35,7 +35,7 @@ class GlasswareKind(EquipmentKind[Glassware]):
             raise Invalid(fault)
         picked = volume_sources(item, VolumeChoices.of(source), laboratory)
         # How much a burette or a graduated pipette delivered is for the analyst to say.
-        if item.kind in Glassware.ONE_MARK:
+        if item.kind in Glassware.FILLED_TO_A_MARK:
             picked.value = item.nominal_ml * one_ml
         return picked
 
@@ -56,7 +56,7 @@ class GlasswareKind(EquipmentKind[Glassware]):
 def uses_tolerance(item: Glassware) -> bool:
     """True until a certificate gives a figure for the item's own calibration."""
     certificate = item.certificate
-    return not (certificate and (certificate.expanded_u or certificate.max_error))
+    return not (certificate and (certificate.has_u or certificate.has_max_error))
 
 
 def _uses_filling(item: Glassware) -> bool:

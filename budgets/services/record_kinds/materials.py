@@ -21,12 +21,14 @@ from budgets.models.choices import ItemChoices
 from budgets.models.reference_material import in_fixed_order
 from budgets.services.fields import Fields
 from budgets.services.record_kinds.base import (
+    Notice,
     Parts,
     Picked,
     RecordKind,
     State,
     Use,
     fill_foreign_key,
+    listed,
 )
 
 _ROUTES_TO_A_VALUE = (
@@ -82,6 +84,18 @@ class MaterialKind(RecordKind[ReferenceMaterial]):
 
     def valid_until(self, record: ReferenceMaterial) -> date | None:
         return record.expires_on
+
+    def notices(self, record: ReferenceMaterial) -> Iterator[Notice]:
+        yield from super().notices(record)
+        is_an_example = record.is_phrase(record.name)
+        if record.lot or record.certificate_number or is_an_example:
+            return
+        missing = [_("lot"), _("certificate number")]
+        if record.expires_on is None:
+            missing.append(_("expiry date"))
+        message = _("The record of %(record)s lacks: %(missing)s. Complete it when you can.")
+        message %= {"record": record.code, "missing": listed(missing)}
+        yield Notice("record-incomplete", "note", record.code, message)
 
     def candidates_for_due(self, horizon: date) -> Sequence[ReferenceMaterial]:
         return list(ReferenceMaterial.objects.filter(retired=False, expires_on__lte=horizon))
