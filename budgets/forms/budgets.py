@@ -1,6 +1,7 @@
 """Forms for a budget as a whole."""
 
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 from django import forms
 from django.utils.translation import gettext
@@ -8,14 +9,17 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.document import limits
 from budgets.engine.document.checks import load_json
+from budgets.engine.problems import Invalid
 from budgets.forms.base import Condition, Form, RowForm, Section
 from budgets.forms.fields import NumberField, RecordField, UnitField, field_for
 from budgets.models import Answer, Budget, ChecklistItem, Correlation, Method
 from budgets.reference.method_templates import (
     DEFAULT_STANDARDS,
+    DEFAULT_TEMPLATE,
     METHOD_TEMPLATES,
     OPTIONS,
     STANDARDS,
+    TEMPLATE_GROUPS,
 )
 
 
@@ -23,35 +27,56 @@ def _method_field() -> RecordField:
     return RecordField(Method.objects.all(), records="methods", label=_("Method"), required=False)
 
 
+class StartChoice(NamedTuple):
+    """One of the things that a budget can start from, in the reader's language."""
+
+    key: str
+    name: str
+    description: str
+
+
 class StartForm(Form):
     title = forms.CharField(
-        label=_("Title"), max_length=500, help_text=_("Such as: Lead in soil by ICP-MS.")
+        label=_("Title"),
+        max_length=500,
+        help_text=_("Such as: Lead in soil by ICP-MS."),
+        widget=forms.TextInput(attrs={"autofocus": True}),
     )
-    method = _method_field()
-    template = forms.ChoiceField(label=_("Start from"), widget=forms.RadioSelect, initial="solid")
+    template = forms.ChoiceField(
+        label=_("Start from"), widget=forms.RadioSelect, initial=DEFAULT_TEMPLATE
+    )
     standards = forms.ChoiceField(
         label=_("The calibration standards are"), initial=DEFAULT_STANDARDS
-    )
-    unit = UnitField(
-        label=_("Unit of the result"),
-        help_text=_("Such as mg/kg or µg/L. It can be changed later."),
     )
     level = NumberField(
         label=_("A typical result"),
         help_text=_("U is stated at this level, and recalculated for each sample."),
     )
+    unit = UnitField(
+        label=_("Unit of the result"),
+        help_text=_("Such as mg/kg or µg/L. It can be changed later."),
+    )
+    method = _method_field()
+    sections = [
+        Section("", ["title", "template", " ".join(OPTIONS), "standards level unit method"])
+    ]
 
     def prepare(self) -> None:
-        self.templates = METHOD_TEMPLATES
-        self.offer("template", [(key, gettext(t.name)) for key, t in METHOD_TEMPLATES.items()])
+        self.groups: dict[str, list[StartChoice]] = {}
+        for group, templates in TEMPLATE_GROUPS.items():
+            self.groups[gettext(group)] = [
+                StartChoice(key, gettext(template.name), gettext(template.description))
+                for key, template in templates.items()
+            ]
+        offered = chain.from_iterable(self.groups.values())
+        self.offer("template", [(choice.key, choice.name) for choice in offered])
         self.offer("standards", [(key, gettext(text)) for key, text in STANDARDS.items()])
-        calibrated = tuple(
-            key for key, template in METHOD_TEMPLATES.items() if template.has_standards
-        )
-        with_level = tuple(key for key, template in METHOD_TEMPLATES.items() if template.has_level)
+
+        calibrated = [key for key, template in METHOD_TEMPLATES.items() if template.has_standards]
+        with_level = [key for key, template in METHOD_TEMPLATES.items() if template.has_level]
         self.conditions = {
-            "standards": Condition("template", calibrated),
-            "level": Condition("template", with_level),
+            "standards": Condition("template", tuple(calibrated)),
+            "level": Condition("template", tuple(with_level)),
         }
         for option, label in OPTIONS.items():
             self.fields[option] = forms.BooleanField(label=gettext(label), required=False)
@@ -59,10 +84,15 @@ class StartForm(Form):
                 key for key, template in METHOD_TEMPLATES.items() if option in template.options
             )
             self.conditions[option] = Condition("template", offering)
-        self.sections = [
-            Section("", ["title", "method", "template"]),
-            Section("", ["standards level unit", *OPTIONS]),
-        ]
+
+    def clean(self) -> None:
+        super().clean()
+        if self.errors:
+            return
+        try:
+            self.options()
+        except Invalid as fault:
+            self.add_error(None, fault.message)
 
     def budget(self) -> Budget:
         data = self.cleaned_data

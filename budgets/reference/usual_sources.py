@@ -68,6 +68,22 @@ USUAL_SOURCES = {
         factor("f_matrix", _("Matrix effects")),
         (_IN_BIAS, _("The standards are matched to the matrix of the samples."), _TESTED),
     ),
+    "linearity": UsualSource(
+        _("Response not in proportion to the concentration"),
+        factor("f_lin", _("Linearity")),
+        (
+            _("The standard is close to the sample in concentration."),
+            _("The validation showed a straight line through zero over this range."),
+        ),
+    ),
+    "internal_standard": UsualSource(
+        _("Addition of the internal standard"),
+        factor("f_is", _("Addition of the internal standard")),
+        (
+            _IN_PRECISION,
+            _("It is added on line, at the same rate to standards and samples."),
+        ),
+    ),
     "digestion": UsualSource(
         _("Incomplete digestion or losses"),
         factor("f_digestion", _("Digestion")),
@@ -121,6 +137,11 @@ USUAL_SOURCES = {
             _IN_PRECISION,
             _("The method sets a fixed time of heating, not a constant mass."),
         ),
+    ),
+    "oven": UsualSource(
+        _("Temperature and time of heating"),
+        factor("f_oven", _("Heating")),
+        (_IN_PRECISION, _TESTED, _EMPIRICAL),
     ),
     "blank": UsualSource(
         _("Reagent blank"),

@@ -55,14 +55,14 @@ def budget_new(request: HttpRequest) -> HttpResponse:
         ),
     )
     if budget:
-        return redirect("budget" if budget.quantities.exists() else "budget-model", budget.pk)
+        return redirect("budget", budget.pk)
     context = {
         "title": _("New budget"),
         "forms": [form],
         "action": _("Start"),
         "back": reverse("budgets"),
     }
-    return render(request, "form_page.html", context)
+    return render(request, "budgets/new.html", context)
 
 
 def budget_import(request: HttpRequest) -> HttpResponse:

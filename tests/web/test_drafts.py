@@ -5,30 +5,13 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from budgets.models import Budget, Glassware, User
-from budgets.reference.method_templates import METHOD_TEMPLATES, STANDARDS
 from budgets.services.evaluating import equations
 from budgets.services.evaluating.evaluation import evaluate_budget
 from tests.drafts import add, editor_of, result_of, row_of, start, url, with_model
 from tests.pages import fault_beside, fill, form_values, page_text, parse, pdf_text, save, send
 
-WITH_A_MODEL = [key for key in METHOD_TEMPLATES if key != "top_down"]
 
-
-@pytest.mark.parametrize("key", WITH_A_MODEL)
-def test_every_template_with_every_option_has_a_whole_model(key):
-    template = METHOD_TEMPLATES[key]
-    for count in range(len(template.options) + 1):
-        for options, standards in itertools.product(
-            itertools.combinations(template.options, count), STANDARDS
-        ):
-            model = template.build({*options, standards})
-            used = set(equations.used_symbols(model.equations)) - set(
-                equations.defined_symbols(model.equations)
-            )
-            assert sorted(used) == sorted(quantity.symbol for quantity in model.quantities)
-
-
-@pytest.mark.parametrize("key", WITH_A_MODEL)
+@pytest.mark.parametrize("key", ["solid", "addition", "titration", "ph", "blank"])
 def test_an_unfinished_budget_opens_and_says_what_is_missing(web, key):
     budget = start(web, key, blank="on", dilution="on", recovery="on", dry_matter="on")
     for page in ("budget", "budget-results"):

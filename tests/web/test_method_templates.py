@@ -4,7 +4,8 @@ from budgets.engine.problems import Invalid
 from budgets.models import Budget, Method
 from budgets.reference.method_templates import METHOD_TEMPLATES
 from tests.api.lims import Lims, places, token_of
-from tests.drafts import start
+from tests.drafts import start, url
+from tests.pages import fill, page_text, parse, save
 
 
 def test_standards_come_from_a_stock_unless_others_are_chosen():
@@ -37,6 +38,7 @@ def test_the_page_and_the_api_start_the_same_budget(web, analyst):
     for template, typed, sent in [
         ("solid", {}, {}),
         ("titration", {"molar_mass": "on"}, {"options": ["molar_mass"]}),
+        ("kjeldahl", {"liquid": "on"}, {"options": ["liquid"]}),
         ("top_down", {"level": "4.5"}, {"typical_result": 4.5}),
     ]:
         created = lims.create("budgets", title="T", template=template, **sent)
@@ -53,3 +55,26 @@ def test_a_budget_keeps_a_retired_method_but_cannot_take_one(analyst):
     Method.objects.update(retired=True)
     assert lims.patch(f"budgets/{created['id']}/", {"title": "U"}).status_code == 200
     assert places(lims.post("budgets/", fields)) == ["method"]
+
+
+def test_a_title_is_enough_to_start_from_ones_own_formula(web):
+    radios = parse(web.get(url("budget-new"))).xpath("//input[@name='template']/@value")
+    assert (radios[0], set(radios)) == ("blank", set(METHOD_TEMPLATES))
+    response = save(web, url("budget-new"), title="Ash")
+    budget = Budget.objects.get()
+    assert (response.url, budget.unit, budget.equations) == (url("budget", budget), "", [])
+
+
+def test_a_liquid_sample_has_no_dry_matter(web):
+    chosen = {"template": "gravimetry", "liquid": "on", "dry_matter": "on"}
+    assert "needs a sample that is weighed" in page_text(
+        fill(web, url("budget-new"), title="T", **chosen)
+    )
+    assert not Budget.objects.exists()
+
+
+def test_a_level_that_the_api_is_sent_replaces_the_templates(analyst):
+    fields = {"title": "T", "template": "kjeldahl"}
+    lims = Lims(token_of(analyst))
+    assert lims.create("budgets", **fields)["settings"] == {"level": "V_T"}
+    assert lims.create("budgets", **fields, settings={"level": "m"})["settings"] == {"level": "m"}

@@ -68,7 +68,10 @@ def start_budget(
     """`level` is the result at which a top-down budget is stated."""
     chosen = METHOD_TEMPLATES[template]
     model = chosen.build(options)
-    budget.measurand, budget.equations, budget.author = chosen.measurand, model.equations, user
+    budget.measurand, budget.equations = chosen.measurand_with(options), model.equations
+    budget.author = user
+    if chosen.varying_input and not budget.chosen.level:
+        BudgetSettings.change(budget, level=chosen.varying_input)
     if "recovery" in options:
         BudgetSettings.change(budget, corrected_for_recovery=True)
     draft = Draft.new(budget)
@@ -78,11 +81,13 @@ def start_budget(
         draft.add(from_placeholder(budget, placeholder))
 
     quantities = {quantity.symbol: quantity for quantity in draft.quantities}
-    for key in chosen.checklist:
+    for key in chosen.usual_sources(options):
         usual = USUAL_SOURCES[key]
         item = ChecklistItem(budget=budget, key=key, label=usual.label, covers=usual.covers)
-        # A model that divides by the recovery has dealt with the bias.
-        item.quantity = quantities.get("R" if key == "bias" else usual.factor.symbol)
+        if key == "bias":  # a model that divides by the recovery has dealt with it
+            item.quantity = quantities.get("R")
+        else:
+            item.quantity = quantities.get(usual.factor.symbol)
         draft.add(item)
     store_draft(draft, user=user)
     return budget
