@@ -4,8 +4,9 @@ from django.http import QueryDict
 
 from budgets.engine.problems import Invalid
 from budgets.forms.base import Sectioned
-from budgets.forms.picks import PICK_FORMS, PickForm
+from budgets.forms.picks import PickForm
 from budgets.forms.quantities import DilutionForm, QuantityForm, ReadingForm
+from budgets.forms.source_forms import pick_forms
 from budgets.models import Quantity, Source
 from budgets.services.drafting.quantities import Origin
 from budgets.services.refusals import NotAllowed
@@ -17,7 +18,7 @@ class OriginForms:
         self.detail: PickForm | ReadingForm | DilutionForm | None = None
         if kind := Source.KIND_OF_ROLE.get(quantity.role):
             source = quantity.main_source or Source(kind=kind)
-            self.detail = PICK_FORMS[kind](
+            self.detail = pick_forms()[kind](
                 data, prefix="origin", instance=source, quantity=quantity
             )
         elif quantity.role == Quantity.Role.READING:

@@ -2,7 +2,8 @@
 
 from django.db.models import F, Q
 
-from budgets.models import Revision, StalenessCheck, Versioned
+from budgets.models import Dependency, Revision, StalenessCheck, Versioned
+from budgets.services.record_kinds.base import resting_on
 from budgets.services.record_kinds.registry import find_kind
 
 
@@ -24,5 +25,14 @@ def expire_staleness_checks_of_peers(revision: Revision) -> None:
         _expire(Q(revision__method=revision.method_id))
 
 
+def expire_staleness_checks_of_users(revision: Revision) -> None:
+    """For a revision that has just been superseded or withdrawn."""
+    _expire(resting_on(revision))
+
+
 def _expire(which: Q) -> None:
-    StalenessCheck.objects.filter(which).update(made_on=None, changes_seen=F("changes_seen") + 1)
+    """Also those of the revisions that use any of these as an input, at any remove."""
+    checks = StalenessCheck.objects.filter(which)
+    while checks.update(made_on=None, changes_seen=F("changes_seen") + 1):
+        uses = Dependency.objects.filter(kind="revision", record_id__in=checks.values("pk"))
+        checks = StalenessCheck.objects.filter(pk__in=list(uses.values_list("revision", flat=True)))

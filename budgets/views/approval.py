@@ -12,7 +12,12 @@ from django.views.decorators.http import require_POST
 
 from budgets.forms.approval import ReportCheckForm, ReturnForm, SignForm, SubmitForm, WithdrawalForm
 from budgets.models import Budget, Revision, Submission
+from budgets.services.drafting.feeding import movable_feeds, move_to_current_revisions
+from budgets.services.drafting.saving import save_edit
 from budgets.services.evaluating.evaluation import Evaluation
+from budgets.services.evaluating.loading import load_draft
+from budgets.services.record_kinds.usage import users_of
+from budgets.services.refusals import NotAllowed
 from budgets.services.reporting.files import presentation_of, replacement_of, stored_replacement
 from budgets.services.signing import approval, issuing
 from budgets.services.signing.staleness import stale_revisions
@@ -44,6 +49,8 @@ def approval_page(request: HttpRequest, pk: int) -> HttpResponse:
     context |= {
         "revisions": budget.revisions.select_related("submission", "successor").reverse(),
         "replaces": replaces,
+        "users": users_of(budget.revisions.all()),
+        "newer_inputs": sorted({str(row) for _source, row in movable_feeds(evaluation.draft)}),
         "can_return": user.has_role("reviewer"),
     }
     return render(request, "approval/approval.html", context | signing)
@@ -122,7 +129,16 @@ def send_back(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def start_revision(request: HttpRequest, pk: int) -> HttpResponse:
-    approval.start_revision(budget=get_object_or_404(Budget, pk=pk), user=user_of(request))
+    """Reopen the budget if it is issued, and move its inputs to their current revisions."""
+    budget, user = get_object_or_404(Budget, pk=pk), user_of(request)
+    approval.start_revision(budget=budget, user=user)
+    # Even a save that changes nothing would void a pending submission.
+    if movable_feeds(load_draft(pk)):
+        try:
+            for revision in save_edit(budget, move_to_current_revisions, user=user):
+                messages.success(request, _("The draft now uses %s.") % revision)
+        except NotAllowed as refusal:
+            messages.error(request, str(refusal))
     return redirect("budget", pk)
 
 
@@ -138,6 +154,7 @@ def revision_page(request: HttpRequest, pk: int) -> HttpResponse:
         "findings": edition.parsed("findings"),
         "replaces": stored_replacement(edition),
         "stale": stale_revisions(Revision.objects.filter(pk=pk)),
+        "users": users_of(Revision.objects.filter(pk=pk)),
     }
     return render(request, "approval/revision.html", context)
 

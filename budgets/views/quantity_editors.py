@@ -111,7 +111,7 @@ def source_kinds(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def source_new(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
-    if kind not in source_forms():
+    if kind not in source_forms() or kind == "budget":  # that comes only with a document
         raise Http404
     return _edit_source(request, Source(quantity=_sourced_quantity(pk), kind=kind))
 

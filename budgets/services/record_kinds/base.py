@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Invalid
-from budgets.models import AuditEntry, Dependency, Laboratory, Quantity, Source, Versioned
+from budgets.models import AuditEntry, Dependency, Laboratory, Quantity, Revision, Source, Versioned
 from budgets.models.choices import ItemChoices
 from budgets.services.fields import Fields
 
@@ -266,11 +266,11 @@ def history_of(record: Versioned, since: datetime | None) -> QuerySet[AuditEntry
     return entries
 
 
-def dependencies_on(record: Versioned) -> QuerySet[Dependency]:
+def dependencies_on(record: Versioned | Revision) -> QuerySet[Dependency]:
     return Dependency.objects.filter(kind=record._meta.model_name, record_id=record.pk)
 
 
-def resting_on(record: Versioned) -> Q:
+def resting_on(record: Versioned | Revision) -> Q:
     """A condition on `StalenessCheck`: those of the revisions that use the record."""
     return Q(revision__in=dependencies_on(record).values("revision"))
 

@@ -1,12 +1,13 @@
 """Where a record, or a part of one, is used."""
 
+from collections import defaultdict
 from datetime import timedelta
 from typing import Any
 
 from django.db.models import PROTECT, Q, QuerySet
 from django.utils import timezone
 
-from budgets.models import Budget, Revision, Versioned
+from budgets.models import Budget, Dependency, Revision, Source, Versioned
 from budgets.services.record_kinds.base import NOTICE_DAYS, Due, dependencies_on
 from budgets.services.record_kinds.registry import RECORD_KINDS, kind_of, record_of
 
@@ -23,6 +24,17 @@ def budgets_using(row: Versioned) -> QuerySet[Budget]:
 def revisions_using(row: Versioned) -> QuerySet[Revision]:
     """Earlier work that a withdrawn item puts in doubt (ISO/IEC 17025, 6.4.9)."""
     return Revision.objects.filter(pk__in=dependencies_on(record_of(row)).values("revision"))
+
+
+def users_of(revisions: QuerySet[Revision]) -> list[tuple[Budget, list[Revision]]]:
+    """The budgets that have one of these as an input, each with its issued revisions that do."""
+    uses = Dependency.objects.filter(kind="revision", record_id__in=revisions.values("pk"))
+    issued = defaultdict(list)
+    for revision in Revision.objects.filter(pk__in=uses.values("revision")):
+        issued[revision.budget_id].append(revision)
+    drafts = Source.objects.filter(revision__in=revisions.values("pk")).values("quantity__budget")
+    budgets = Budget.objects.filter(Q(pk__in=drafts) | Q(pk__in=list(issued))).order_by("pk")
+    return [(budget, issued[budget.pk]) for budget in budgets]
 
 
 def is_in_use(row: Versioned) -> bool:

@@ -23,10 +23,12 @@ from budgets.models import (
 )
 from budgets.services import audit
 from budgets.services.access.passwords import confirm_password
+from budgets.services.drafting.feeding import circle_through
 from budgets.services.drafting.saving import touch
 from budgets.services.evaluating.assembly import Assembly, assemble_draft
 from budgets.services.evaluating.draft import Draft
 from budgets.services.evaluating.evaluation import Evaluation, describe, evaluate_draft
+from budgets.services.evaluating.feeds import feeds_of
 from budgets.services.evaluating.loading import load_draft
 from budgets.services.hashing import sha256
 from budgets.services.permissions import require
@@ -34,7 +36,10 @@ from budgets.services.refusals import Busy, Forbidden, NotAllowed
 from budgets.services.signing import chain, issuing
 from budgets.services.signing.authors import authors_of, is_author
 from budgets.services.signing.unprintable import refuse_unprintable, unprintable_texts
-from budgets.services.staleness_expiry import expire_staleness_checks_of_peers
+from budgets.services.staleness_expiry import (
+    expire_staleness_checks_of_peers,
+    expire_staleness_checks_of_users,
+)
 from budgets.services.storage import store
 from budgets.services.submissions.content import content_of, is_as_signed
 from budgets.services.submissions.voiding import void
@@ -54,6 +59,9 @@ def obstacles(evaluation: Evaluation) -> Iterator[str]:
         f"{symbol}: {_('Say where this quantity comes from.')}" for symbol in evaluation.undefined
     )
     yield from evaluation.omissions
+    for source, revision in feeds_of(evaluation.draft):
+        if circle := circle_through(evaluation.budget, revision):
+            yield f"{describe(source)}: {circle}"
     corrects = evaluation.result and evaluation.result.recovery_divisor
     if evaluation.document.get("corrected_for_recovery") is None and not corrects:
         yield _("Say whether results are corrected for recovery: the report must state it.")
@@ -150,6 +158,7 @@ def _issue(submission: Submission, signature: Signature, issue: issuing.Issue) -
     StalenessCheck.objects.create(revision=revision)
     if revision.replaces:
         expire_staleness_checks_of_peers(revision.replaces)
+        expire_staleness_checks_of_users(revision.replaces)
     expire_staleness_checks_of_peers(revision)
     return revision
 
@@ -192,6 +201,7 @@ def withdraw(*, revision: Revision, comment: str, password: str, user: User) -> 
         signature.comment = comment
         _record(signature)
         expire_staleness_checks_of_peers(revision)
+        expire_staleness_checks_of_users(revision)
         if submission.state == State.APPROVED:
             submission.state = State.WITHDRAWN
             store(submission, user=user)

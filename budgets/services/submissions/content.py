@@ -55,9 +55,14 @@ def without_our_wording(document: dict[str, Any]) -> dict[str, Any]:
             return [plain(entry) for entry in part]
         if not isinstance(part, dict):
             return part
+        if part.get("kind") == "budget":  # it is issued, so its name stands for its document
+            part = {name: entry for name, entry in part.items() if name != "document"}
         kept = {name: plain(part[name]) for name in sorted(part) if name not in _WORDING}
         if "shared" in kept:  # what counts is which sources share an error, not its name
             kept["shared"] = errors.setdefault(kept["shared"], len(errors))
+        if "common" in kept:
+            names = part["common"].values()
+            kept["common"] = [errors.setdefault(name, len(errors)) for name in names]
         if "certificate" in kept:  # an example's is a phrase
             kept["certificate"] = True
         return kept

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-_NEVER_PRINTED = ("shared", "subject", "samples")
+_NEVER_PRINTED = ("shared", "subject", "samples", "document", "common")
 
 
 def texts_in(
