@@ -15,6 +15,7 @@ from budgets.engine.result.rounding import as_given, figure, percent, with_unit
 from budgets.engine.sources import details, top_down
 from budgets.engine.sources.base import BaseSource
 from budgets.engine.sources.kinds import ReferenceSet, Replicates
+from budgets.engine.sources.other_budget import OtherBudget
 from budgets.reports.charts import quality_control
 
 # Beyond this many, a report leaves raw data to the document that is attached to it.
@@ -131,6 +132,10 @@ def _raw_data(source: BaseSource, unit: str) -> Iterator[str]:
         yield from _replicates(source, unit)
     elif isinstance(source, ReferenceSet | top_down.CrmBias):
         yield from map(_stated, source.materials[:MOST_LISTED])
+    elif isinstance(source, OtherBudget):
+        yield _("y and its combined standard uncertainty are those of %s.") % source.name
+        for entry in source.evidence:
+            yield " · ".join(text for text in (entry.date, entry.description) if text)
     elif isinstance(source, top_down.Proficiency):
         yield from map(_stated, source.rounds[:MOST_LISTED])
     elif isinstance(source, top_down.Levels):

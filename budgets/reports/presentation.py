@@ -20,6 +20,7 @@ from budgets.engine.result.parts import (
     SourceResult,
 )
 from budgets.engine.sources.base import BaseSource
+from budgets.engine.sources.other_budget import OtherBudget
 from budgets.reports.charts.axes import titled
 from budgets.reports.charts.cause_and_effect import cause_and_effect
 from budgets.reports.charts.decisions import Judged, decision_plot
@@ -164,6 +165,10 @@ class Presentation:
         uses = Counter(
             source.shared for quantity in self.document.quantities for source in quantity.sources
         )
+        for quantity in self.document.quantities:
+            for source in quantity.sources:
+                if isinstance(source, OtherBudget):
+                    uses.update(source.common.values())
         return {name for name, count in uses.items() if name and count > 1}
 
     def pictured_sources_of(self, symbol: str) -> list[Component]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from budgets.engine.curves.fitting import Fit, fit_curve
 from budgets.engine.document.parts import Document
@@ -11,10 +12,13 @@ from budgets.engine.problems import Problems
 from budgets.engine.propagation.correction import corrected
 from budgets.engine.propagation.correlations import CorrelatedGroup, build_groups
 from budgets.engine.propagation.inputs import InputQuantity, UncertaintyComponent, build_inputs
-from budgets.engine.propagation.linking import link_sources
+from budgets.engine.propagation.linking import link_other_budgets, link_sources
 from budgets.engine.statistics import Numeric
 from budgets.engine.translation import gettext as _
 from budgets.engine.units.algebra import Unit, parse_unit
+
+if TYPE_CHECKING:
+    from budgets.engine.propagation.feeding import OtherBudgets
 
 
 @dataclass(frozen=True)
@@ -57,17 +61,24 @@ class CheckedBudget:
         return replace(self, inputs=list(by_symbol.values()))
 
 
-def build_budget(document: Document, for_samples: bool = False) -> CheckedBudget:
+def build_budget(
+    document: Document, for_samples: bool = False, others: "OtherBudgets | None" = None
+) -> CheckedBudget:
     """Check the document's meaning and build its budget. Raises Refused with every problem found.
 
     With `for_samples`, the budget's own readings need not be readable from their curves.
+    `others` is given for a document that stands within another.
     """
+    # Imported here, because the budgets within this one are built by this same function.
+    from budgets.engine.propagation.feeding import OtherBudgets
+
+    others = others or OtherBudgets()
     problems = Problems()
     units = _quantity_units(document, problems)
     fits = _fit_curves(document, problems)
     model = build_model(document, units, problems)
-    inputs = build_inputs(document, units, fits, problems, for_samples)
-    inputs = link_sources(inputs, problems)
+    inputs = build_inputs(document, units, fits, problems, for_samples, others.component)
+    inputs = link_other_budgets(link_sources(inputs, problems))
     groups = build_groups(document, inputs, problems)
     if model:
         _check_level(document, model, problems)

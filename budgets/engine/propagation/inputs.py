@@ -1,8 +1,8 @@
 """The input quantities, each with its value and its loadings on the error terms."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from budgets.engine.propagation.error_terms import ErrorTerm, Loadings, Variance
 from budgets.engine.sources.base import BaseSource, Estimate
 from budgets.engine.sources.by_level import ByLevel
 from budgets.engine.sources.kinds import KINDS_THAT_GIVE_A_VALUE, Replicates
+from budgets.engine.sources.other_budget import OtherBudget
 from budgets.engine.statistics import Numeric
 from budgets.engine.translation import gettext as _
 from budgets.engine.units.algebra import Unit
@@ -31,6 +32,8 @@ class UncertaintyComponent:
     size: float  # u in that unit, or as a fraction of the value, or of a U that depends on it
     pattern: Loadings  # how u is spread over the error terms; the squares sum to 1
     slope: float | None = None  # a further part of u, as a fraction of the value
+    # Of another budget: the errors that it may share with this one, by their names here.
+    common: dict[str, ErrorTerm] = field(default_factory=dict)
 
     @property
     def first_error(self) -> ErrorTerm:
@@ -40,6 +43,8 @@ class UncertaintyComponent:
 
     @property
     def dof(self) -> float:
+        if isinstance(self.source, OtherBudget):  # its errors rest on many estimates
+            return self.estimate.dof
         return self.first_error.estimate.dof
 
     def u(self, value: Numeric) -> Numeric:
@@ -61,7 +66,7 @@ class UncertaintyComponent:
         source = self.source
         if not source.proportional:
             return False
-        if source.shared is not None:
+        if source.shared is not None or isinstance(source, OtherBudget):
             return True
         return isinstance(source, Replicates) and source.paired is not None
 
@@ -133,6 +138,7 @@ def build_inputs(
     fits: Mapping[str, Fit],
     problems: Problems,
     for_samples: bool,
+    from_other_budget: Callable[[str, OtherBudget, Unit], UncertaintyComponent],
 ) -> list[InputQuantity]:
     """Return the sound quantities, and add the faults of the others to `problems`.
 
@@ -150,7 +156,10 @@ def build_inputs(
         for position, source in enumerate(quantity.sources):
             place = f"{where}.sources[{position}]"
             with problems.at(place):
-                components.append(_component(place, source, unit))
+                if isinstance(source, OtherBudget):
+                    components.append(from_other_budget(place, source, unit))
+                else:
+                    components.append(_component(place, source, unit))
 
         reading = None
         if quantity.reading:

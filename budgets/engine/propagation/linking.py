@@ -48,6 +48,33 @@ def link_sources(inputs: list[InputQuantity], problems: Problems) -> list[InputQ
     return [_with_patterns(item, patterns) for item in inputs]
 
 
+def link_other_budgets(inputs: list[InputQuantity]) -> list[InputQuantity]:
+    """Return the inputs with one term for each error that other budgets have in common with them.
+
+    Their own shared sources are linked already.
+    """
+    components = [component for item in inputs for component in item.components]
+    uses: dict[str, list[ErrorTerm]] = {}
+    for component in components:
+        for name, error in component.common.items():
+            uses.setdefault(name, []).append(error)
+    if not uses:
+        return inputs
+    for component in components:
+        if component.source.shared in uses:
+            uses[component.source.shared].append(component.first_error)
+    joined = {}
+    for errors in uses.values():
+        joined |= dict.fromkeys(errors, _shared_error(errors))
+
+    def relinked(component: UncertaintyComponent) -> UncertaintyComponent:
+        pattern = [(joined.get(error, error), part) for error, part in component.pattern]
+        common = {name: joined[error] for name, error in component.common.items()}
+        return replace(component, pattern=pattern, common=common)
+
+    return [replace(item, components=list(map(relinked, item.components))) for item in inputs]
+
+
 def _with_patterns(item: InputQuantity, patterns: dict[str, Loadings]) -> InputQuantity:
     components = []
     for component in item.components:
