@@ -39,6 +39,7 @@ class OtherBudgets:
 
     def __init__(self) -> None:
         self.results: dict[tuple[str, float, float], _OtherResult] = {}
+        self.elements: dict[str, ErrorTerm] = {}  # an atomic weight has one error in all of them
         self.budget_count = 0
         self.error_count = 0
 
@@ -66,7 +67,9 @@ class OtherBudgets:
                 raise Invalid(message % {"budget": source.name, "name": theirs}, "common")
             common[ours] = other.named[theirs]
         estimate = Estimate(size, formula, numbers, dof=other.dof)
-        return UncertaintyComponent(where, source, estimate, size, list(pattern), common=common)
+        return UncertaintyComponent(
+            where, source, estimate, unit, size, list(pattern), common=common
+        )
 
     def _result_of(self, source: OtherBudget) -> _OtherResult:
         self.budget_count += 1
@@ -83,6 +86,7 @@ class OtherBudgets:
         value, u = float(evaluation.value), float(evaluation.u)
         named = _shared_errors(evaluation)
         linked = {named[name] for name in source.common if name in named}
+        linked.update(self.elements.values())
         effects = _effects(evaluation, linked)
         self.error_count += len(effects)
         self._check_limits()

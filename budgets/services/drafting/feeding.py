@@ -156,7 +156,7 @@ def circle_through(budget: Budget, revision: Revision) -> str | None:
 def _inputs_of(revision: Revision) -> list[Revision]:
     """Return what it uses, and what its budget's current revision and draft use."""
     current = Revision.objects.standing().filter(budget=revision.budget_id).values("pk")
-    issued = Dependency.objects.filter(Q(revision=revision) | Q(revision__in=current))
-    issued = issued.filter(kind="revision").values("record_id")
+    used = Dependency.objects.filter(Q(revision=revision) | Q(revision__in=current))
+    issued = used.filter(kind="revision").values("record_id")
     drafted = Source.objects.filter(quantity__budget=revision.budget_id).values("revision")
     return list(Revision.objects.filter(Q(pk__in=issued) | Q(pk__in=drafted)))

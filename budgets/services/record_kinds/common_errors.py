@@ -41,7 +41,8 @@ def lasting_name(name: str, certificates: Certificates, value_ids: set[int]) -> 
 
 def errors_of_records(revision: Revision, document: Fields) -> dict[str, str]:
     """Return the lasting names of the records' errors, by their names in the issued document."""
-    certificates, value_ids = {}, set()
+    certificates = {}
+    value_ids: set[int] = set()
     for used in revision.dependencies.all():
         certificates[used.kind, used.record_id] = json.loads(used.state).get("certificate", 0)
         if used.kind == "referencematerial":
