@@ -87,6 +87,10 @@ class QuantityForm(ClaimFields, RowForm[Quantity]):
             "replicates": _("Leave empty to use the mean of the replicates. Enter 1 for a factor."),
             "reference_set": _("1 for a factor."),
             "instrument": _("The reading, or 1 for a factor."),
+            "budget": _(
+                "Leave empty to use the issued result. Enter 1, with no unit, to use only its "
+                "relative uncertainty."
+            ),
             "reading": _("Leave empty to use the value read from the curve."),
         }
         fields["value"].help_text = value_hints.get(quantity.role, "")

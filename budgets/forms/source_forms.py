@@ -5,6 +5,7 @@ from typing import Any
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from budgets.forms.feeding import ImportedBudgetForm, RevisionPick
 from budgets.forms.fields import RecordField
 from budgets.forms.picks import PICK_FORMS, PickForm, independent_field
 from budgets.forms.series_picks import SERIES_FORMS
@@ -16,12 +17,13 @@ from budgets.services.record_kinds.registry import RECORD_KINDS
 
 def source_forms() -> dict[str, type[SourceForm]]:
     """By `Source.kind`."""
-    return {**pick_forms(), **TYPED_SOURCE_FORMS, **SERIES_FORMS, **TOP_DOWN_FORMS}
+    imported = {"budget": ImportedBudgetForm}
+    return {**pick_forms(), **TYPED_SOURCE_FORMS, **SERIES_FORMS, **TOP_DOWN_FORMS, **imported}
 
 
 def pick_forms() -> dict[str, type[PickForm]]:
     """The forms that pick a record other than a series."""
-    forms = dict(PICK_FORMS)
+    forms: dict[str, type[PickForm]] = {**PICK_FORMS, "revision": RevisionPick}
     for kind in RECORD_KINDS:
         for name in kind.source_kinds:
             if name not in forms and name not in SERIES_FORMS:

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.model.expressions import check_symbol
 from budgets.engine.problems import Invalid
+from budgets.models.approval import Revision
 from budgets.models.base import Versioned, WithPhrases, validate_unit
 from budgets.models.budget import Budget
 from budgets.models.choices import SourceChoices
@@ -60,6 +61,7 @@ class Quantity(Versioned, WithPhrases):
         REFERENCE = "reference", _("Reference material")
         REFERENCE_SET = "reference_set", _("Set of reference materials")
         INSTRUMENT = "instrument", _("Instrument certificate")
+        BUDGET = "budget", _("Another budget")
         FACTOR = "factor", _("Value with its own sources")
         OTHER = "other", _("Constant or other value")
 
@@ -132,6 +134,7 @@ class Source(Versioned, WithPhrases):
         "reference": "certified_value",
         "reference_set": "certified_values",
         "instrument": "instrument",
+        "budget": "revision",
     }
 
     quantity = models.ForeignKey(Quantity, models.CASCADE, editable=False, related_name="sources")
@@ -144,6 +147,9 @@ class Source(Versioned, WithPhrases):
         Instrument, models.PROTECT, null=True, blank=True, related_name="sources"
     )
     run = models.ForeignKey(Run, models.PROTECT, null=True, blank=True, related_name="sources")
+    revision = models.ForeignKey(
+        Revision, models.PROTECT, null=True, blank=True, related_name="sources"
+    )
     certified_values: "models.ManyToManyField[CertifiedValue, SourceValue]" = (
         models.ManyToManyField(CertifiedValue, through="SourceValue", related_name="sources")
     )

@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from budgets.models import Budget, Correlation, Curve, Quantity, Source, Versioned
+from budgets.models import Budget, Correlation, Curve, Quantity, Revision, Source, Versioned
 from budgets.services.evaluating.evaluation import Remark, describe
 from budgets.services.record_kinds.registry import RECORD_KINDS, slug_of
 
@@ -37,8 +37,10 @@ _FIELD_OF_FINDING = {
 
 
 @register.filter
-def link(row: Versioned) -> str:
+def link(row: Versioned | Revision) -> str:
     """Return the address of a record's page, or of the editor for a part of a budget."""
+    if isinstance(row, Revision):
+        return reverse("revision", args=[row.pk])
     if isinstance(row, Source) and row == row.quantity.main_source:
         row = row.quantity
     if type(row) in _EDITORS:

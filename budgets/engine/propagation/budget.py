@@ -78,7 +78,7 @@ def build_budget(
     fits = _fit_curves(document, problems)
     model = build_model(document, units, problems)
     inputs = build_inputs(document, units, fits, problems, for_samples, others.component)
-    inputs = link_other_budgets(link_sources(inputs, problems))
+    inputs = link_other_budgets(link_sources(inputs, others.elements, problems))
     groups = build_groups(document, inputs, problems)
     if model:
         _check_level(document, model, problems)

@@ -17,11 +17,15 @@ from budgets.engine.translation import gettext as _
 _PairedSet = list[tuple[UncertaintyComponent, Replicates]]
 
 
-def link_sources(inputs: list[InputQuantity], problems: Problems) -> list[InputQuantity]:
-    """Return the inputs with their sources put on common error terms where they have any."""
+def link_sources(
+    inputs: list[InputQuantity], elements: dict[str, ErrorTerm], problems: Problems
+) -> list[InputQuantity]:
+    """Return the inputs with their sources put on common error terms where they have any.
+
+    `elements` holds the errors of the atomic weights, and gains those that it lacks.
+    """
     shared: dict[str, list[UncertaintyComponent]] = {}
     paired: dict[str, _PairedSet] = {}
-    elements: dict[str, ErrorTerm] = {}
     # The new patterns, by the place of their source in the document.
     patterns: dict[str, Loadings] = {}
     # By symbol, so that the order of the quantities does not change Monte Carlo's trials.
@@ -63,7 +67,7 @@ def link_other_budgets(inputs: list[InputQuantity]) -> list[InputQuantity]:
     for component in components:
         if component.source.shared in uses:
             uses[component.source.shared].append(component.first_error)
-    joined = {}
+    joined: dict[ErrorTerm, ErrorTerm] = {}
     for errors in uses.values():
         joined |= dict.fromkeys(errors, _shared_error(errors))
 

@@ -20,8 +20,8 @@ from budgets.engine.sources.base import BaseSource, Estimate
 from budgets.engine.sources.by_level import ByLevel
 from budgets.engine.sources.intermediate_precision import IntermediatePrecision
 from budgets.engine.sources.molar_mass import MolarMass
-from budgets.engine.sources.replicates import Replicates as Replicates
 from budgets.engine.sources.other_budget import OtherBudget
+from budgets.engine.sources.replicates import Replicates as Replicates
 from budgets.engine.sources.top_down import CrmBias, Levels, Proficiency, Recovery, Sampling
 from budgets.engine.translation import gettext as _
 from budgets.engine.units.algebra import Unit, parse_unit

@@ -40,10 +40,11 @@ _USUAL = {
     "reference": ("c_ref", ""),
     "reference_set": ("f_crm", ""),
     "instrument": ("f_instrument", ""),
+    "budget": ("c", ""),
     "factor": ("f", ""),
     "other": ("x", ""),
 }
-_ROLES_OF_A_FACTOR = ("replicates", "reference_set", "instrument", "factor")
+_ROLES_OF_A_FACTOR = ("replicates", "reference_set", "instrument", "budget", "factor")
 
 
 def new_quantity(budget: Budget, role: str, symbol: str = "") -> Quantity:
@@ -75,7 +76,7 @@ def change_role(quantity: Quantity, role: str) -> None:
     QuantitySettings().store_in(quantity)
     if role in (Quantity.Role.READING, Quantity.Role.VOLUME, Quantity.Role.REFERENCE):
         quantity.value = None
-    elif was_a_factor_of_one or quantity.value is None:
+    elif was_a_factor_of_one or quantity.value is None or role == Quantity.Role.BUDGET:
         quantity.value = _value_to_start_from(quantity)
     quantity.unit = quantity.unit or _USUAL[role][1]
 

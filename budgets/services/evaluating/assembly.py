@@ -12,6 +12,7 @@ from budgets.models import Budget, Curve, Laboratory, Quantity, Source, Versione
 from budgets.models.choices import BudgetSettings, CurveSettings, DilutionSettings, ReadingSettings
 from budgets.services.evaluating.dilutions import Dilution, dilution_of
 from budgets.services.evaluating.draft import Draft
+from budgets.services.evaluating.feeds import join_common_errors, requests_to_move
 from budgets.services.evaluating.loading import load_draft
 from budgets.services.evaluating.source_rows import sources_of
 from budgets.services.fields import Fields
@@ -117,6 +118,9 @@ def assemble_draft(draft: Draft) -> Assembly:
     for pair in draft.correlations:
         fields = {"between": [pair.first.symbol, pair.second.symbol], "r": pair.r}
         assembly.append("correlations", fields, pair)
+    join_common_errors(assembly.document, assembly.parts_used())
+    for source, request in requests_to_move(draft):
+        assembly.gaps.append(Gap(source, request, blocks=False))
     return assembly
 
 
@@ -228,6 +232,7 @@ def _request_for_a_source(role: str) -> str | None:
         "reference": _("Select the reference material."),
         "reference_set": _("Select the reference materials."),
         "instrument": _("Select the instrument."),
+        "budget": _("Select the budget."),
         "factor": _("Add a source of uncertainty."),
     }
     return requests.get(role)

@@ -27,6 +27,7 @@ from budgets.services.evaluating.other_analytes import series_of_other_analytes
 from budgets.services.evaluating.performance import performance_as_submitted, performance_of
 from budgets.services.evaluating.plausibility import doubts_about
 from budgets.services.evaluating.single_runs import present_parts
+from budgets.services.evaluating.stale_reasons import stale_feeds
 from budgets.services.fields import Fields
 from budgets.services.record_kinds.registry import notices_about
 
@@ -91,6 +92,7 @@ class Evaluation:
         found = [Remark(finding, self.assembly.row_at(finding.where)) for finding in self._findings]
         found += [Remark(finding, row) for finding, row in self.assembly.findings]
         found += [Remark(*pair) for pair in series_of_other_analytes(self.assembly)]
+        found += [Remark(*pair) for pair in stale_feeds(self.draft)]
         found += self._notices()
         answers = [Answer(**fields) for fields in self.document.get("answers", [])]
         once_answered = {(answer.code, answer.subject) for answer in answers}

@@ -11,6 +11,7 @@ from budgets.services.record_kinds.instruments import InstrumentKind
 from budgets.services.record_kinds.laboratory import LaboratoryKind
 from budgets.services.record_kinds.materials import MaterialKind
 from budgets.services.record_kinds.methods import MethodKind
+from budgets.services.record_kinds.revisions import RevisionKind
 from budgets.services.record_kinds.runs import RunKind
 from budgets.services.record_kinds.series import SeriesKind
 
@@ -20,6 +21,7 @@ RECORD_KINDS: list[RecordKind[Any]] = [
     GlasswareKind(),
     RunKind(),
     SeriesKind(),
+    RevisionKind(),
     MethodKind(),
     LaboratoryKind(),
 ]

@@ -19,6 +19,9 @@ _MOST_REEVALUATED = 60
 _LONGEST_TEXT = 240
 # An entry of a list is known by the first of these fields that it has.
 _NAMING_FIELDS = ("label", "record", "kind", "code", "between", "index", "value")
+# Another budget's own report says what has changed in it. Here its name is enough.
+_OF_ANOTHER_BUDGET = ("document", "common")
+_NOT_SHOWN = ("label", "kind", "shared", "evidence", *_OF_ANOTHER_BUDGET)
 
 
 def changes_between(
@@ -86,6 +89,8 @@ def _comparable(raw: Fields) -> Fields:
         for source in quantity.get("sources", []):
             if "shared" in source:
                 sharers[source["shared"]].append(quantity["symbol"])
+            for error in source.get("common", {}).values():
+                sharers[error].append(quantity["symbol"])
     # Each error is named after the quantities that have it, and counted if they have several.
     names = {}
     counts: Counter[str] = Counter()
@@ -100,6 +105,10 @@ def _comparable(raw: Fields) -> Fields:
         for source in quantity.get("sources", []):
             if name := names.get(source.pop("shared", "")):
                 source["shared"] = name
+            if common := source.pop("common", None):
+                source["common"] = {
+                    k: names[error] for k, error in common.items() if error in names
+                }
     for answer in document.get("answers", []):
         answer.pop("size", None)
     return document
@@ -124,6 +133,8 @@ def _differences(old: Any, new: Any, place: tuple[str, ...] = ()) -> Iterator[st
     """Yield a line such as "Tolerance · half-width: 0.1 → 0.2" for each value that differs."""
     if isinstance(old, dict) and isinstance(new, dict):
         for key in new | old:
+            if key in _OF_ANOTHER_BUDGET:
+                continue
             before, after = _worded(key, old.get(key)), _worded(key, new.get(key))
             if key in ("sources", "evidence", "reading"):  # what is inside says enough
                 yield from _differences(before, after, place)
@@ -177,7 +188,7 @@ def _name_of(entry: Fields) -> str:
 
 def _text(value: Any) -> str:
     if isinstance(value, dict):
-        shown = {k: v for k, v in value.items() if k not in ("label", "kind", "shared", "evidence")}
+        shown = {k: v for k, v in value.items() if k not in _NOT_SHOWN}
         certificates = [
             entry["certificate"] for entry in value.get("evidence", []) if "certificate" in entry
         ]
