@@ -67,7 +67,9 @@ def test_full_pages_pass_axe_and_fit_a_laptop_and_a_tablet(at_bench, loaded):
     addresses += [
         url(f"budget{page}", nickel) for page in ("", "-results", "-model", "-reporting", "-delete")
     ]
-    addresses += [link(Quantity.objects.filter(role=role).first()) for role in Quantity.Role.values]
+    roles = [role for role in Quantity.Role.values if role != "budget"]  # no example is issued
+    addresses += [link(Quantity.objects.filter(role=role).first()) for role in roles]
+    addresses.append(url("quantity-new", nickel) + "?role=budget")
     addresses += [
         link(model.objects.first())
         for model in (Glassware, Instrument, Certificate, ReferenceMaterial)

@@ -19,9 +19,7 @@ _MOST_REEVALUATED = 60
 _LONGEST_TEXT = 240
 # An entry of a list is known by the first of these fields that it has.
 _NAMING_FIELDS = ("label", "record", "kind", "code", "between", "index", "value")
-# Another budget's own report says what has changed in it. Here its name is enough.
-_OF_ANOTHER_BUDGET = ("document", "common")
-_NOT_SHOWN = ("label", "kind", "shared", "evidence", *_OF_ANOTHER_BUDGET)
+_NOT_SHOWN = ("label", "kind", "shared", "evidence", "document", "common")
 
 
 def changes_between(
@@ -105,7 +103,9 @@ def _comparable(raw: Fields) -> Fields:
         for source in quantity.get("sources", []):
             if name := names.get(source.pop("shared", "")):
                 source["shared"] = name
-            if common := source.pop("common", None):
+            if source["kind"] == "budget":
+                source.pop("evidence", None)  # it would only repeat the change of name
+                common = source.get("common", {})
                 source["common"] = {
                     k: names[error] for k, error in common.items() if error in names
                 }
@@ -133,7 +133,7 @@ def _differences(old: Any, new: Any, place: tuple[str, ...] = ()) -> Iterator[st
     """Yield a line such as "Tolerance · half-width: 0.1 → 0.2" for each value that differs."""
     if isinstance(old, dict) and isinstance(new, dict):
         for key in new | old:
-            if key in _OF_ANOTHER_BUDGET:
+            if key == "document":  # another budget's own report says what has changed in it
                 continue
             before, after = _worded(key, old.get(key)), _worded(key, new.get(key))
             if key in ("sources", "evidence", "reading"):  # what is inside says enough
@@ -161,6 +161,8 @@ def _worded(field: str, value: Any) -> Any:
     """Put a code of ours into words. In any other field, "normal" is the user's own text."""
     if value and field in ("distribution", "rule"):
         return term(value)
+    if field == "common" and value is not None:
+        return "; ".join(value.values())
     return value
 
 
@@ -231,6 +233,7 @@ def word_for(field: str) -> str:
         "text": _("text"),
         "performance": _("quality-control data"),
         "shared": _("error shared by"),
+        "common": _("error shared by"),
         "as_printed": _("as printed"),
         "method": _("method"),
         "procedure": _("procedure"),
