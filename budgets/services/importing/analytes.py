@@ -139,7 +139,9 @@ def _leave_the_old_analyte(draft: Draft, analyte: AnalyteData) -> None:
                 draft.remove(source)
                 if source is not main_source:  # without that one, the page asks for it anyway
                     to_check.append(quantity.symbol)
-        if _has_typed_figures(quantity):
+        # Another budget may be that of the old analyte's stock solution.
+        is_fed = any(source.revision_id for source in quantity.source_list)
+        if is_fed or _has_typed_figures(quantity):
             to_check.append(quantity.symbol)
     if draft.budget.chosen.range or draft.budget.chosen.specification:
         to_check.append(_("the range and specification"))

@@ -6,7 +6,7 @@ from budgets.migrations._counters import REMEMBER_COUNTERS, RESTORE_COUNTERS
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("budgets", "0007_analyte_synonyms"),
+        ("budgets", "0008_certificates_by_load"),
     ]
 
     operations = [
