@@ -4,16 +4,18 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from django import forms
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from budgets.engine import statistics
 from budgets.forms.base import Condition, Form, Sectioned
 from budgets.forms.tables import DECIMAL_MARKS, decimal_field
 from budgets.imports.numbers import Unreadable, normalise
-from budgets.imports.paste import SEPARATED
+from budgets.imports.paste import SEPARATED, Block, PastedRow
 from budgets.imports.readings import RunReading, as_text, block_of, layout_of, readings_in
 from budgets.imports.splitting import is_list
 
@@ -22,6 +24,12 @@ LAYOUTS = {
     "replicates": [
         ("series", _("One series")),
         ("groups", _("Each row is a group, such as a pair of duplicates")),
+    ],
+    # Rows taken for columns would change the result, so there is no default.
+    "days": [
+        ("", _("Choose…")),
+        ("groups", _("Each row is one day")),
+        ("groups_in_columns", _("Each column is one day")),
     ],
     "calibration": [
         ("columns", _("Each row: concentration, then its responses")),
@@ -69,6 +77,16 @@ def without_exclusions(rows: list[Any]) -> list[Any]:
     return copies
 
 
+def _turned(block: Block) -> Block:
+    """Return the block with a row for each of its columns. Their headings name the days."""
+    columns = zip_longest(*(row.numbers for row in block.rows))
+    rows = []
+    for column in columns:
+        if any(number is not None for number in column):
+            rows.append(PastedRow(len(rows) + 1, list(column)))
+    return Block([], rows, block.notes)
+
+
 class PasteForm(Form):
     text = forms.CharField(
         label=_("Readings"),
@@ -112,7 +130,7 @@ class PasteForm(Form):
             else:
                 numbers.append(word)
         return (
-            self.purpose == "replicates"
+            self.purpose in ("replicates", "days")
             and bool(numbers)
             and all(word.endswith("%") for word in numbers)
         )
@@ -140,8 +158,14 @@ class PasteForm(Form):
             decimal = None
         if self.is_in_percent:
             text = _PERCENT.sub(" ", text)  # the sign ends a number, so 5%,25% is not 5.25
+        if not layout:
+            return Understood([], [], gettext("Say whether each row or each column is one day."))
         try:
-            block = block_of(text, layout, decimal)
+            if layout == "groups_in_columns":
+                block = _turned(block_of(text, "groups", decimal))
+                layout = "groups"
+            else:
+                block = block_of(text, layout, decimal)
             readings = readings_in(block, layout)
         except Unreadable as error:
             return Understood([], [], str(error))

@@ -13,7 +13,7 @@ from budgets.engine.units.algebra import convert, parse_unit
 from budgets.forms.base import Condition, Question, Section, Sectioned
 from budgets.forms.fields import NumberField, RecordField
 from budgets.forms.same_item import items_in_use, same_item_question
-from budgets.forms.sources import SourceForm, averaged_field, scatter_field
+from budgets.forms.sources import ANY_SOURCE, SourceForm, averaged_field, scatter_field
 from budgets.models import (
     Certificate,
     CertifiedValue,
@@ -29,7 +29,6 @@ from budgets.models.choices import (
     Choices,
     ItemChoices,
     QuantitySettings,
-    RunChoices,
     VolumeChoices,
 )
 from budgets.models.laboratory import TOLERANCE_DISTRIBUTIONS
@@ -38,6 +37,7 @@ from budgets.services.evaluating.equations import used_symbols
 from budgets.services.evaluating.source_rows import sources_of
 from budgets.services.record_kinds.instruments import is_in_percent
 from budgets.services.record_kinds.registry import picked_by
+from budgets.services.record_kinds.runs import ReplicateRunChoices, replicates_source
 
 _GIVING_A_VALUE = ("reading", "volume", "reference")
 
@@ -244,12 +244,21 @@ class BalancePick(InstrumentPick):
 
 class RunPick(PickForm):
     title, hint = _("Replicate run"), _("Repeated determinations or readings on record.")
-    record_field, choices_class = "run", RunChoices
+    record_field, choices_class = "run", ReplicateRunChoices
     run = RecordField(
         Run.objects.filter(kind="replicates"),
         records="runs",
         presets="kind=replicates",
         label=_("Replicate run"),
+    )
+    scatter = forms.ChoiceField(
+        label=_("Their scatter is found"),
+        required=False,
+        choices=[
+            ("", _("As a standard deviation, pooled within any groups")),
+            ("days", _("Within and between days: one material, with a group for each day")),
+            ("range", _("By the range method: 2 to 9 readings")),
+        ],
     )
     averaged = averaged_field()
     covers = scatter_field()
@@ -268,14 +277,24 @@ class RunPick(PickForm):
         help_text=_("Replicates given the same name here were observed together."),
     )
     sections = [
-        Section("", ["run", "applies", "averaged", "covers"]),
+        Section("", ["run", "scatter", "applies", "averaged", "covers"]),
         Section(_("More"), ["paired"], folded=True),
     ]
 
     def prepare(self) -> None:
         super().prepare()
+        self.fields["averaged"].help_text = _(
+            "1 if a routine sample is measured once, however many replicates you made here. "
+            "With the scatter within and between days, count those of one day. With other data "
+            "from several days, count only those on separate days."
+        )
+        stored = ReplicateRunChoices.of(self.instance)
+        if stored.kind:
+            self.initial["scatter"] = "days"
+        elif stored.estimator:
+            self.initial["scatter"] = "range"
         if self.instance.pk:
-            self.initial["covers"] = RunChoices.of(self.instance).covers or "other"
+            self.initial["covers"] = stored.covers or "other"
         self.initial["applies"] = self._evident_use()
 
     def _evident_use(self) -> str | None:
@@ -284,7 +303,7 @@ class RunPick(PickForm):
         if self.instance.pk:
             if quantity.value is None and quantity.main_source == self.instance:
                 return "mean"
-            if RunChoices.of(self.instance).relative:
+            if ReplicateRunChoices.of(self.instance).relative:
                 return "relative"
             return "absolute"
         if quantity.value == 1 and not quantity.unit:
@@ -297,11 +316,17 @@ class RunPick(PickForm):
 
     def choices(self) -> Choices:
         data = self.cleaned_data
-        return RunChoices(
+        way: dict[str, Any] = {}
+        if data["scatter"] == "days":
+            way["kind"] = "intermediate_precision"
+        elif data["scatter"] == "range":
+            way["estimator"] = "range"
+        return ReplicateRunChoices(
             averaged=data["averaged"],
             paired=data["paired"],
             covers=None if data["covers"] == "other" else data["covers"],
             relative=data["applies"] == "relative",
+            **way,
         )
 
     def clean(self) -> None:
@@ -310,6 +335,21 @@ class RunPick(PickForm):
         if self.cleaned_data.get("applies") == "mean" and has_value:
             message = _("%s already has a value. Clear it, or use only the scatter.")
             self.add_error("applies", message % self.quantity.symbol)
+        if not self.errors and self.cleaned_data["scatter"]:
+            self._check_way_suits_run()
+
+    def _check_way_suits_run(self) -> None:
+        if self.cleaned_data["paired"]:
+            self.add_error(
+                "paired", _("Only plain observations that are not shared can be paired.")
+            )
+            return
+        try:
+            fields = replicates_source(self.record, self.choices().given())
+        except Invalid as fault:
+            self.add_error("scatter", fault.message)
+            return
+        self.check_as_document(ANY_SOURCE, fields, {"estimator": "scatter", "groups": "scatter"})
 
     def complete(self, quantity: Quantity) -> None:
         applies = self.cleaned_data["applies"]

@@ -13,8 +13,13 @@ from budgets.engine.document.schema import Part
 from budgets.engine.result.parts import QuantityResult, SourceResult
 from budgets.engine.result.rounding import as_given, figure, percent, with_unit
 from budgets.engine.sources import details, top_down
+from budgets.engine.sources.atomic_weights import ATOMIC_WEIGHTS
 from budgets.engine.sources.base import BaseSource
+from budgets.engine.sources.by_level import ByLevel
+from budgets.engine.sources.intermediate_precision import IntermediatePrecision
 from budgets.engine.sources.kinds import ReferenceSet, Replicates
+from budgets.engine.sources.molar_mass import MolarMass
+from budgets.engine.sources.observed import ObservedSource
 from budgets.engine.sources.other_budget import OtherBudget
 from budgets.reports.charts import quality_control
 
@@ -48,14 +53,18 @@ class Component:
         if isinstance(detail, details.LevelsDetail):
             caption = _("The standard deviation found at each level, and the fit.")
             return Picture(quality_control.levels_plot(detail, self.unit), caption)
+        if isinstance(detail, details.IntermediatePrecisionDetail):
+            assert isinstance(source, IntermediatePrecision)
+            caption = _("The results of each day, with a bar at their mean.")
+            if source.excluded:
+                caption += " " + _excluded_points()
+            return Picture(quality_control.days_plot(source, detail, self.unit), caption)
         if not (isinstance(detail, details.ReplicatesDetail) and isinstance(source, Replicates)):
             return None
         caption = _("Control chart, with limits from these data.")
         if source.excluded:
-            caption += " " + _(
-                "Open symbols are excluded points, drawn at the edge if off the scale."
-            )
-        if source.dates or detail.range_limits:
+            caption += " " + _excluded_points()
+        if source.kept and (source.dates or detail.range_limits):
             return Picture(quality_control.control_chart(source, detail, self.unit), caption)
         return None
 
@@ -83,6 +92,10 @@ class Component:
         return f"{test} {verdict}"
 
 
+def _excluded_points() -> str:
+    return _("Open symbols are excluded points, drawn at the edge if off the scale.")
+
+
 def components_of(quantity: Quantity, row: QuantityResult, shared: set[str]) -> Iterator[Component]:
     if row.reading and quantity.reading:
         curve, *scatter = row.reading.parts
@@ -97,6 +110,8 @@ def components_of(quantity: Quantity, row: QuantityResult, shared: set[str]) -> 
     for source, source_row in zip(quantity.sources, row.sources, strict=True):
         unit = source.unit or ("" if source.relative else quantity.unit)
         lines = list(_raw_data(source, unit))
+        if isinstance(source_row.detail, details.IntermediatePrecisionDetail):
+            lines.append(_variance_components(source_row.detail, unit))
         yield Component(source_row, lines, source.shared in shared, source, unit)
 
 
@@ -130,6 +145,14 @@ def _stated(entry: Part) -> str:
 def _raw_data(source: BaseSource, unit: str) -> Iterator[str]:
     if isinstance(source, Replicates):
         yield from _replicates(source, unit)
+    elif isinstance(source, IntermediatePrecision):
+        days = "; ".join(map(_listed, source.groups[:MOST_LISTED]))
+        yield _("Results by day: %s") % with_unit(days, unit)
+        yield from _excluded_observations(source)
+    elif isinstance(source, ByLevel):
+        yield _certificate(source, unit)
+    elif isinstance(source, MolarMass):
+        yield from _molar_mass(source)
     elif isinstance(source, ReferenceSet | top_down.CrmBias):
         yield from map(_stated, source.materials[:MOST_LISTED])
     elif isinstance(source, OtherBudget):
@@ -158,9 +181,53 @@ def _replicates(source: Replicates, unit: str) -> Iterator[str]:
         yield _("Groups: %s") % with_unit(groups, unit)
     elif source.observations:
         yield _("Observations: %s") % with_unit(_listed(source.observations), unit)
-    values = source.observations or [value for group in source.groups or [] for value in group]
+    elif source.summaries:
+        summaries = []
+        for summary in source.summaries[:MOST_LISTED]:
+            s = with_unit(as_given(summary.s), unit)
+            if source.relative:
+                s = percent(summary.s, 12)
+            summaries.append(f"s = {s}, n = {summary.n}")
+        yield _("Pooled from: %s") % "; ".join(summaries)
+    if source.estimator == "range":
+        yield _("By the range method (JJF 1059.1), from %s readings.") % len(source.kept[0])
+    yield from _excluded_observations(source)
+    if source.paired:
+        yield _("Observed together with the others of “%s”.") % source.paired
+
+
+def _excluded_observations(source: ObservedSource) -> Iterator[str]:
+    values = [value for group in source.all_groups for value in group]
     for exclusion in source.excluded:
         names = {"value": as_given(values[exclusion.index]), "reason": exclusion.reason}
         yield _("Excluded: %(value)s (%(reason)s)") % names
-    if source.paired:
-        yield _("Observed together with the others of “%s”.") % source.paired
+
+
+def _variance_components(detail: details.IntermediatePrecisionDetail, unit: str) -> str:
+    text = _("By one-way ANOVA, s is %(within)s within a day and %(between)s between days.")
+    return text % {
+        "within": with_unit(figure(detail.s_r), unit),
+        "between": with_unit(figure(detail.s_between), unit),
+    }
+
+
+def _certificate(source: ByLevel, unit: str) -> str:
+    if source.points is None:
+        a = with_unit(as_given(source.a or 0), unit)
+        return f"U = {a} + {as_given(source.b or 0)} × |x|, k = {as_given(source.k)}"
+    rows = []
+    for level, expanded in sorted(source.points)[:MOST_LISTED]:
+        rows.append(f"{with_unit(as_given(level), unit)}: {with_unit(as_given(expanded), unit)}")
+    return _("U by level, with k = %(k)s: %(table)s") % {
+        "k": as_given(source.k),
+        "table": "; ".join(rows),
+    }
+
+
+def _molar_mass(source: MolarMass) -> Iterator[str]:
+    terms = []
+    for element, count in source.atoms.items():
+        terms.append(f"{figure(count, 6)} × {as_given(ATOMIC_WEIGHTS[element].value)} ({element})")
+    total = figure(source.grams_per_mole, 8)
+    yield f"M({source.formula}) = {' + '.join(terms)} = {total} g/mol"
+    yield _("Standard atomic weights of IUPAC, 2021. All atoms of an element have one error.")

@@ -19,6 +19,7 @@ from budgets.engine.result.parts import (
     Result,
     SourceResult,
 )
+from budgets.engine.result.rounding import correlation_text
 from budgets.engine.sources.base import BaseSource
 from budgets.engine.sources.other_budget import OtherBudget
 from budgets.reports.charts.axes import titled
@@ -75,6 +76,21 @@ class PresentedCurve:
         else:
             weights = _("listed weights") if self.curve.weights else _("unweighted")
         return f"{self.curve.fit_kind.title()} · {weights}"
+
+    @property
+    def correlation(self) -> str:
+        """r as it is shown, with its meaning if the fit is no plain line. Empty if it has none."""
+        if self.row.r is None:
+            return ""
+        text = correlation_text(self.row.r)
+        is_weighted = bool(self.curve.given("weights", "u_y"))
+        if self.curve.fit_kind.is_curved and is_weighted:
+            return _("%s (weighted, of measured and fitted responses)") % text
+        if self.curve.fit_kind.is_curved:
+            return _("%s (of measured and fitted responses)") % text
+        if is_weighted:
+            return _("%s (weighted)") % text
+        return text
 
     @property
     def coefficients(self) -> list[tuple[str, float, float]]:

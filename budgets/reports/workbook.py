@@ -15,9 +15,11 @@ from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 from budgets.engine.model.programs import FUNCTION_OPERATIONS, OPERATIONS, Program, run
 from budgets.engine.propagation.budget import build_budget
 from budgets.engine.result.parts import QuantityResult, SourceResult
+from budgets.engine.sources.by_level import ByLevel
 from budgets.reports.presentation import Presentation
 from budgets.reports.sheets import SheetWriter, workbook_bytes
 from budgets.reports.terms import term
+from budgets.reports.workbook_certificates import CertificateSheet
 
 _HEAD_ROW = 5
 _SYMBOL, _LABEL, _UNIT, _U, _VALUE, _FIRST_RAISED = range(6)
@@ -51,7 +53,18 @@ def kragten_workbook(shown: Presentation, heading: str) -> bytes:
             ),
         )
         _Kragten(kragten, shown, _write_sources(sources, shown)).write()
+        if shown.curves:
+            _write_curves(SheetWriter(workbook, _("Curves"), [24, 36, 36, 12, 8, 50]), shown)
     return output.getvalue()
+
+
+def _write_curves(sheet: SheetWriter, shown: Presentation) -> None:
+    sheet.put(0, 0, _("Curve"), _("Fit"), _("Equation"), "s", "ν", "r", style="head")
+    for row, curve in enumerate(shown.curves, 1):
+        fitted = curve.row
+        # r is text, since a narrow cell would round 0.9999996 up to 1.
+        figures = fitted.s, fitted.dof or "∞", curve.correlation
+        sheet.put(row, 0, fitted.name, curve.fit, fitted.equation, *figures)
 
 
 def _write_sources(sheet: SheetWriter, shown: Presentation) -> dict[str, str]:
@@ -69,23 +82,30 @@ def _write_sources(sheet: SheetWriter, shown: Presentation) -> dict[str, str]:
     ]
     sheet.put(0, 0, *heads, style="head")
     rows, formulas = count(1), {}
+    certificates = CertificateSheet(sheet.workbook)
     for position, (given, quantity) in enumerate(
         zip(shown.document.quantities, shown.result.quantities, strict=True)
     ):
-        parts = [(part, False) for part in quantity.reading.parts] if quantity.reading else []
-        parts += [
-            (part, source.proportional)
-            for part, source in zip(quantity.sources, given.sources, strict=True)
-        ]
         level = f"Kragten!{_cell(_HEAD_ROW + 1 + position, _VALUE)}"
-        used = [
-            _write_source(sheet, next(rows), quantity, part, level if follows else "")
-            for part, follows in parts
-        ]
+        parts = []
+        used = []
+        if quantity.reading:
+            parts += quantity.reading.parts
+            used += [_write_source(sheet, next(rows), quantity, part) for part in parts]
+        for part, source in zip(quantity.sources, given.sources, strict=True):
+            parts.append(part)
+            row = next(rows)
+            used.append(row)
+            if source.proportional:
+                _write_source(sheet, row, quantity, part, level)
+            else:
+                _write_source(sheet, row, quantity, part)
+            if isinstance(source, ByLevel):  # its stated figure follows the value
+                formula = certificates.add(source, quantity, level)
+                sheet.formula(row, 4, formula, part.u * part.divisor)
         # Sources of one quantity that share an error do not add in squares.
-        if used and math.isclose(
-            math.hypot(*(part.u for part, _follows in parts)), quantity.u, rel_tol=1e-12
-        ):
+        in_squares = math.hypot(*(part.u for part in parts))
+        if used and math.isclose(in_squares, quantity.u, rel_tol=1e-12):
             formulas[quantity.symbol] = (
                 f"SQRT(SUMSQ('{sheet.name}'!{xl_range(used[0], 6, used[-1], 6)}))"
             )
@@ -93,7 +113,7 @@ def _write_sources(sheet: SheetWriter, shown: Presentation) -> dict[str, str]:
 
 
 def _write_source(
-    sheet: SheetWriter, row: int, quantity: QuantityResult, part: SourceResult, level: str
+    sheet: SheetWriter, row: int, quantity: QuantityResult, part: SourceResult, level: str = ""
 ) -> int:
     """`level` is the cell of the value, for a source that is proportional to it."""
     figure, formula = part.u * part.divisor, f"{_cell(row, 4)}/{_cell(row, 5)}"

@@ -19,7 +19,7 @@ from tests.engine.test_signs_and_groups import correlated, difference
 RELEASED = {
     name: case["document"]
     for name, case in load_cases().items()
-    if not name.startswith("as-meant") and "refused" not in case["expect"]
+    if not name.startswith(("as-meant", "everyday")) and "refused" not in case["expect"]
 }
 WEIGHING = [standard(1, shared="balance"), standard(0.1, dof=2)]
 SILICA = with_filtrate("m + c * g", weighed("m", 300))

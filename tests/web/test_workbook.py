@@ -11,7 +11,9 @@ from budgets.models import Quantity
 from budgets.reports.presentation import Presentation
 from budgets.reports.workbook import kragten_workbook
 from tests.drafts import url
+from tests.engine.documents import line, read_from, single
 from tests.engine.published import load_cases, load_document
+from tests.engine.test_everyday_sources import by_level
 from tests.pages import save
 
 pytestmark = pytest.mark.one_database
@@ -87,6 +89,15 @@ def test_libreoffice_recalculates_our_kragten_figure(tmp_path):
     book.save(tmp_path / "edited.xlsx")
     expected["edited"] = engine.evaluate(larger_flask).kragten.u
 
+    # A certificate's U follows the value, within its table and beyond each end.
+    table = by_level(points=[[1000, 0.06], [20000, 0.08], [50000, 0.12]], unit="mg", times=2)
+    for mass in (0.5, -35, 80):
+        sources = table, by_level(a=0.00002, b=4e-6)
+        book = openpyxl.load_workbook(workbook_of(single(10, *sources, unit="g"))[1])
+        cell_of(book, "y").value = mass
+        book.save(tmp_path / f"load{mass}.xlsx")
+        expected[f"load{mass}"] = engine.evaluate(single(mass, *sources, unit="g")).u
+
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = [
         "soffice",
@@ -114,6 +125,12 @@ def test_a_printed_equation_stands_in_the_workbook_with_its_own_factors():
     book = openpyxl.load_workbook(workbook_of(document)[1])
     rho, volume, mass = (cell_of(book, symbol).coordinate for symbol in ("rho", "V", "m"))
     assert cell_of(book, "w").value == f"=(((({rho}*{volume})*(10.0^(-6.0)))/{mass})*100.0)"
+
+
+def test_each_curve_is_listed_with_its_r():
+    book = openpyxl.load_workbook(workbook_of(read_from(line()))[1])
+    # S_xx is 20 and the residuals are ±0.01, so r² = 80 / 80.001.
+    assert [cell.value for cell in book["Curves"]["F"]] == ["r", "0.999993"]
 
 
 def test_users_text_never_becomes_a_formula(web, nickel):

@@ -89,6 +89,19 @@ def figure(number: float, digits: int = 3, *, keep_zeros: bool = False) -> str:
     return mantissa.replace("-", "−") + power
 
 
+def correlation_text(r: float) -> str:
+    """Cut r off after five decimals, or after the first that is not 9. It is never rounded up."""
+    size = Decimal(f"{abs(r):.13f}")  # without float noise
+    text = "1"
+    if size < 1:
+        decimals = f"{size:f}".removeprefix("0.")
+        nines = len(decimals) - len(decimals.lstrip("9"))
+        text = "0." + decimals[: max(5, nines + 1)]
+    if r < 0:
+        return f"−{text}"
+    return text
+
+
 def as_given(number: float) -> str:
     """Format a number that someone entered, with all its digits and none of the float's noise."""
     return figure(number, 12)

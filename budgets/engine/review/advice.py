@@ -13,6 +13,7 @@ from budgets.engine.propagation.inputs import InputQuantity, UncertaintyComponen
 from budgets.engine.result.parts import Advice
 from budgets.engine.result.rounding import figure, percent, with_unit
 from budgets.engine.samples.readings import main_reading, measured_readings
+from budgets.engine.sources.intermediate_precision import IntermediatePrecision
 from budgets.engine.sources.kinds import Limits, Replicates
 from budgets.engine.translation import gettext as _
 from budgets.engine.units.algebra import conversion, parse_unit
@@ -38,6 +39,7 @@ def advise(evaluation: FirstOrder) -> list[Advice]:
         *_more_readings(evaluation),
         *_nearer_standard(evaluation),
         *_more_replicates(evaluation),
+        *_more_days(evaluation),
         *_larger_pipette(evaluation),
         *_halve_the_largest(evaluation),
     ]
@@ -125,6 +127,42 @@ def _can_be_averaged(item: InputQuantity, component: UncertaintyComponent) -> bo
         return False
     # One filling or weighing cannot be averaged with another.
     return source.covers != "step" or source.averaged > 1
+
+
+def _more_days(evaluation: FirstOrder) -> Iterator[Suggestion]:
+    """Suggest a second day, and more determinations on one day, which does less."""
+    largest = _largest_source(evaluation, _is_over_days)
+    if largest is None:
+        return
+    item, component = largest
+    source = component.source
+    assert isinstance(source, IntermediatePrecision)
+    action = _("Average the results of two days for %s instead of one") % item.symbol
+    yield Suggestion("more-days", component.where, action, _scaled(evaluation, component, 0.5**0.5))
+
+    now = source.averaged
+    doubled = source.model_copy(update={"averaged": 2 * now}).estimate()
+    action = _("Average %(more)s determinations of one day for %(symbol)s instead of %(now)s")
+    action %= {"more": 2 * now, "now": now, "symbol": item.symbol}
+    inputs = _scaled(evaluation, component, doubled.u / component.estimate.u)
+    # The part between days then weighs more, and it has the fewer degrees of freedom.
+    old = component.first_error
+    new = replace(old, estimate=VarianceEstimate(source.dof or doubled.dof))
+    inputs = [_with_error_replaced(changed, old, new) for changed in inputs]
+    yield Suggestion("more-replicates", component.where, action, inputs)
+
+
+def _is_over_days(item: InputQuantity, component: UncertaintyComponent) -> bool:
+    return isinstance(component.source, IntermediatePrecision) and component.size > 0
+
+
+def _with_error_replaced(item: InputQuantity, old: ErrorTerm, new: ErrorTerm) -> InputQuantity:
+    components = []
+    for component in item.components:
+        if component.first_error is old:
+            component = replace(component, pattern=[(new, 1.0)])
+        components.append(component)
+    return replace(item, components=components)
 
 
 def _larger_pipette(evaluation: FirstOrder) -> Iterator[Suggestion]:

@@ -21,6 +21,8 @@ _FRACTIONS = {"½": "1/2", "⅓": "1/3", "¼": "1/4", "⅕": "1/5", "⅙": "1/6"
 
 _MULTIPLE = r"[0-9]+(?:[./][0-9]+)?"
 _WATER_AFTER_A_STOP = re.compile(rf"\.(?=(?:{_MULTIPLE})?H2O(?![A-Za-z0-9]))")
+# In NaBr2H2O the 2 may count the bromine or the water. Carbon is spared, for C2H2O and the like.
+_WATER_WITHOUT_A_DOT = re.compile(r"(?:[ABD-Za-z)\]}][0-9]+|C[0-9]{2,})H2O(?![A-Za-z0-9])")
 _PART = re.compile(rf"({_MULTIPLE})?")
 _ELEMENT = re.compile(r"[A-Z][a-z]*")
 _COUNT = re.compile(r"[0-9]*")
@@ -53,7 +55,7 @@ def _plain(formula: str) -> str:
     """Return the formula in plain characters, without spaces."""
     text = _DOTS.sub("·", formula.translate(_PLAIN))
     for sign, fraction in _FRACTIONS.items():
-        text = text.replace(sign, f" {fraction}")
+        text = text.replace(sign, f" {fraction}")  # the space keeps it apart from a count
     # Closing the gap in "CuSO4 5H2O" would give 45 oxygens, and in "NaBr 2H2O" two bromines.
     if re.search(r"[0-9A-Za-z)\]}]\s+[0-9]", text):
         raise _dot_is_needed()
@@ -90,7 +92,7 @@ def _refuse_slips(text: str) -> None:
         raise Invalid(_("Write the formula without charges or bonds: SO4 for sulfate."))
     if _ISOTOPE.search(text):
         raise Invalid(_("Standard atomic weights do not hold for a compound with labelled atoms."))
-    if re.search(r"[0-9]{2}H2O$", text) and not re.search(rf"(?:^|·){_MULTIPLE}H2O$", text):
+    if _WATER_WITHOUT_A_DOT.search(text):
         raise _dot_is_needed()
     if re.search(r"[A-Za-z)\]}]0|[A-Za-z][0-9]0[0-9]|(?:^|·)[0-9./]*H20$", text):
         message = _(

@@ -9,11 +9,13 @@ from django.utils.translation import pgettext
 from budgets.engine.result.rounding import figure, with_unit
 from budgets.engine.sources.details import (
     BiasDetail,
+    IntermediatePrecisionDetail,
     LevelsDetail,
     RecoveryDetail,
     ReplicatesDetail,
     SamplingDetail,
 )
+from budgets.engine.sources.intermediate_precision import IntermediatePrecision
 from budgets.engine.sources.kinds import Replicates
 from budgets.reports.charts.axes import Frame, Scale, linear_scale, titled
 from budgets.reports.charts.plots import WIDTH
@@ -81,6 +83,37 @@ def control_chart(source: Replicates, detail: ReplicatesDetail, unit: str) -> Sa
     beyond = (plot.at(n, min(max(heights[n], plot.y.low), plot.y.high)) for n in sorted(excluded))
     plot.svg.dots(beyond, MARK, "white")
     plot.name_entries(source.dates or [str(number) for number in range(1, count + 1)])
+    return plot.svg.render()
+
+
+def days_plot(
+    source: IntermediatePrecision, detail: IntermediatePrecisionDetail, unit: str
+) -> SafeString:
+    """Plot the results of the latest days, each day in a column with a bar at its mean."""
+    first = max(len(source.groups) - _MOST_JOINED, 0)
+    excluded_indexes = {entry.index for entry in source.excluded}
+    kept, excluded = [], []
+    index = sum(map(len, source.groups[:first]))
+    for position, group in enumerate(source.groups[first:]):
+        for value in group:
+            if index in excluded_indexes:
+                excluded.append((position, value))
+            else:
+                kept.append((position, value))
+            index += 1
+
+    heights = [detail.mean, *(value for _position, value in kept)]
+    plot = _InOrder(_("Results by day"), len(source.groups) - first, heights)
+    plot.draw_y_axis(titled(_("Result"), unit))
+    plot.level(detail.mean, _("Mean"), MUTED, "5 3")
+    for position, mean in enumerate(detail.means[first:]):
+        if mean is not None:
+            plot.svg.line([plot.at(position - 0.2, mean), plot.at(position + 0.2, mean)], ACCENT, 2)
+    plot.svg.dots((plot.at(*point) for point in kept), INK)
+    low, high = plot.y.low, plot.y.high
+    plot.svg.dots((plot.at(n, min(max(value, low), high)) for n, value in excluded), MARK, "white")
+    names = source.dates or [str(number) for number in range(1, len(source.groups) + 1)]
+    plot.name_entries(names[first:])
     return plot.svg.render()
 
 

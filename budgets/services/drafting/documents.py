@@ -118,7 +118,11 @@ def _is_only_unfinished(document: Any, problems: list[Problem]) -> bool:
 
 def _without_nulls(part: Any) -> Any:
     if isinstance(part, dict):
-        return {name: _without_nulls(value) for name, value in part.items() if value is not None}
+        kept = {name: _without_nulls(value) for name, value in part.items() if value is not None}
+        # This kind covers precision unless it says otherwise, so here null is not "left out".
+        if part.get("kind") == "intermediate_precision" and "covers" in part:
+            kept["covers"] = part["covers"]
+        return kept
     if isinstance(part, list):
         return [_without_nulls(entry) for entry in part]
     return part

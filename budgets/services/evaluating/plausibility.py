@@ -19,6 +19,7 @@ _USUAL = {"R": (0.2, 2.0), "w_dry": (0.02, 1.0), "P": (0.5, 1.02)}
 _USUAL_FACTOR = (0.5, 2.0)
 # An iodine value or a moisture on the dry basis may pass 100 %, and nothing is denser than osmium.
 _MOST_CONTENT = {"g/g": 5, "g/mL": 23}
+_COARSEST_BALANCE = 0.001  # U as a fraction of the load
 
 
 def looks_like_a_factor(symbol: str) -> bool:
@@ -44,6 +45,7 @@ def doubts_about(
         for position, source in enumerate(given.get("sources", [])):
             where = f"quantities[{index}].sources[{position}]"
             yield from _replicates_elsewhere(row, source, where)
+            yield from _coarse_balance(row, source, where)
     for intermediate in result.intermediates:
         yield from _unusual_value(intermediate, "equations")
     yield from _assumed_units(document, result)
@@ -184,7 +186,8 @@ def _replicates_elsewhere(row: QuantityResult, source: Fields, where: str) -> It
     An absolute scatter holds only at its own level, and a recovery must be the mean of its own
     replicates.
     """
-    if not source.get("observations"):
+    # Pooled groups may be of any samples, but days are of one material.
+    if not source.get("observations") and source["kind"] != "intermediate_precision":
         return
     kept = _kept_observations(source)
     if len(kept) < 2 or not row.value:
@@ -212,6 +215,27 @@ def _replicates_elsewhere(row: QuantityResult, source: Fields, where: str) -> It
         size = (mean - row.value) / (min(abs(mean), abs(row.value)) or abs(row.value))
         code = "replicates-at-another-level"
         yield Finding(code, "warning", where, message, row.symbol, size=size)
+
+
+def _coarse_balance(row: QuantityResult, source: Fields, where: str) -> Iterator[Finding]:
+    """Warn of a U by load that no balance has: mostly U in mg beside loads in g, or b in mg/g."""
+    if source["kind"] != "by_level":
+        return
+    if parse_unit(row.unit).dimensions != parse_unit("g").dimensions:
+        return
+    share = source.get("b") or 0.0
+    if source.get("points"):
+        load, expanded = max(source["points"])
+        if load > 0:
+            share = expanded / load
+    if share > _COARSEST_BALANCE:
+        message = _(
+            "At high loads, the certificate of %(symbol)s gives a U of %(share)s of the load. "
+            "Check the units of U and of the loads, and that b is a pure number."
+        )
+        message %= {"symbol": row.symbol, "share": percent(share)}
+        size = share / _COARSEST_BALANCE
+        yield Finding("unusual-certificate", "warning", where, message, row.symbol, size=size)
 
 
 def _cancelling_errors(document: Fields, result: Result) -> Iterator[Finding]:

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Literal
 
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
+from budgets.engine.problems import Invalid
 from budgets.models import AuditEntry, Laboratory, Quantity, Run, Source, Versioned
 from budgets.models.choices import RunChoices
 from budgets.services.fields import Fields
@@ -20,6 +22,26 @@ from budgets.services.record_kinds.base import (
     resting_on,
 )
 from budgets.services.record_kinds.instruments import CITED_FIELDS, InstrumentKind
+
+
+class ReplicateRunChoices(RunChoices):
+    """Also how the scatter is found, if not as a standard deviation. Both are the document's."""
+
+    kind: Literal["intermediate_precision"] | None = None  # its groups are days
+    estimator: Literal["range"] | None = None
+
+
+def replicates_source(run: Run, choices: Fields) -> Fields:
+    """Return the run as a source of the document. Raises `Invalid` if it has no days to give."""
+    fields = {"label": run.local_title, "kind": "replicates", **run.document_fields()}
+    fields |= choices
+    if fields["kind"] == "intermediate_precision":
+        if "groups" not in fields:
+            raise Invalid(_("This run is one series. Enter it with a group for each day."))
+        fields.setdefault("covers", None)  # left out, it would be that kind's default
+    if run.unit:
+        fields["unit"] = run.unit
+    return fields
 
 
 class RunKind(RecordKind[Run]):
@@ -42,10 +64,7 @@ class RunKind(RecordKind[Run]):
 
     def sources(self, source: Source, quantity: Quantity, laboratory: Laboratory) -> Picked:
         [run] = source.records_in(self.relation)
-        fields = {"label": run.local_title, "kind": "replicates", **run.document_fields()}
-        fields |= RunChoices.as_stored(source)
-        if run.unit:
-            fields["unit"] = run.unit
+        fields = replicates_source(run, ReplicateRunChoices.as_stored(source))
         return Picked([fields], uses_of(run))
 
     def evidence(self, record: Run) -> Fields:

@@ -32,6 +32,7 @@ CHECKS = (
     stated_values.outside_certificate,
     stated_values.molar_mass_differs,
     replicates.outlier,
+    replicates.outlying_day,
     replicates.zero_scatter,
     replicates.between_groups,
     completeness.zero_uncertainty,

@@ -8,14 +8,22 @@ from budgets.engine.result.parts import Finding, Reality
 from budgets.engine.result.rounding import figure, percent, with_unit
 from budgets.engine.review.findings import sizes
 from budgets.engine.review.findings.review import Review, note, warning
-from budgets.engine.sources.details import BiasDetail, LevelsDetail, RecoveryDetail, SamplingDetail
+from budgets.engine.sources.details import (
+    BiasDetail,
+    IntermediatePrecisionDetail,
+    LevelsDetail,
+    RecoveryDetail,
+    SamplingDetail,
+)
+from budgets.engine.sources.intermediate_precision import IntermediatePrecision
 from budgets.engine.sources.top_down import CrmBias, Proficiency, Sampling
 from budgets.engine.statistics import mean
 from budgets.engine.translation import gettext as _
 
-# Nordtest TR 537 and Eurachem's sampling guide; the figures for levels are a choice.
+# Nordtest TR 537 and Eurachem's sampling guide; the figures for levels and days are a choice.
 _LEAST_ROUNDS = 6
 _LEAST_TARGETS = 8
+_LEAST_DAYS = 5
 _LEAST_LEVELS = 3
 _LEAST_AT_EACH_LEVEL = 6
 _RECOVERY_SYMBOLS = ("R", "Rec", "rec")
@@ -39,6 +47,9 @@ def _shortfall(component: UncertaintyComponent) -> str:
     elif isinstance(source, Sampling):
         count, least = len(source.kept(source.targets)), _LEAST_TARGETS
         message = _("Sampling targets: %(count)s. The duplicate method needs %(least)s or more.")
+    elif isinstance(source, IntermediatePrecision):
+        count, least = len(source.kept), _LEAST_DAYS
+        message = _("Days: %(count)s. A reliable scatter between days needs %(least)s or more.")
     elif isinstance(detail, LevelsDetail) and len(detail.points) < _LEAST_LEVELS:
         count, least = len(detail.points), _LEAST_LEVELS
         message = _("Levels: %(count)s. A check on s₀ and s₁ needs %(least)s or more.")
@@ -60,6 +71,14 @@ def negative_variance(review: Review) -> Iterator[Finding]:
                 "The samples differ less than the analyses would explain, so the sampling "
                 "variance came out negative and is taken as 0. It is too small for this design "
                 "to show: add targets, or improve the analysis."
+            )
+            yield note("negative-variance", component.where, message, item.symbol)
+        elif (
+            isinstance(detail, IntermediatePrecisionDetail) and detail.s_r and not detail.s_between
+        ):
+            message = _(
+                "The days differ no more than the scatter within a day would explain, "
+                "so the variance between days is taken as 0."
             )
             yield note("negative-variance", component.where, message, item.symbol)
         elif isinstance(detail, LevelsDetail) and not (detail.s0 and detail.s1):
@@ -122,7 +141,7 @@ def _level_of_data(component: UncertaintyComponent) -> float | None:
         return mean([abs(material.certified) for _index, material in source.kept(source.materials)])
     if isinstance(source, Proficiency):
         return mean([abs(entry.assigned) for _index, entry in source.kept(source.rounds)])
-    if isinstance(detail, SamplingDetail):
+    if isinstance(detail, SamplingDetail | IntermediatePrecisionDetail):
         return abs(detail.mean)
     return None
 

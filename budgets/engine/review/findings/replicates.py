@@ -11,6 +11,7 @@ from budgets.engine.result.parts import Finding
 from budgets.engine.result.rounding import as_given, figure, with_unit
 from budgets.engine.review.findings import sizes
 from budgets.engine.review.findings.review import Review, warning
+from budgets.engine.sources.intermediate_precision import IntermediatePrecision
 from budgets.engine.sources.kinds import Replicates, Resolution
 from budgets.engine.sources.observed import ObservedSource
 from budgets.engine.sources.variance_fits import one_way
@@ -42,6 +43,30 @@ def outlier(review: Review) -> Iterator[Finding]:
                 )
                 message %= {"symbol": item.symbol, "value": as_given(worst.value)}
                 yield warning("outlier", where, message, item.symbol, worst.size)
+
+
+def outlying_day(review: Review) -> Iterator[Finding]:
+    """Apply Grubbs' test to the days' means. In duplicates, only this shows a mistyped result."""
+    for item, component in review.budget.used_components:
+        source = component.source
+        if not isinstance(source, IntermediatePrecision) or len(source.kept) < 3:
+            continue
+        means = [statistics.mean(group) for group in source.kept]
+        suspect = _grubbs(means, _GRUBBS_LEVEL)
+        if suspect is None:
+            continue
+        # Equal means on the other days are chance, if this one is within the scatter of a day.
+        steady = [group for group in source.kept if statistics.mean(group) != suspect.value]
+        distance = abs(suspect.value - statistics.mean([x for group in steady for x in group]))
+        if distance <= max(max(group) - min(group) for group in steady):
+            continue
+        message = _(
+            "Among the days of %(symbol)s, the one with a mean of %(value)s is an outlier by "
+            "Grubbs' test at 1 %%. It is still counted. If you know the cause, exclude its "
+            "results with that reason."
+        )
+        message %= {"symbol": item.symbol, "value": figure(suspect.value, 5)}
+        yield warning("outlier", component.where, message, item.symbol, suspect.size)
 
 
 def _series(item: InputQuantity) -> Iterator[tuple[str, list[list[float]]]]:
