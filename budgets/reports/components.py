@@ -21,6 +21,7 @@ from budgets.engine.sources.kinds import ReferenceSet, Replicates
 from budgets.engine.sources.molar_mass import MolarMass
 from budgets.engine.sources.observed import ObservedSource
 from budgets.engine.sources.other_budget import OtherBudget
+from budgets.engine.units.algebra import parse_unit
 from budgets.reports.charts import quality_control
 
 # Beyond this many, a report leaves raw data to the document that is attached to it.
@@ -109,7 +110,7 @@ def components_of(quantity: Quantity, row: QuantityResult, shared: set[str]) -> 
         yield from (Component(part, [data]) for part in scatter)
     for source, source_row in zip(quantity.sources, row.sources, strict=True):
         unit = source.unit or ("" if source.relative else quantity.unit)
-        lines = list(_raw_data(source, unit))
+        lines = list(_raw_data(source, unit, quantity.unit))
         if isinstance(source_row.detail, details.IntermediatePrecisionDetail):
             lines.append(_variance_components(source_row.detail, unit))
         yield Component(source_row, lines, source.shared in shared, source, unit)
@@ -142,7 +143,7 @@ def _stated(entry: Part) -> str:
     return f"{label}: ".removeprefix(": ") + ", ".join(figures)
 
 
-def _raw_data(source: BaseSource, unit: str) -> Iterator[str]:
+def _raw_data(source: BaseSource, unit: str, quantity_unit: str) -> Iterator[str]:
     if isinstance(source, Replicates):
         yield from _replicates(source, unit)
     elif isinstance(source, IntermediatePrecision):
@@ -150,7 +151,7 @@ def _raw_data(source: BaseSource, unit: str) -> Iterator[str]:
         yield _("Results by day: %s") % with_unit(days, unit)
         yield from _excluded_observations(source)
     elif isinstance(source, ByLevel):
-        yield _certificate(source, unit)
+        yield _certificate(source, unit, quantity_unit)
     elif isinstance(source, MolarMass):
         yield from _molar_mass(source)
     elif isinstance(source, ReferenceSet | top_down.CrmBias):
@@ -211,13 +212,16 @@ def _variance_components(detail: details.IntermediatePrecisionDetail, unit: str)
     }
 
 
-def _certificate(source: ByLevel, unit: str) -> str:
+def _certificate(source: ByLevel, unit: str, quantity_unit: str) -> str:
+    """Return the certificate's figures. Levels are in the quantity's unit: 200 g, not 200000 mg."""
     if source.points is None:
         a = with_unit(as_given(source.a or 0), unit)
         return f"U = {a} + {as_given(source.b or 0)} × |x|, k = {as_given(source.k)}"
+    scale = source.scale_into(parse_unit(quantity_unit))
     rows = []
     for level, expanded in sorted(source.points)[:MOST_LISTED]:
-        rows.append(f"{with_unit(as_given(level), unit)}: {with_unit(as_given(expanded), unit)}")
+        shown_level = with_unit(as_given(level * scale), quantity_unit)
+        rows.append(f"{shown_level}: {with_unit(as_given(expanded), unit)}")
     return _("U by level, with k = %(k)s: %(table)s") % {
         "k": as_given(source.k),
         "table": "; ".join(rows),

@@ -61,6 +61,7 @@ def shown(source, value, unit):
         (replicates(summaries=[{"s": 0.02, "n": 4}], relative=True), "s = 2 %, n = 4"),
         (replicates([1, 2, 4], estimator="range"), "(4 − 1) / 1.69 / √1"),
         (by_level(points=LOADS), "(0.08 + (0.12 − 0.08) × (35 − 20) / (50 − 20)) / 2 = 0.05"),
+        (by_level(points=[[0.05, 0.001]], unit="kg/mol"), "50 g/mol: 0.001 kg/mol"),
         (by_level(a=0.1, b=0.002), "(0.1 + 0.002 × 35) / 2 = 0.085"),
         (molar_mass("NaCl"), "1 × 35.45 (Cl) = 58.439769 g/mol"),
     ],
