@@ -94,6 +94,8 @@ def test_a_well_formed_document_with_extreme_figures():
             for part, key in places_in(document)
             if type(part[key]) in (int, float) and key not in ("format", "trials")
         ]
+        if not figures:  # a molar mass has none
+            continue
         for part, key in draw.choices(figures, k=draw.randint(1, 4)):
             part[key] = draw.choice(EXTREMES)
         assert_sendable(evaluate(document))

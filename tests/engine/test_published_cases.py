@@ -7,7 +7,7 @@ CASES = load_cases()
 
 
 def test_no_case_has_gone_missing():
-    assert len(CASES) == 122
+    assert len(CASES) == 133
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -184,7 +184,7 @@ def test_the_raw_data_of_other_sources(language):
 
 def test_the_curve(language):
     report = report_of()
-    line = "y = 0.1 + 2 x; u(a) = 0.101, u(b) = 0.0306, s = 0.0966, ν = 3"
+    line = "y = 0.1 + 2 x; u(a) = 0.101, u(b) = 0.0306, s = 0.0966, ν = 3, r = 0.99965"
     assert report.paragraph("u(a)").endswith(line)
     assert report.rows("x (mg/L)", _("Response"), _("Residual"), _("Back-calculated")) == [
         ["1", "2.12", "0.020", "1.01"],
