@@ -80,7 +80,7 @@ def without_exclusions(rows: list[Any]) -> list[Any]:
 def _turned(block: Block) -> Block:
     """Return the block with a row for each of its columns. Their headings name the days."""
     columns = zip_longest(*(row.numbers for row in block.rows))
-    rows = []
+    rows: list[PastedRow] = []
     for column in columns:
         if any(number is not None for number in column):
             rows.append(PastedRow(len(rows) + 1, list(column)))
