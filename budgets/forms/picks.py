@@ -196,6 +196,8 @@ class InstrumentPick(PickForm):
 
     def prepare(self) -> None:
         super().prepare()
+        if self.instance.pk is None and QuantitySettings.of(self.quantity).independent:
+            self.initial["independent"] = True  # as a template chose for a weighing by difference
         # The unit may be typed in the form above this one.
         unit = self.data.get("unit", self.quantity.unit)
         if self.instance.kind == "instrument" and is_in_percent(unit):

@@ -1,10 +1,10 @@
 import pytest
 
 from budgets.engine.problems import Invalid
-from budgets.models import Budget, Method
+from budgets.models import Budget, Certificate, Instrument, Method
 from budgets.reference.method_templates import METHOD_TEMPLATES
 from tests.api.lims import Lims, places, token_of
-from tests.drafts import start, url
+from tests.drafts import editor_of, result_of, start, url
 from tests.pages import fill, page_text, parse, save
 
 
@@ -78,3 +78,13 @@ def test_a_level_that_the_api_is_sent_replaces_the_templates(analyst):
     lims = Lims(token_of(analyst))
     assert lims.create("budgets", **fields)["settings"] == {"level": "V_T"}
     assert lims.create("budgets", **fields, settings={"level": "m"})["settings"] == {"level": "m"}
+
+
+def test_the_errors_of_weighings_by_difference_do_not_cancel(web):
+    budget = start(web, "loss_on_drying")
+    balance = Instrument.objects.create(code="B-1", kind="balance")
+    Certificate.objects.create(instrument=balance, number="1", expanded_u=0.2, k=2, unit="mg")
+    for symbol, grams in [("m_0", "20"), ("m_1", "22"), ("m_2", "21")]:
+        save(web, editor_of(budget, symbol), value=grams, origin__instrument=balance.pk)
+    # The sensitivities are 25, 25 and -50 %/g, and each weighing has u = 0.1 mg.
+    assert result_of(budget).u == pytest.approx(0.0001 * (25**2 + 25**2 + 50**2) ** 0.5)
