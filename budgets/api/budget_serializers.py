@@ -20,14 +20,23 @@ from budgets.api.fields import (
     passed_on,
     ref,
 )
-from budgets.models import AuditEntry, Batch, Budget, Revision, Run, Signature
+from budgets.models import AuditEntry, Batch, Budget, OwnTemplate, Revision, Run, Signature
 from budgets.models.base import validate_unit
 from budgets.models.choices import BudgetSettings
 from budgets.reference.method_templates import METHOD_TEMPLATES, OPTIONS, STANDARDS
 from budgets.services.drafting.budget_entry import Settings
 from budgets.services.routine.samples import Basis
 
-_DESCRIPTION = ["external_id", "title", "method", "analyte", "matrix", "notes", "settings"]
+_DESCRIPTION = [
+    "external_id",
+    "title",
+    "method",
+    "analyte",
+    "matrix",
+    "measurand_description",
+    "notes",
+    "settings",
+]
 
 
 class BudgetSerializer(RowSerializer):
@@ -63,12 +72,15 @@ class BudgetSerializer(RowSerializer):
 
 
 class NewBudgetSerializer(RowSerializer):
-    """From a `document`, or else from a `template` with a `title`."""
+    """From a `document`, or else from a `template` or an `own_template` with a `title`."""
 
     external_id = ExternalId()
     settings = passed_on(ref("document.Settings"), required=False)
     document = passed_on(ref("document.Document"), required=False)
     template = serializers.ChoiceField(list(METHOD_TEMPLATES), required=False)
+    own_template = Text(
+        required=False, max_length=200, help_text="The name of one of the laboratory's templates."
+    )
     options = serializers.ListField(
         child=serializers.ChoiceField([*OPTIONS, *STANDARDS]), required=False, max_length=20
     )
@@ -77,14 +89,31 @@ class NewBudgetSerializer(RowSerializer):
 
     class Meta:
         model = Budget
-        fields = [*_DESCRIPTION, "document", "template", "options", "unit", "typical_result"]
+        fields = [
+            *_DESCRIPTION,
+            "document",
+            "template",
+            "own_template",
+            "options",
+            "unit",
+            "typical_result",
+        ]
         extra_kwargs = {"title": {"required": False}}
 
+    def validate_own_template(self, name: str) -> OwnTemplate:
+        template = OwnTemplate.objects.filter(name=name).first()
+        if template is None:
+            raise serializers.ValidationError(_("The laboratory has no template of this name."))
+        return template
+
     def validate(self, given: dict[str, Any]) -> dict[str, Any]:
-        if ("document" in given) == ("template" in given):
+        if len(given.keys() & {"document", "template", "own_template"}) != 1:
             raise serializers.ValidationError(_("Give either a document or a template."))
         if "document" in given and (extra := given.keys() & {"options", "unit", "typical_result"}):
             raise serializers.ValidationError({min(extra): _("This goes with a template.")})
+        if "own_template" in given and (extra := given.keys() & {"options", "unit"}):
+            message = _("This does not go with “%s”.") % given["own_template"]
+            raise serializers.ValidationError({min(extra): message})
         return given
 
 

@@ -62,6 +62,13 @@ class Budgets(Writable):
                 budget = budget_entry.create_from_draft(
                     draft=draft, description=given, user=self.user
                 )
+            elif "own_template" in given:
+                budget = budget_entry.create_from_own_template(
+                    template=given.pop("own_template"),
+                    level=given.pop("typical_result", None),
+                    description=given,
+                    user=self.user,
+                )
             else:
                 budget = budget_entry.create_from_template(
                     template=given.pop("template"),

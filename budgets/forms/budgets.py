@@ -12,7 +12,7 @@ from budgets.engine.document.checks import load_json
 from budgets.engine.problems import Invalid
 from budgets.forms.base import Condition, Form, RowForm, Section
 from budgets.forms.fields import NumberField, RecordField, UnitField, field_for
-from budgets.models import Answer, Budget, ChecklistItem, Correlation, Method
+from budgets.models import Answer, Budget, ChecklistItem, Correlation, Method, OwnTemplate
 from budgets.reference.method_templates import (
     DEFAULT_STANDARDS,
     DEFAULT_TEMPLATE,
@@ -21,6 +21,7 @@ from budgets.reference.method_templates import (
     STANDARDS,
     TEMPLATE_GROUPS,
 )
+from budgets.services.drafting.own_templates.content import TemplateContent
 
 
 def _method_field() -> RecordField:
@@ -62,19 +63,19 @@ class StartForm(Form):
     ]
 
     def prepare(self) -> None:
-        self.groups: dict[str, list[StartChoice]] = {}
-        for group, templates in TEMPLATE_GROUPS.items():
-            self.groups[gettext(group)] = [
-                StartChoice(key, gettext(template.name), gettext(template.description))
-                for key, template in templates.items()
-            ]
+        self.own_templates = {row.choice_key: row for row in OwnTemplate.objects.all()}
+        self.groups = self._grouped_choices()
         offered = chain.from_iterable(self.groups.values())
         self.offer("template", [(choice.key, choice.name) for choice in offered])
         self.offer("standards", [(key, gettext(text)) for key, text in STANDARDS.items()])
 
         calibrated = [key for key, template in METHOD_TEMPLATES.items() if template.has_standards]
         with_level = [key for key, template in METHOD_TEMPLATES.items() if template.has_level]
+        for key, row in self.own_templates.items():
+            if TemplateContent.of(row).has_level:
+                with_level.append(key)
         self.conditions = {
+            "unit": Condition("template", tuple(METHOD_TEMPLATES)),
             "standards": Condition("template", tuple(calibrated)),
             "level": Condition("template", tuple(with_level)),
         }
@@ -85,9 +86,30 @@ class StartForm(Form):
             )
             self.conditions[option] = Condition("template", offering)
 
+    def _grouped_choices(self) -> dict[str, list[StartChoice]]:
+        groups = {}
+        for group, templates in TEMPLATE_GROUPS.items():
+            groups[gettext(group)] = [
+                StartChoice(key, gettext(template.name), gettext(template.description))
+                for key, template in templates.items()
+            ]
+        own = []
+        for key, row in self.own_templates.items():
+            description = gettext("Saved from %s.") % row.original
+            if unit := TemplateContent.of(row).unit:
+                description += " " + gettext("The result is in %s.") % unit
+            own.append(StartChoice(key, row.name, description))
+        if own:
+            groups[gettext("The laboratory's templates")] = own
+        return groups
+
+    def own_template(self) -> OwnTemplate | None:
+        """Return the laboratory's template that was chosen, or None for a built-in one."""
+        return self.own_templates.get(self.cleaned_data["template"])
+
     def clean(self) -> None:
         super().clean()
-        if self.errors:
+        if self.errors or self.own_template():
             return
         try:
             self.options()
@@ -96,8 +118,10 @@ class StartForm(Form):
 
     def budget(self) -> Budget:
         data = self.cleaned_data
-        unit = data["unit"] or METHOD_TEMPLATES[data["template"]].default_unit(self.options())
-        return Budget(title=data["title"], method=data["method"], unit=unit)
+        budget = Budget(title=data["title"], method=data["method"], unit=data["unit"])
+        if not (budget.unit or self.own_template()):
+            budget.unit = METHOD_TEMPLATES[data["template"]].default_unit(self.options())
+        return budget
 
     def options(self) -> set[str]:
         data = self.cleaned_data
@@ -109,11 +133,13 @@ class StartForm(Form):
 
 class DescriptionForm(RowForm[Budget]):
     method = _method_field()
-    sections = [Section("", ["title", "method", "analyte matrix", "notes"])]
+    sections = [
+        Section("", ["title", "measurand_description", "method", "analyte matrix", "notes"])
+    ]
 
     class Meta:
         model = Budget
-        fields = ["title", "method", "analyte", "matrix", "notes"]
+        fields = ["title", "measurand_description", "method", "analyte", "matrix", "notes"]
         formfield_callback = field_for
 
 
@@ -125,7 +151,8 @@ class CopyForm(Form):
     matrix = forms.CharField(
         label=_("Matrix"), max_length=500, required=False, help_text=_("If not the method's.")
     )
-    sections = [Section("", ["title", "analyte matrix"])]
+    measurand_description = field_for(Budget._meta.get_field("measurand_description"))
+    sections = [Section("", ["title", "analyte matrix", "measurand_description"])]
 
 
 class ImportForm(Form):

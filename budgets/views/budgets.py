@@ -9,8 +9,10 @@ from django.utils.translation import gettext as _
 from budgets.engine.problems import Refused
 from budgets.forms.budgets import CopyForm, ImportForm, StartForm
 from budgets.models import Budget, Method
+from budgets.reference.method_templates import DEFAULT_TEMPLATE
 from budgets.services.drafting import drafts, listing
 from budgets.services.drafting.documents import import_document
+from budgets.services.drafting.own_templates.starting import start_from_own_template
 from budgets.views.editing import confirm, id_in, posted, submit, user_of
 from budgets.views.listing import searched_page
 
@@ -43,18 +45,10 @@ def budget_list(request: HttpRequest) -> HttpResponse:
 
 
 def budget_new(request: HttpRequest) -> HttpResponse:
-    form = StartForm(posted(request))
-    budget = submit(
-        [form],
-        lambda: drafts.start_budget(
-            budget=form.budget(),
-            template=form.cleaned_data["template"],
-            options=form.options(),
-            level=form.cleaned_data["level"],
-            user=user_of(request),
-        ),
+    form = StartForm(
+        posted(request), initial={"template": request.GET.get("template", DEFAULT_TEMPLATE)}
     )
-    if budget:
+    if budget := submit([form], lambda: _start(request, form)):
         return redirect("budget", budget.pk)
     context = {
         "title": _("New budget"),
@@ -63,6 +57,26 @@ def budget_new(request: HttpRequest) -> HttpResponse:
         "back": reverse("budgets"),
     }
     return render(request, "budgets/new.html", context)
+
+
+def _start(request: HttpRequest, form: StartForm) -> Budget:
+    level, user = form.cleaned_data["level"], user_of(request)
+    own_template = form.own_template()
+    if own_template is None:
+        return drafts.start_budget(
+            budget=form.budget(),
+            template=form.cleaned_data["template"],
+            options=form.options(),
+            level=level,
+            user=user,
+        )
+    started = start_from_own_template(
+        budget=form.budget(), template=own_template, level=level, user=user
+    )
+    if started.out_of_service:
+        message = _("These records of the template are retired or deleted, so select others: %s.")
+        messages.warning(request, message % "; ".join(started.out_of_service))
+    return started.budget
 
 
 def budget_import(request: HttpRequest) -> HttpResponse:
@@ -95,6 +109,7 @@ def budget_copy(request: HttpRequest, pk: int) -> HttpResponse:
         "title": _("Copy of %s") % original.title[:480],
         "analyte": original.analyte,
         "matrix": original.matrix,
+        "measurand_description": original.measurand_description,
     }
     form = CopyForm(posted(request), initial=initial)
     if copy := submit(

@@ -8,13 +8,15 @@ from django.utils.translation import gettext as _
 from budgets.engine.document import parts
 from budgets.engine.document.schema import Name, Part
 from budgets.engine.problems import Invalid, Problem, Refused
-from budgets.models import Budget, Curve, Role, User, Versioned
+from budgets.models import Budget, Curve, OwnTemplate, Role, User, Versioned
 from budgets.models.changes import changed_fields
 from budgets.models.choices import BudgetSettings, CurveSettings
 from budgets.models.reading_rules import faults_against
 from budgets.reference.method_templates import METHOD_TEMPLATES
 from budgets.services.drafting import drafts
 from budgets.services.drafting.documents import draft_from
+from budgets.services.drafting.own_templates.content import TemplateContent
+from budgets.services.drafting.own_templates.starting import start_from_own_template
 from budgets.services.drafting.saving import save_edit, store_draft
 from budgets.services.evaluating.draft import Draft
 from budgets.services.fields import Fields
@@ -26,6 +28,9 @@ from budgets.services.recording.record_entry import model_faults
 from budgets.services.refusals import NotAllowed
 from budgets.services.storage import store
 from budgets.services.transactions import writing
+
+# A document that lacks one of these leaves the budget's own.
+_TEXTS = ("title", "measurand_description", "notes")
 
 
 class Settings(Part):
@@ -85,6 +90,18 @@ def create_from_template(
 
 
 @writing()
+def create_from_own_template(
+    *, template: OwnTemplate, level: float | None, description: Fields, user: User
+) -> Budget:
+    content = TemplateContent.of(template)
+    if level is not None and not content.has_level:
+        raise NotAllowed(_("This does not go with “%s”.") % template, "typical_result")
+    budget = Budget(measurand=content.measurand)
+    _describe(budget, description)
+    return start_from_own_template(budget=budget, template=template, level=level, user=user).budget
+
+
+@writing()
 def describe_budget(*, budget: Budget, description: Fields, user: User) -> None:
     """The LIMS's id is no part of what is signed, so an issued budget can be given one."""
     require(user, Role.ANALYST)
@@ -129,7 +146,7 @@ def replace_content(
                 "To accept that, add ?unlink=true."
             )
             raise NotAllowed(message % "; ".join(map(str, lost)))
-        described = [name for name in ("title", "notes") if document.get(name)]
+        described = [name for name in _TEXTS if document.get(name)]
         for name in ("measurand", "unit", "equations", "settings", *described):
             setattr(draft.budget, name, getattr(imported.budget, name))
         draft.mark_changed(draft.budget)

@@ -105,8 +105,17 @@ def from_placeholder(budget: Budget, placeholder: Placeholder) -> Quantity:
     )
 
 
-def copy_budget(*, original: Budget, title: str, analyte: str, matrix: str, user: User) -> Budget:
+def copy_budget(
+    *,
+    original: Budget,
+    title: str,
+    analyte: str,
+    matrix: str,
+    measurand_description: str = "",
+    user: User,
+) -> Budget:
     description = {"title": title, "analyte": analyte, "matrix": matrix, "author": user}
+    description["measurand_description"] = measurand_description
     draft = load_draft(original.pk)
     copy = copy_of(draft, **description)
     with writing():
