@@ -16,6 +16,7 @@ from budgets.models.equipment import Certificate, Equipment, Glassware, Instrume
 from budgets.models.imported import ImportedFile, SavedMapping
 from budgets.models.laboratory import Laboratory
 from budgets.models.method import Method
+from budgets.models.own_template import OwnTemplate
 from budgets.models.quantity import Curve, DilutionStep, Quantity, Source, SourceValue
 from budgets.models.reference_material import CertifiedValue, ReferenceMaterial
 from budgets.models.run import Run
@@ -44,6 +45,7 @@ __all__ = [
     "KeptAnswer",
     "Laboratory",
     "Method",
+    "OwnTemplate",
     "PasswordAttempts",
     "Quantity",
     "Record",

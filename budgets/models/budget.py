@@ -47,6 +47,16 @@ class Budget(Versioned, WithExternalId, WithPhrases, WithChangeRules):
         _("notes"), max_length=20_000, blank=True, help_text=_("Reports print them.")
     )
     measurand = models.CharField(_("symbol of the result"), max_length=100)
+    measurand_description = models.TextField(
+        _("measurand in words"),
+        max_length=20_000,
+        blank=True,
+        default="",
+        help_text=_(
+            "What is measured, in what and on which basis. Such as: mass fraction of total "
+            "mercury in soil, on a dry basis."
+        ),
+    )
     unit = models.CharField(
         _("unit of the result"), max_length=100, blank=True, validators=[validate_unit]
     )

@@ -16,6 +16,7 @@ from budgets.views import (
     downloads,
     home,
     imports,
+    own_templates,
     quantity_editors,
     record_forms,
     records,
@@ -148,6 +149,10 @@ urlpatterns = [
         path("budgets/new/", budgets.budget_new, name="budget-new"),
         path("budgets/import/", budgets.budget_import, name="budget-import"),
         path("budgets/<int:pk>/copy/", budgets.budget_copy, name="budget-copy"),
+        path("budgets/<int:pk>/template/", own_templates.template_new, name="template-new"),
+        path("templates/", own_templates.template_list, name="templates"),
+        path("templates/<int:pk>/rename/", own_templates.template_rename, name="template-rename"),
+        path("templates/<int:pk>/delete/", own_templates.template_delete, name="template-delete"),
         path("budgets/<int:pk>/delete/", budgets.budget_delete, name="budget-delete"),
         path(
             "budgets/<int:pk>/description/", budget_editors.description, name="budget-description"

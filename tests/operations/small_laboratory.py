@@ -94,6 +94,7 @@ def fill_laboratory():
     issue(se, users.get)
     reviewed(pb, users.get)
     staleness_checks.catch_up(10)
+    save(web, url("template-new", ni), name="镍")
     copy = drafts.copy_budget(original=se, title="Deleted", analyte="", matrix="", user=analyst)
     drafts.delete_budget(budget=copy, user=analyst)
     web.post("/sign-in/", {"username": "nobody", "password": "wrong"})

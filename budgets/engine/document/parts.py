@@ -326,6 +326,7 @@ class Document(Part):
     samples: list[Sample] = []
     performance: Performance | None = None
     method: Method | None = None
+    measurand_description: Prose = ""
     notes: Prose = ""
     corrected_for_recovery: bool | None = None
     evidence: list[Evidence] = []

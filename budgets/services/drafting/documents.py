@@ -65,6 +65,7 @@ def draft_from(document: Any, *, author: User | None) -> Draft:
     budget = Budget(
         title=document.get("title") or _("Imported budget"),
         measurand=document["measurand"],
+        measurand_description=document.get("measurand_description", ""),
         unit=document.get("unit", ""),
         notes=document.get("notes", ""),
         equations=document.get("equations", []),

@@ -135,6 +135,8 @@ def _add_description(assembly: Assembly) -> None:
             method[name] = text
     if any(method.values()):
         document["method"] = {name: text for name, text in method.items() if text}
+    if budget.measurand_description:
+        document["measurand_description"] = budget.measurand_description
     if budget.notes:
         document["notes"] = budget.translated(budget.notes)
 

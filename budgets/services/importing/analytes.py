@@ -126,7 +126,7 @@ def budget_for_each(*, original: Budget, data: Sequence[AnalyteData], user: User
 def _leave_the_old_analyte(draft: Draft, analyte: AnalyteData) -> None:
     """Take out what belongs to the old analyte. List what may, for the analyst to check."""
     names = draft.laboratory.analytes
-    draft.budget.notes = ""
+    draft.budget.notes = draft.budget.measurand_description = ""
     to_check = [str(item) for item in draft.checklist if item.reason]
     for quantity in draft.quantities:
         if quantity.curve:

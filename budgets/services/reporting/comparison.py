@@ -217,6 +217,7 @@ def word_for(field: str) -> str:
         "unit": _("unit"),
         "label": _("name"),
         "title": _("title"),
+        "measurand_description": _("measurand in words"),
         "notes": _("notes"),
         "name": _("name"),
         "symbol": _("symbol"),
