@@ -214,3 +214,16 @@ def test_the_api_starts_from_one_by_its_name(web, protein, analyst):
     assert rows(Budget(pk=created["id"])) == rows(start(web, template.choice_key))
     for name, value in [("unit", "g/kg"), ("typical_result", 1), ("own_template", "None")]:
         assert places(lims.post("budgets/", fields | {name: value})) == [name]
+
+
+def test_a_dilution_series_is_kept_whole_or_not_at_all(web, selenium):
+    template = saved(web, selenium)
+    original = next(row for row in load_draft(selenium.pk).quantities if row.step_list)
+    kept = start(web, template.choice_key).quantities.get(symbol=original.symbol)
+    assert list(map(str, kept.step_list)) == list(map(str, original.step_list))
+    assert (kept.stock, kept.settings) == (None, original.settings)
+
+    Glassware.objects.filter(pk=original.step_list[-1].flask_id).update(retired=True)
+    budget = start(web, template.choice_key)
+    assert not budget.quantities.get(symbol=original.symbol).steps.exists()
+    assert budget.checklist.filter(label__startswith=f"{original.symbol}: ").exists()
