@@ -235,6 +235,35 @@ def _way_of(reading: ReadingSettings) -> str:
     return "responses"
 
 
+def step_fields(number: int) -> dict[str, forms.Field]:
+    """Return the fields for the pipette, the volume taken and the flask of a dilution step."""
+    pipettes = Glassware.objects.exclude(kind__in=(Glassware.Kind.FLASK, Glassware.Kind.WIDE_FLASK))
+    flasks = Glassware.objects.filter(kind__in=Glassware.CONTAINERS)
+    fields: dict[str, forms.Field] = {
+        f"pipette_{number}": RecordField(
+            pipettes,
+            records="glassware",
+            presets="kind=one_mark_pipette",
+            label=_("Pipette %s") % number,
+            required=False,
+        ),
+        f"volume_{number}": NumberField(
+            label=_("mL taken in step %s") % number,
+            required=False,
+            validators=[validate_positive],
+        ),
+        f"flask_{number}": RecordField(
+            flasks,
+            records="glassware",
+            presets="kind=flask",
+            label=_("Flask %s") % number,
+            required=False,
+        ),
+    }
+    fields[f"volume_{number}"].widget.attrs["placeholder"] = _("to the mark")
+    return fields
+
+
 class DilutionForm(VolumeFields, OriginForm):
     purpose = forms.ChoiceField(
         label=_("What is diluted?"),
@@ -291,32 +320,7 @@ class DilutionForm(VolumeFields, OriginForm):
                 in_use.add(stored)
 
     def _add_step(self, number: int, step: DilutionStep | None) -> None:
-        pipettes = Glassware.objects.exclude(
-            kind__in=(Glassware.Kind.FLASK, Glassware.Kind.WIDE_FLASK)
-        )
-        flasks = Glassware.objects.filter(kind__in=Glassware.CONTAINERS)
-        fields = {
-            f"pipette_{number}": RecordField(
-                pipettes,
-                records="glassware",
-                presets="kind=one_mark_pipette",
-                label=_("Pipette %s") % number,
-                required=False,
-            ),
-            f"volume_{number}": NumberField(
-                label=_("mL taken in step %s") % number,
-                required=False,
-                validators=[validate_positive],
-            ),
-            f"flask_{number}": RecordField(
-                flasks,
-                records="glassware",
-                presets="kind=flask",
-                label=_("Flask %s") % number,
-                required=False,
-            ),
-        }
-        fields[f"volume_{number}"].widget.attrs["placeholder"] = _("to the mark")
+        fields = step_fields(number)
         self.fields |= fields
         if step:
             self.initial |= dict(
@@ -348,14 +352,8 @@ class DilutionForm(VolumeFields, OriginForm):
     ) -> None:
         if name in self.errors:
             return
-        if volume is None and pipette.kind not in Glassware.ONE_MARK:
-            self.add_error(
-                name, _("%s is graduated: enter the volume that it measures.") % pipette.code
-            )
-        elif fault := pipette.volume_fault(volume or pipette.nominal_ml):
+        if fault := pipette.transfer_fault(volume, into_ml=flask.nominal_ml):
             self.add_error(name, fault)
-        elif (volume or pipette.nominal_ml) > flask.nominal_ml:
-            self.add_error(name, _("That is more than the flask holds."))
 
     def complete(self, quantity: Quantity) -> None:
         data = self.cleaned_data

@@ -219,6 +219,16 @@ class Glassware(Equipment):
             return _("%(item)s holds %(size)s mL and cannot measure %(volume)s mL.") % names
         return None
 
+    def transfer_fault(self, volume_ml: float | None, into_ml: float) -> str | None:
+        """Why this item cannot deliver that volume, or its full size, into so large a flask."""
+        if volume_ml is None and self.kind not in self.ONE_MARK:
+            return _("%s is graduated: enter the volume that it measures.") % self.code
+        if fault := self.volume_fault(volume_ml or self.nominal_ml):
+            return fault
+        if (volume_ml or self.nominal_ml) > into_ml:
+            return str(_("That is more than the flask holds."))
+        return None
+
 
 def validate_load_table(rows: Any) -> None:
     """Refuse anything but pairs of a load and its U, in order of load."""

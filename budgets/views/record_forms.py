@@ -14,10 +14,12 @@ from budgets.forms.base import RowForm
 from budgets.forms.pasting import LAYOUTS, PasteForm
 from budgets.forms.records import CertifiedValueForm, GlasswareForm
 from budgets.forms.series import SeriesPaste
+from budgets.forms.solutions import SolutionForm
 from budgets.imports.numbers import write_number
 from budgets.models import CertifiedValue, Glassware, Run, Versioned
 from budgets.services.record_kinds import usage
 from budgets.services.recording import records
+from budgets.services.recording.solutions import save_solution
 from budgets.templatetags.links import link
 from budgets.views.editing import confirm, id_in, posted, submit, user_of
 from budgets.views.record_pages import RecordPages, pages_of
@@ -41,7 +43,7 @@ def record_new(request: HttpRequest, slug: str) -> HttpResponse:
 
     def save() -> Versioned:
         part = next((other.row() for other in forms[1:] if other.cleaned_data), None)
-        records.save_record(record=form.row(), first_part=part, user=user_of(request))
+        _save(request, form, part)
         if isinstance(part, CertifiedValue):  # menus list the values, not their materials
             return part
         return record
@@ -59,6 +61,13 @@ def record_new(request: HttpRequest, slug: str) -> HttpResponse:
     if saved:
         return redirect(link(record))
     return render(request, "form_page.html", {"title": title, "forms": forms, "kind": kind})
+
+
+def _save(request: HttpRequest, form: RowForm[Any], first_part: Versioned | None = None) -> None:
+    if isinstance(form, SolutionForm):
+        save_solution(solution=form.row(), steps=form.steps, user=user_of(request))
+    else:
+        records.save_record(record=form.row(), first_part=first_part, user=user_of(request))
 
 
 def _blank_record(request: HttpRequest, kind: RecordPages) -> Any:
@@ -93,7 +102,7 @@ def _first_part(
 
 def _edit(request: HttpRequest, form: RowForm[Any], title: str, back: Versioned) -> HttpResponse:
     def save() -> bool:
-        records.save_record(record=form.row(), user=user_of(request))
+        _save(request, form)
         return True
 
     in_use = list(usage.budgets_using(back)[:20])

@@ -17,6 +17,7 @@ from budgets.forms.base import RowForm
 from budgets.forms.fields import field_for
 from budgets.forms.runs import RunForm
 from budgets.forms.series import SeriesForm
+from budgets.forms.solutions import SolutionForm
 from budgets.models import (
     Certificate,
     Glassware,
@@ -25,6 +26,7 @@ from budgets.models import (
     ReferenceMaterial,
     Run,
     SeriesEntry,
+    Solution,
 )
 from budgets.services.record_kinds.base import RecordKind
 from budgets.services.record_kinds.registry import RECORD_KINDS
@@ -171,6 +173,23 @@ _KINDS = [
         ],
         ["values"],
         forms.CertifiedValueForm,
+    ),
+    RecordPages(
+        "solutions",
+        Solution,
+        SolutionForm,
+        _("Solutions"),
+        _("New solution"),
+        _("Record a stock with its dilution steps once, and use it in any budget."),
+        ["code", "stock__analyte", "stock__material__code", "stock__material__name"],
+        [
+            (_("Code"), lambda solution: solution.code),
+            (_("Concentration"), lambda solution: solution.concentration_in_words),
+            (_("Stock solution"), lambda solution: solution.stock),
+            (_("Steps"), lambda solution: "; ".join(map(str, solution.step_list))),
+            (_("Expiry date"), lambda solution: solution.expires_on),
+        ],
+        ["stock__material", "steps__pipette", "steps__flask"],
     ),
     RecordPages(
         "runs",

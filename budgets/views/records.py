@@ -17,7 +17,15 @@ from budgets.forms.fields import latest_runs
 from budgets.forms.import_choices import ROLES
 from budgets.forms.pasting import PasteForm
 from budgets.forms.series import SeriesPaste
-from budgets.models import Certificate, Record, Run, certificate_wording
+from budgets.models import (
+    Certificate,
+    Glassware,
+    Record,
+    ReferenceMaterial,
+    Run,
+    Solution,
+    certificate_wording,
+)
 from budgets.services.audit import owner_of
 from budgets.services.evaluating.single_runs import evaluate_series, fit_run
 from budgets.services.record_kinds import usage
@@ -78,6 +86,7 @@ def record_page(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
         "record": record,
         "facts": list(_facts(record)),
         "budgets": usage.budgets_using(record),
+        "solutions": _solutions_made_with(record),
         "revisions": usage.revisions_using(record)
         .select_related("budget", "submission", "successor")
         .defer("submission__content")
@@ -98,6 +107,15 @@ def record_page(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
         )
         context["rows"] = [(sample, ROLES[sample["role"]]) for sample in record.samples[:2000]]
     return render(request, "records/record.html", context)
+
+
+def _solutions_made_with(record: Record) -> models.QuerySet[Solution]:
+    if isinstance(record, ReferenceMaterial):
+        return Solution.objects.filter(stock__material=record)
+    if isinstance(record, Glassware):
+        in_a_step = models.Q(steps__pipette=record) | models.Q(steps__flask=record)
+        return Solution.objects.filter(in_a_step).distinct()
+    return Solution.objects.none()
 
 
 def _facts(record: Record) -> Iterator[tuple[str, str]]:

@@ -21,7 +21,12 @@ class GlasswareKind(EquipmentKind[Glassware]):
     slug = "glassware"
     source_kinds = ("glassware",)
     relation = part_field = "glassware"
-    other_routes = ("quantities__steps__pipette", "quantities__steps__flask")
+    other_routes = (
+        "quantities__steps__pipette",
+        "quantities__steps__flask",
+        "quantities__sources__solutions__steps__pipette",
+        "quantities__sources__solutions__steps__flask",
+    )
     unreported = EquipmentKind.unreported | {"maker", "tolerance_confirmed"}
 
     def describe(self, item: Glassware) -> str:

@@ -34,6 +34,7 @@ from budgets.services.record_kinds.base import (
 _ROUTES_TO_A_VALUE = (
     "quantities__sources__certified_values",
     "quantities__sources__series__certified_value",
+    "quantities__sources__solutions__stock",
     "quantities__stock",
 )
 
