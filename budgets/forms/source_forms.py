@@ -9,6 +9,7 @@ from budgets.forms.feeding import ImportedBudgetForm, RevisionPick
 from budgets.forms.fields import RecordField
 from budgets.forms.picks import PICK_FORMS, PickForm, independent_field
 from budgets.forms.series_picks import SERIES_FORMS
+from budgets.forms.solutions import SolutionPick
 from budgets.forms.sources import TYPED_SOURCE_FORMS, SourceForm
 from budgets.forms.top_down import TOP_DOWN_FORMS
 from budgets.services.record_kinds.base import RecordKind
@@ -23,7 +24,11 @@ def source_forms() -> dict[str, type[SourceForm]]:
 
 def pick_forms() -> dict[str, type[PickForm]]:
     """The forms that pick a record other than a series."""
-    forms: dict[str, type[PickForm]] = {**PICK_FORMS, "revision": RevisionPick}
+    forms: dict[str, type[PickForm]] = {
+        **PICK_FORMS,
+        "revision": RevisionPick,
+        "solution": SolutionPick,
+    }
     for kind in RECORD_KINDS:
         for name in kind.source_kinds:
             if name not in forms and name not in SERIES_FORMS:

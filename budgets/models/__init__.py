@@ -21,6 +21,7 @@ from budgets.models.quantity import Curve, DilutionStep, Quantity, Source, Sourc
 from budgets.models.reference_material import CertifiedValue, ReferenceMaterial
 from budgets.models.run import Run
 from budgets.models.series_entry import SeriesEntry
+from budgets.models.solution import Solution, SolutionStep
 from budgets.models.user import PasswordAttempts, Role, User
 
 __all__ = [
@@ -57,6 +58,8 @@ __all__ = [
     "Seal",
     "SeriesEntry",
     "Signature",
+    "Solution",
+    "SolutionStep",
     "Source",
     "SourceValue",
     "StalenessCheck",

@@ -63,10 +63,15 @@ def fill_laboratory():
         number="C-1",
         upload=SimpleUploadedFile("证书.pdf", SCAN),
     )
+    stock = models.CertifiedValue.objects.first()
+    pipette = models.Glassware.objects.filter(kind="one_mark_pipette", nominal_ml__lt=10).first()
+    step = {"pipette_1": pipette.pk, "flask_1": spare.pk}
+    save(web, url("record-new", "solutions"), code="S-1", stock=stock.pk, **step)
     save(web, plan_of(drop(web, THREE_ELEMENTS)), keep_samples="on")
     storage.store(models.SavedMapping(name="Bench sheet", mapping={}), user=analyst)
     first, second = nh4.quantities.first(), models.Quantity(budget=nh4, symbol="N", value=6.02e23)
     save_part(part=second, user=analyst)
+    save(web, url("source-new", second, "solution"), solution=models.Solution.objects.get().pk)
     save_part(part=models.Correlation(budget=nh4, first=first, second=second, r=0), user=analyst)
 
     save_part(part=models.ChecklistItem(budget=nh4, label="Drift", reason="Seen."), user=analyst)

@@ -42,7 +42,10 @@ def link_sources(
     for components in shared.values():
         error = _shared_error([component.first_error for component in components])
         for component in components:
-            patterns[component.where] = [(error, 1.0)]
+            sign = 1.0
+            if component.source.opposite:
+                sign = -1.0
+            patterns[component.where] = [(error, sign)]
     for members in paired.values():
         last_component, _source = members[-1]
         with problems.at(last_component.where):

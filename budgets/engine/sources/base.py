@@ -37,6 +37,7 @@ class BaseSource(Part):
     covers: Covers | None = None
     times: Count = 1
     shared: Name | None = None
+    opposite: bool = False  # the shared error lowers this quantity where it raises the others
     evidence: list[Evidence] = []
 
     def estimate(self) -> Estimate:

@@ -14,11 +14,13 @@ from budgets.services.record_kinds.methods import MethodKind
 from budgets.services.record_kinds.revisions import RevisionKind
 from budgets.services.record_kinds.runs import RunKind
 from budgets.services.record_kinds.series import SeriesKind
+from budgets.services.record_kinds.solutions import SolutionKind
 
 RECORD_KINDS: list[RecordKind[Any]] = [
     MaterialKind(),
     InstrumentKind(),
     GlasswareKind(),
+    SolutionKind(),
     RunKind(),
     SeriesKind(),
     RevisionKind(),
