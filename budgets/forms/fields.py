@@ -11,7 +11,9 @@ from django.db.models import QuerySet
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from budgets.imports.numbers import Unreadable, read_number, write_number
+from budgets.engine.problems import Invalid
+from budgets.forms.boxes import Box, read_entry
+from budgets.imports.numbers import Unreadable, write_number
 from budgets.models.base import validate_unit
 
 _LARGEST_COUNT = 10**9
@@ -19,7 +21,17 @@ _MOST_RUNS = 100
 
 
 class NumberField(forms.Field):
-    """Takes a decimal comma and full-width digits, and asks about 1,234."""
+    """Takes a figure as it is printed, such as 0,5012 g or ±0.5, and asks about 1,234.
+
+    `unit` is for a box whose unit its name does not tell (see `boxes`). A figure in another unit
+    is converted, and one that cannot be is refused.
+    """
+
+    def __init__(self, *, unit: str = "", **kwargs: Any) -> None:
+        self.unit = unit
+        # `unit_boxes` sets these two from the rest of the form.
+        self.box, self.fault = Box(unit=unit), ""
+        super().__init__(**kwargs)
 
     def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
         return {"class": "number", "autocomplete": "off"}
@@ -27,13 +39,23 @@ class NumberField(forms.Field):
     def to_python(self, value: Any) -> float | None:
         if value is None or not str(value).strip():
             return None
+        if self.fault:
+            raise ValidationError(self.fault)
         try:
-            return read_number(str(value))
-        except Unreadable as error:
+            return read_entry(str(value), self.box).number_for(self.box)
+        except (Invalid, Unreadable) as error:
             raise ValidationError(str(error)) from None
 
     def prepare_value(self, value: Any) -> Any:
         return write_number(value) if isinstance(value, float) else value
+
+
+def give_unit(form: forms.BaseForm, unit: str, *names: str) -> None:
+    """Tell these number fields a unit that only their form knows, such as that of its budget."""
+    for name in names:
+        field = form.fields[name]
+        assert isinstance(field, NumberField)
+        field.unit = unit
 
 
 class CountField(NumberField):

@@ -1,5 +1,6 @@
 """Forms for a quantity, and for the readings or dilution steps that it comes from."""
 
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -10,7 +11,7 @@ from budgets.engine.document.parts import Reading
 from budgets.engine.problems import Invalid
 from budgets.engine.units.algebra import convert, parse_unit
 from budgets.forms.base import Condition, Form, RowForm, Section, filled
-from budgets.forms.fields import CountField, NumberField, RecordField, field_for
+from budgets.forms.fields import CountField, NumberField, RecordField, field_for, give_unit
 from budgets.forms.pasting import WithPaste
 from budgets.forms.picks import VolumeFields, certified_value_field
 from budgets.forms.same_item import items_in_use, same_item_question, types_of_glassware
@@ -188,6 +189,13 @@ class ReadingForm(WithPaste, OriginForm):
         responses = [{"value": response} for response in stored.responses or []]
         self.embed_paste("responses", responses, Condition("way", ("responses",)))  # type: ignore[arg-type]
 
+    def full_clean(self) -> None:
+        if self.is_bound:
+            with suppress(forms.ValidationError):
+                run = self.fields["run"].clean(self["run"].data)
+                give_unit(self, run.unit, "value", "at")
+        super().full_clean()
+
     def clean(self) -> None:
         data = self.cleaned_data
         names = ("value", "count", "at", "is_blank", "weight", "u_response")
@@ -249,6 +257,7 @@ def step_fields(number: int) -> dict[str, forms.Field]:
         ),
         f"volume_{number}": NumberField(
             label=_("mL taken in step %s") % number,
+            unit="mL",
             required=False,
             validators=[validate_positive],
         ),

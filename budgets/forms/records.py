@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from budgets.engine.problems import Invalid
 from budgets.forms.base import Condition, Row, RowForm, Section
 from budgets.forms.fields import field_for
+from budgets.forms.printed_figures import WithPrintedCertificate, WithPrintedValue
 from budgets.imports.numbers import Unreadable
 from budgets.imports.printed.amounts import Amount
 from budgets.imports.printed.statements import read_statement
@@ -146,7 +147,7 @@ class ScanForm(RowForm[Row]):
             self._offer(scan[1])
 
 
-class CertificateForm(ScanForm[Certificate]):
+class CertificateForm(WithPrintedCertificate, ScanForm[Certificate]):
     checked = forms.BooleanField(
         label=_("I have checked this against the certificate"), required=False
     )
@@ -157,7 +158,15 @@ class CertificateForm(ScanForm[Certificate]):
         help_text=_("Each load with its U, such as: 1 g 0.06 mg; 20 g 0.08 mg."),
     )
     sections = [
-        Section(_("Certificate"), ["number issuer", "issued_on valid_until", "upload"]),
+        Section(
+            _("Certificate"),
+            [
+                *WithPrintedCertificate.PRINTED_LINES,
+                "number issuer",
+                "issued_on valid_until",
+                "upload",
+            ],
+        ),
         Section(
             _("Figures as the certificate prints them. Each one that you fill in counts."),
             ["expanded_u k unit", "max_error repeatability", "deviation dof"],
@@ -200,6 +209,7 @@ class CertificateForm(ScanForm[Certificate]):
             for name in BALANCE_FIELDS:
                 del self.fields[name]
         self.initial["u_by_load"] = certificate_wording.load_table(self.instance)
+        self.prepare_printed_figure("U = 0.02 mg + 4×10⁻⁶·m, k = 2")
 
     def clean(self) -> None:
         super().clean()
@@ -260,11 +270,16 @@ class ReferenceMaterialForm(ScanForm[ReferenceMaterial]):
         formfield_callback = field_for
 
 
-class CertifiedValueForm(RowForm[CertifiedValue]):
+class CertifiedValueForm(WithPrintedValue, RowForm[CertifiedValue]):
     sections = [
         Section(
             _("Certified value"),
-            ["analyte value unit", "stated_as spread k n", "spread_is_percent"],
+            [
+                *WithPrintedValue.PRINTED_LINES,
+                "analyte value unit",
+                "stated_as spread k n",
+                "spread_is_percent",
+            ],
         )
     ]
     conditions = {
@@ -276,3 +291,6 @@ class CertifiedValueForm(RowForm[CertifiedValue]):
         model = CertifiedValue
         fields = ["analyte", "value", "unit", "stated_as", "spread", "k", "n", "spread_is_percent"]
         formfield_callback = field_for
+
+    def prepare(self) -> None:
+        self.prepare_printed_figure("1000 µg/mL, Urel = 0.7 % (k = 2)")

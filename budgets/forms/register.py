@@ -1,14 +1,17 @@
 """The register from a spreadsheet. Each row goes through the form that a person would fill in."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from django import forms
 from django.utils import translation
+from django.utils.datastructures import MultiValueDict
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from budgets.engine.result.rounding import with_unit
 from budgets.forms.base import RowForm
 from budgets.forms.fields import DateField, NumberField
 from budgets.forms.records import (
@@ -19,12 +22,14 @@ from budgets.forms.records import (
     InstrumentForm,
     ReferenceMaterialForm,
 )
+from budgets.imports.cell_units import number_and_unit
 from budgets.imports.choices import FileChoices
 from budgets.imports.dates import read_date, settle_date_order
 from budgets.imports.figures import read_figure, settle_decimal
 from budgets.imports.files import Book, open_file
 from budgets.imports.headings import is_marked
 from budgets.imports.numbers import write_number
+from budgets.imports.printed.amounts import plain
 from budgets.imports.problems import Fault, FileQuestion, FileRemark, Place, Undecided
 from budgets.imports.sheets import Cell, Sheet, SheetLine, fold, squash
 from budgets.models import Certificate, CertifiedValue, Equipment, Versioned
@@ -152,7 +157,8 @@ class _SheetReader:
         separator = None
         if register.book:
             separator = register.book.separator
-        self.decimal = choices.decimal or settle_decimal(self._cells(NumberField), separator)
+        numbers = (_parts_of(cell)[0] for cell in self._cells(NumberField))
+        self.decimal = choices.decimal or settle_decimal(numbers, separator)
         self.date_order = choices.date_order or settle_date_order(self._cells(DateField))
 
     def _cells(self, field_class: type) -> Iterator[Cell]:
@@ -185,7 +191,7 @@ class _SheetReader:
                     line.place,
                 )
         else:
-            form = self.record_form(record_data)
+            form = self.record_form(_as_posted(record_data))
             if not self._is_sound(form, line):
                 return
             index = len(self.register.entries)
@@ -212,7 +218,7 @@ class _SheetReader:
             part.predecessor = Equipment.current_among(earlier)
         else:
             typed = {"stated_as": "expanded"} | typed
-        form = self.part_form(typed, instance=part)
+        form = self.part_form(_as_posted(typed), instance=part)
         if self._is_sound(form, line):
             parts.append(form.row())
 
@@ -226,10 +232,7 @@ class _SheetReader:
     def _typed(self, cell: Cell, column: RegisterColumn) -> str:
         """Return the cell as a person would have typed it into the form."""
         if isinstance(column.field, NumberField):
-            figure = read_figure(cell, self.decimal)
-            if figure.value is None or figure.unit:
-                raise Fault(_("“%s” is not a number.") % cell.text[:40], cell.place)
-            return write_number(figure.value)
+            return self._typed_number(cell)
         if isinstance(column.field, DateField):
             return str(read_date(cell, self.date_order))
         if isinstance(column.field, forms.BooleanField):
@@ -245,6 +248,16 @@ class _SheetReader:
                 cell.place,
             )
         return cell.text
+
+    def _typed_number(self, cell: Cell) -> str:
+        """Return the number with a decimal point, and any unit or sign for the form to judge."""
+        bare, before, unit = _parts_of(cell)
+        if re.search("[0-9]", before):  # several numbers, as in U = 0.2 mg (k = 2)
+            return cell.text
+        figure = read_figure(bare, self.decimal)
+        if figure.value is None:
+            raise Fault(_("“%s” is not a number.") % cell.text[:40], cell.place)
+        return before + with_unit(write_number(figure.value), unit or figure.unit or "")
 
     def _place(self, line: SheetLine, form: RowForm[Any], name: str) -> Place:
         """Return the place of the field's cell, or of the line if the sheet lacks that column."""
@@ -265,6 +278,20 @@ class _SheetReader:
                 FileRemark(f"{about}{fault}", self._place(line, form, name)) for fault in faults
             ]
         return not form.errors
+
+
+def _parts_of(cell: Cell) -> tuple[Cell, str, str]:
+    """Return a cell with only the number, what stands before that (± or k=), and its unit."""
+    before = ""
+    if isinstance(cell.value, str) and (match := re.match(r".*[±=]\s*", plain(cell.value))):
+        before = match[0]
+        cell = cell.holding(plain(cell.value)[match.end() :])
+    number, unit = number_and_unit(cell)
+    return number, before, unit
+
+
+def _as_posted(typed: dict[str, str]) -> MultiValueDict[str, str]:
+    return MultiValueDict({name: [text] for name, text in typed.items()})
 
 
 def _find_header(

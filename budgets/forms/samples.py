@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from budgets.engine.document import parts
 from budgets.engine.units.algebra import parse_unit
 from budgets.forms.base import Condition, Form, Section
-from budgets.forms.fields import NumberField, RecordField
+from budgets.forms.fields import NumberField, RecordField, give_unit
 from budgets.forms.imported_samples import run_text
 from budgets.forms.settings import RULES, specification_in, strict_field
 from budgets.forms.tables import decimal_field, decimal_of, table_field
@@ -83,6 +83,7 @@ class SamplesForm(Form):
             self.fields["curve"].empty_label = _("The budget's own curve")  # type: ignore[attr-defined]
         else:
             del self.fields["curve"]
+        give_unit(self, approved.get("unit", ""), "lower", "upper")
         legend = titled(str(_("Specification")), approved.get("unit", ""))
         self.sections = [
             Section("", ["text", "file imported", "title decimal", "curve"]),

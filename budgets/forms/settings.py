@@ -11,7 +11,7 @@ from budgets.engine.document import parts
 from budgets.engine.document.schema import Part
 from budgets.engine.problems import Invalid
 from budgets.forms.base import Condition, RowForm, Section, filled
-from budgets.forms.fields import CountField, NumberField, RecordField
+from budgets.forms.fields import CountField, NumberField, RecordField, give_unit
 from budgets.forms.quantities import ClaimFields
 from budgets.forms.sources import as_fraction, as_percent
 from budgets.models import Budget, Curve, Run
@@ -163,6 +163,7 @@ class ReportingForm(SettingsForm):
     def prepare(self) -> None:
         symbols = self.instance.quantities.exclude(role="dilution").values_list("symbol", flat=True)
         self.offer("level", [("", _("Detect from the model")), *((s, s) for s in symbols)])
+        give_unit(self, self.instance.unit, "range_lower", "range_upper", "lower", "upper")
         stored = BudgetSettings.of(self.instance)
         self.initial.update(coverage="k", level=stored.level)
         if stored.corrected_for_recovery:
@@ -246,6 +247,7 @@ class ClaimForm(ClaimFields, SettingsForm):
     sections = [Section("", [ClaimFields.CLAIM_LINE])]
 
     def prepare(self) -> None:
+        give_unit(self, self.instance.unit, "claimed_U", "claimed_u")
         claimed = BudgetSettings.of(self.instance).claimed
         if claimed:
             self.prepare_claims(claimed.model_dump(exclude_none=True))

@@ -36,6 +36,7 @@ class SolutionForm(RowForm[Solution]):
                 self.conditions |= dict.fromkeys(fields, Condition(f"flask_{number - 1}", ("*",)))
             made_up = fields[f"made_up_{number}"] = NumberField(
                 label=_("Made up to, mL, in step %s") % number,
+                unit="mL",
                 required=False,
                 validators=[validate_positive],
             )

@@ -9,6 +9,7 @@ from typing import Any
 from budgets.engine.problems import Invalid
 from budgets.engine.translation import gettext as _
 from budgets.engine.units.algebra import convert, parse_unit
+from budgets.imports.cell_units import number_and_unit
 from budgets.imports.choices import DecimalMark
 from budgets.imports.figures import is_figure, read_figure, same_unit, settle_decimal, tidy_unit
 from budgets.imports.heading_units import bare_unit, is_unit_alone, may_be_units_row, name_and_unit
@@ -64,7 +65,9 @@ class SampleTable:
         """A role is "id", "result", "unit", "dilution", "values:m" or "responses:rho". `units`
         has, by role, the unit that figures are wanted in. Raises Fault or Undecided."""
         numeric = {column: role for column, role in roles.items() if role not in ("id", "unit")}
-        decimal = decimal or settle_decimal(line[c] for line in self.body for c in numeric)
+        decimal = decimal or settle_decimal(
+            number_and_unit(line[c])[0] for line in self.body for c in numeric
+        )
         given = {column: self._unit_of(column, units.get(role)) for column, role in numeric.items()}
         samples = []
         for line in self.body:
@@ -75,7 +78,10 @@ class SampleTable:
             for column in (column for column, role in roles.items() if role == "unit"):
                 sample["unit"] = tidy_unit(line.text(column)[:100]) or "?"
             for column, role in numeric.items():
-                figure = _figure(line[column], decimal, given[column], units.get(role))
+                wanted = units.get(role)
+                if role == "result":  # the row's own unit is converted later
+                    wanted = sample.get("unit", wanted)
+                figure = _figure(line[column], decimal, given[column], wanted)
                 group, _colon, symbol = role.partition(":")
                 if group == "responses":  # a row may have fewer readings than the others
                     readings = sample.setdefault(group, {}).setdefault(symbol, [])
@@ -101,7 +107,7 @@ class SampleTable:
 
 def _is_result(cell: Cell) -> bool:
     # In a heading, S is sulfur and not "saturated".
-    return is_slip(cell.text) or (is_figure(cell) and cell.text != "S")
+    return is_slip(cell.text) or (is_figure(number_and_unit(cell)[0]) and cell.text != "S")
 
 
 def _is_title(line: SheetLine) -> bool:
@@ -109,23 +115,37 @@ def _is_title(line: SheetLine) -> bool:
 
 
 def _figure(cell: Cell, decimal: DecimalMark, unit: str | None, wanted: str | None) -> float | str:
-    """What is no number stays text, which makes that one sample invalid."""
+    """What is no number stays text, which makes that one sample invalid.
+
+    `unit` is the column's, and a cell may have its own. Raises Fault if that does not fit.
+    """
+    number, own_unit = number_and_unit(cell)
     try:
-        found = read_figure(cell, decimal)
+        found = read_figure(number, decimal)
     except Unreadable:
         return cell.text[:40]
-    if found.value is None or (
-        found.unit and not (wanted and same_unit(found.unit, unit or wanted))
-    ):
+    if found.value is None:
         return cell.text[:40]
+    if (own_unit or found.unit) and not wanted:
+        # Nor is 97.6 % taken as 0.976: the budget's own plain number may be 97.6.
+        message = _("“%s” has a unit, but this column takes plain numbers.")
+        raise Fault(message % cell.text[:40], cell.place)
+    if own_unit:
+        unit = own_unit
+    elif not same_unit(found.unit, unit or wanted):  # such as the % of a cell's format
+        unit = found.unit
     if unit is None or wanted is None:
         return found.value
-    return float(f"{convert(found.value, parse_unit(unit), parse_unit(wanted)):.15g}")
+    try:
+        return float(f"{convert(found.value, parse_unit(unit), parse_unit(wanted)):.15g}")
+    except Invalid as fault:
+        raise Fault(fault.message, cell.place) from None
 
 
 def has_only_typed_numbers(sheet: Sheet) -> bool:
     """Whether no number is stored as text, so that `sheet_text` writes all with a point."""
     cells = (cell for line in sheet.lines for cell in line if isinstance(cell.value, str))
+    cells = (number_and_unit(cell)[0] for cell in cells)
     return not any(is_figure(cell) and re.search(r"\d[.,]\d", cell.text) for cell in cells)
 
 

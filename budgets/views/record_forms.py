@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 
 from budgets.forms.base import RowForm
 from budgets.forms.pasting import LAYOUTS, PasteForm
-from budgets.forms.records import CertifiedValueForm, GlasswareForm
+from budgets.forms.records import CertificateForm, CertifiedValueForm, GlasswareForm
 from budgets.forms.series import SeriesPaste
 from budgets.forms.solutions import SolutionForm
 from budgets.imports.numbers import write_number
@@ -179,6 +179,24 @@ def tolerance(request: HttpRequest) -> JsonResponse:
             "filling_s_ml": found.random_ml and write_number(found.random_ml),
         }
     )
+
+
+@require_POST
+def printed_figure(request: HttpRequest, slug: str) -> JsonResponse:
+    """Say what is understood of a form's figure as printed, and which fields that fills in."""
+    for form_class in (CertificateForm, CertifiedValueForm):
+        if form_class.printed_slug == slug:
+            form = form_class(request.POST, prefix=request.GET.get("prefix"))
+            return JsonResponse(
+                {
+                    "said": form.printed.fault or form.fields["as_printed"].help_text,
+                    "is_fault": bool(form.printed.fault),
+                    "fields": {
+                        form.add_prefix(name): text for name, text in form.filled_in.items()
+                    },
+                }
+            )
+    raise Http404
 
 
 @require_POST

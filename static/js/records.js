@@ -1,4 +1,4 @@
-// Adding or finding a record without leaving the form that needs it, and looking up a glassware tolerance.
+// Adding or finding a record without leaving the form that needs it, and filling in its figures.
 "use strict";
 
 const dialog = document.getElementById("dialog");
@@ -57,6 +57,43 @@ document.addEventListener("input", async (event) => {
     }
   }
   form.elements.tolerance_confirmed.checked = false;
+});
+
+// The server reads a certificate's figure as it is printed, and says which fields that fills in.
+async function readPrintedFigure(box) {
+  const form = box.form;
+  const entries = () => new URLSearchParams([...new FormData(form)].filter(([, value]) => typeof value === "string"));
+  const sent = entries();
+  const asked = sent.toString();
+  sent.set("csrfmiddlewaretoken", csrfToken());
+  const prefix = box.name.slice(0, -"-as_printed".length);
+  const response = await fetch(`${box.dataset.read}?prefix=${prefix}`, { method: "POST", body: sent });
+  if (!response.ok || response.redirected) return;
+  const { said, is_fault, fields } = await response.json();
+  if (asked !== entries().toString()) return readPrintedFigure(box);
+  for (const [name, text] of Object.entries(fields)) {
+    const control = form.elements[name];
+    if (!control) continue;
+    if (control.type === "checkbox") control.checked = Boolean(text);
+    else control.value = text;
+    if (text) control.closest("details")?.setAttribute("open", "");
+  }
+  const line = document.getElementById(`${box.id}_helptext`);
+  line.setAttribute("role", "status");
+  line.className = is_fault ? "fault" : "help";
+  line.textContent = said;
+  document.getElementById(`${box.id}_error`)?.remove();
+  box.removeAttribute("aria-invalid");
+  showFieldsThatApply(form);
+}
+
+let typingPause;
+
+document.addEventListener("input", ({ target }) => {
+  const box = target.form?.querySelector("[data-read]");
+  if (!box || !(target === box || target.name.includes("printed_"))) return;
+  clearTimeout(typingPause);
+  typingPause = setTimeout(() => readPrintedFigure(box), 250);
 });
 
 document.addEventListener("input", async ({ target: search }) => {

@@ -237,7 +237,7 @@ def test_a_budgets_own_decision_is_pictured(web, nickel):
     assert "Against the specification: fail" in page_text(response)
 
 
-@pytest.mark.parametrize("mass", ["", "about 0.5", "0.5 kg", "n/a"])
+@pytest.mark.parametrize("mass", ["", "about 0.5", "0.5 wet", "n/a"])
 def test_a_mass_that_cannot_be_read_is_never_replaced_by_the_budgets(web, page, mass):
     batch = stored(web, page, text=f"Sample\tAbs\tm (g)\nA\t0.07\t{mass}")
     assert results_of(batch)["A"]["status"] == "invalid"

@@ -22,6 +22,19 @@ def certificate_from(statement: Statement, unit: str = "") -> Certificate:
     `unit` is for a figure that prints none. A bare ± is a maximum permissible error. A value and
     a distribution are left to the caller: they belong to one use of the item, not to its record.
     """
+    certificate = certificate_figures(statement)
+    certificate.unit = certificate.unit or unit
+    if not certificate.unit:
+        raise Invalid(_("Give the unit that the certificate prints, or the per cent sign."))
+    if certificate.has_u and not certificate.k:
+        raise Invalid(_("Give k as the certificate prints it. It is never assumed."))
+    if certificate.verification_interval and not certificate.balance_class:
+        raise Invalid(_("Give the class that goes with this e."))
+    return certificate
+
+
+def certificate_figures(statement: Statement) -> Certificate:
+    """The same, but it may lack its unit, k or class, for a form to ask about."""
     if statement.points:
         return _with_load_table(statement)
     if statement.spread is None:
@@ -31,10 +44,8 @@ def certificate_from(statement: Statement, unit: str = "") -> Certificate:
 
     figure = statement.spread
     if statement.is_relative:
-        figure = Amount(_as_percentage(figure), "%")
-    certificate = Certificate(unit=figure.unit or unit)
-    if not certificate.unit:
-        raise Invalid(_("Give the unit that the certificate prints, or the per cent sign."))
+        figure = Amount(as_percentage(figure), "%")
+    certificate = Certificate(unit=figure.unit)
     if not (figure.number or statement.slope):
         raise Invalid(_("This must be more than 0."))
 
@@ -46,8 +57,6 @@ def certificate_from(statement: Statement, unit: str = "") -> Certificate:
     elif statement.kind == "deviation":
         certificate.repeatability = figure.number
     elif statement.kind == "verification":
-        if not statement.accuracy_class:
-            raise Invalid(_("Give the class that goes with this e."))
         certificate.balance_class = statement.accuracy_class
         certificate.verification_interval = figure.number
     else:
@@ -78,19 +87,9 @@ def certified_value_from(statement: Statement) -> CertifiedValue:
     A bare ± is limits, and a percentage alone is a purity. On a value in %, a figure in % is in
     percentage points unless the statement is relative.
     """
-    value = statement.value
-    if value is None:
+    if statement.value is None:
         raise Invalid(_("Give the certified value too, as in 1000 µg/mL, U = 4 µg/mL, k = 2."))
-    if statement.slope is not None or statement.kind in ("verification", "resolution"):
-        raise Invalid(_("This is a figure of an instrument, not of a reference material."))
-    certified = CertifiedValue(value=value.number, unit=value.unit)
-    if statement.spread is None:
-        if not value.is_percentage:
-            raise Invalid(_("Give its uncertainty too, as in 1000 µg/mL, U = 4 µg/mL, k = 2."))
-        certified.stated_as = CertifiedValue.Statement.PURITY
-    else:
-        _put_spread(certified, statement.spread, statement.is_relative)
-        _put_kind(certified, statement)
+    certified = certified_figures(statement)
     try:
         certified.full_clean(exclude=["material"])
     except ValidationError as error:
@@ -98,10 +97,28 @@ def certified_value_from(statement: Statement) -> CertifiedValue:
     return certified
 
 
+def certified_figures(statement: Statement) -> CertifiedValue:
+    """The same, but it may lack its value, k or n, for a form to ask about."""
+    is_by_level = statement.slope is not None or bool(statement.points)
+    if is_by_level or statement.kind in ("verification", "resolution"):
+        raise Invalid(_("This is a figure of an instrument, not of a reference material."))
+    certified = CertifiedValue()
+    if statement.value:
+        certified.value, certified.unit = statement.value
+    if statement.spread:
+        _put_spread(certified, statement.spread, statement.is_relative)
+        _put_kind(certified, statement)
+    elif certified.unit == "%":
+        certified.stated_as = CertifiedValue.Statement.PURITY
+    else:
+        raise Invalid(_("Give its uncertainty too, as in 1000 µg/mL, U = 4 µg/mL, k = 2."))
+    return certified
+
+
 def _put_spread(certified: CertifiedValue, spread: Amount, is_relative: bool) -> None:
     is_in_percent = certified.unit.startswith("%")
     if is_relative or (spread.is_percentage and not is_in_percent):
-        certified.spread, certified.spread_is_percent = _as_percentage(spread), True
+        certified.spread, certified.spread_is_percent = as_percentage(spread), True
     else:
         # A value that prints no unit has that of its uncertainty.
         certified.unit = certified.unit or spread.unit
@@ -120,7 +137,8 @@ def _put_kind(certified: CertifiedValue, statement: Statement) -> None:
         raise Invalid(_("The limits of a reference material are taken as rectangular."))
 
 
-def _as_percentage(figure: Amount) -> float:
+def as_percentage(figure: Amount) -> float:
+    """Return a relative figure in per cent. One with no unit is a fraction."""
     if figure.unit:
         return figure.in_unit("%")
     if figure.number > _LARGEST_FRACTION:
@@ -128,11 +146,11 @@ def _as_percentage(figure: Amount) -> float:
     return shift_decimal(figure.number, 2)
 
 
-def _coverage_factor(statement: Statement) -> float:
+def _coverage_factor(statement: Statement) -> float | None:
     if statement.kind == "standard":
         return 1.0
     if statement.k:
         return statement.k
     if statement.probability:  # GUM 4.3.4
         return round(two_sided_factor(statement.probability, statement.dof or math.inf), 3)
-    raise Invalid(_("Give k as the certificate prints it. It is never assumed."))
+    return None
