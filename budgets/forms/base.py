@@ -14,6 +14,7 @@ from pydantic import ValidationError as DocumentError
 
 from budgets.engine.document.checks import problems_in
 from budgets.forms.fields import RecordField
+from budgets.forms.unit_boxes import fit_figures_to_form
 from budgets.models import CertifiedValue, Run, Versioned
 from budgets.models.base import WithPhrases
 from budgets.reference.phrases import Phrase
@@ -121,6 +122,7 @@ class Sectioned(forms.BaseForm):
 
     def _clean_fields(self) -> None:
         """Drop the errors of hidden fields, and empty their values."""
+        fit_figures_to_form(self)
         super()._clean_fields()  # type: ignore[misc]
         for name, field in self.fields.items():
             if self.is_shown(name):

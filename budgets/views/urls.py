@@ -143,6 +143,7 @@ urlpatterns = [
         path("<kind:slug>/<int:pk>/delete/", records.record_delete, name="record-delete"),
         path("certified-values/<int:pk>/", record_forms.value_edit, name="value-edit"),
         path("certified-values/<int:pk>/delete/", record_forms.value_delete, name="value-delete"),
+        path("printed/<slug:slug>/", record_forms.printed_figure, name="printed-figure"),
         path("tolerance/", record_forms.tolerance, name="tolerance"),
         path("paste/", record_forms.paste_preview, name="paste"),
         path("paste/<slug:kind>/", record_forms.series_preview, name="series-paste"),
