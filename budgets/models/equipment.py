@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from budgets.engine.document import limits
 from budgets.engine.problems import Invalid
 from budgets.engine.result.rounding import as_given
-from budgets.engine.sources.balance_classes import BALANCE_CLASSES
+from budgets.engine.sources.verification import BALANCE_CLASSES
 from budgets.engine.units.algebra import conversion, parse_unit
 from budgets.models import certificate_wording
 from budgets.models.base import Record, WithScan, validate_positive, validate_unit

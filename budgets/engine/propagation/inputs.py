@@ -16,6 +16,7 @@ from budgets.engine.sources.base import BaseSource, Estimate
 from budgets.engine.sources.by_level import ByLevel
 from budgets.engine.sources.kinds import KINDS_THAT_GIVE_A_VALUE, Replicates
 from budgets.engine.sources.other_budget import OtherBudget
+from budgets.engine.sources.verification import Verification
 from budgets.engine.statistics import Numeric
 from budgets.engine.translation import gettext as _
 from budgets.engine.units.algebra import Unit
@@ -49,7 +50,7 @@ class UncertaintyComponent:
 
     def u(self, value: Numeric) -> Numeric:
         """Return the standard uncertainty when the quantity has this value."""
-        if isinstance(self.source, ByLevel):
+        if isinstance(self.source, ByLevel | Verification):
             return self.size * self.source.expanded_at(value, self.unit)
         if self.slope is not None:
             return np.hypot(self.size, self.slope * value)

@@ -10,6 +10,7 @@ from budgets.engine.result.parts import Working
 from budgets.engine.result.rounding import digits_to_keep, figure, operand, percent, with_unit
 from budgets.engine.sources.by_level import ByLevel
 from budgets.engine.sources.molar_mass import MolarMass
+from budgets.engine.sources.verification import Verification
 from budgets.engine.statistics import truncated
 from budgets.engine.translation import gettext as _
 
@@ -57,7 +58,7 @@ def source_working(item: InputQuantity, component: UncertaintyComponent) -> str:
     source, estimate = component.source, component.estimate
     formula, numbers = estimate.formula, estimate.numbers
     own_unit = source.unit
-    if isinstance(source, ByLevel):
+    if isinstance(source, ByLevel | Verification):
         formula, numbers = source.working_at(item.value, item.unit)
     if isinstance(source, MolarMass):
         own_unit = "g/mol"

@@ -23,6 +23,7 @@ from budgets.engine.sources.molar_mass import MolarMass
 from budgets.engine.sources.other_budget import OtherBudget
 from budgets.engine.sources.replicates import Replicates as Replicates
 from budgets.engine.sources.top_down import CrmBias, Levels, Proficiency, Recovery, Sampling
+from budgets.engine.sources.verification import Verification
 from budgets.engine.translation import gettext as _
 from budgets.engine.units.algebra import Unit, parse_unit
 
@@ -200,6 +201,7 @@ AnySource = Annotated[
     | Levels
     | IntermediatePrecision
     | ByLevel
+    | Verification
     | MolarMass,
     Field(discriminator="kind"),
 ]

@@ -9,8 +9,6 @@ from django.db.models import Exists, OuterRef, Prefetch
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from budgets.engine.problems import Invalid
-from budgets.engine.sources.balance_classes import error_bands
 from budgets.imports.numbers import shift_decimal
 from budgets.imports.printed.amounts import Amount
 from budgets.models import AuditEntry, Certificate, Equipment, certificate_wording
@@ -129,12 +127,9 @@ def _error_name(item: Equipment, term: str) -> str:
 
 
 def certificate_sources(
-    item: Equipment, choices: CertificateChoices, times: int = 1, load: Amount | None = None
+    item: Equipment, choices: CertificateChoices, times: int = 1
 ) -> list[Fields]:
-    """A source for each figure on the item's current certificate.
-
-    Raises `Invalid` for a verified balance if the `load` is not known.
-    """
+    """A source for each figure on the item's current certificate."""
     certificate = item.certificate
     if certificate is None:
         return []
@@ -165,9 +160,9 @@ def certificate_sources(
         figures["distribution"] = choices.distribution
         sources.append(calibration(_("Maximum permissible error"), "limits", "MPE", figures))
     if certificate.verification_interval:
-        figures = as_printed("half_width", _max_error_at(load, certificate))
-        figures["distribution"] = "rectangular"
-        sources.append(calibration(_("Maximum permissible error"), "limits", "MPE", figures))
+        figures = as_printed("e", certificate.verification_interval)
+        figures["accuracy_class"] = certificate.balance_class
+        sources.append(calibration(_("Maximum permissible error"), "verification", "MPE", figures))
     if certificate.deviation:
         figures = as_printed("u", abs(certificate.deviation))
         sources.append(calibration(_("Error found, not corrected"), "standard", "E", figures))
@@ -186,14 +181,3 @@ def _u_by_level(certificate: Certificate) -> Fields:
     for load, expanded_u in certificate.u_by_load:
         points.append([Amount(load, certificate.load_unit).in_unit(unit), expanded_u])
     return {"points": points, "unit": unit}
-
-
-def _max_error_at(load: Amount | None, certificate: Certificate) -> float:
-    if load is None:
-        raise Invalid(_("Enter its value."))
-    assert certificate.verification_interval
-    *lower, last = error_bands(certificate.balance_class, certificate.verification_interval)
-    for band in lower:
-        if band.up_to and abs(load.in_unit(certificate.unit)) <= band.up_to:
-            return band.limit
-    return last.limit

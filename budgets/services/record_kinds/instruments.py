@@ -3,7 +3,6 @@
 from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Invalid
-from budgets.imports.printed.amounts import Amount
 from budgets.models import Instrument, Laboratory, Quantity, Source
 from budgets.models.choices import BalanceChoices
 from budgets.services.record_kinds.base import Picked, Use, listed
@@ -30,10 +29,7 @@ class InstrumentKind(EquipmentKind[Instrument]):
         [item] = source.records_in(self.relation)
         choices = BalanceChoices.of(source)
         times = 2 if choices.by_difference else 1  # tare and gross
-        load = None
-        if quantity.value is not None:
-            load = Amount(quantity.value, quantity.unit)
-        sources = certificate_sources(item, choices, times, load)
+        sources = certificate_sources(item, choices, times)
         if not sources:
             message = _("%s has no current certificate with figures. Add one to its record.")
             raise Invalid(message % item.code)
