@@ -25,9 +25,9 @@ class SolutionForm(RowForm[Solution]):
     def prepare(self) -> None:
         stored = self.instance.step_list
         self.numbers = range(1, max(MOST_STEPS, len(stored)) + 1)
-        graduated = Glassware.objects.filter(kind__in=Glassware.CONTAINERS)
-        graduated = graduated.exclude(kind__in=Glassware.ONE_MARK)
-        with_lower_marks = tuple(str(pk) for pk in graduated.values_list("pk", flat=True))
+        # Any flask but those known to have one mark: another may be added while the form is open.
+        one_mark = Glassware.objects.filter(kind__in=Glassware.ONE_MARK)
+        with_lower_marks = ("*", *(f"!{pk}" for pk in one_mark.values_list("pk", flat=True)))
         self.conditions, lines = {}, []
         for number in self.numbers:
             fields = step_fields(number)

@@ -51,7 +51,7 @@ class Migration(migrations.Migration):
                 help_text="A pure number, such as 4×10⁻⁶. Give a as the expanded uncertainty.",
                 null=True,
                 validators=[budgets.models.base.validate_positive],
-                verbose_name="b, if U = a + b × reading",
+                verbose_name="factor b, if U = a + b × reading",
             ),
         ),
         migrations.AddField(

@@ -272,7 +272,7 @@ class Certificate(Record, WithScan, WithChangeRules):
         _("expanded uncertainty U"), null=True, blank=True, validators=[validate_positive]
     )
     u_slope = models.FloatField(
-        _("b, if U = a + b × reading"),
+        _("factor b, if U = a + b × reading"),
         null=True,
         blank=True,
         validators=[validate_positive],
