@@ -81,7 +81,7 @@ _BOXES = {
     "max_error": _in_form_unit(_spread("limits"), switch="unit"),
     "deviation": _in_form_unit(_spread(), switch="unit"),
     "repeatability": _in_form_unit(_spread("deviation"), switch="unit"),
-    "verification_interval": _in_form_unit(_spread("verification")),
+    **dict.fromkeys(("verification_interval", "e"), _in_form_unit(_spread("verification"))),
     "spread": _in_form_unit(_spread(), switch="spread_is_percent"),
 }
 

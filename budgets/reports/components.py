@@ -21,6 +21,7 @@ from budgets.engine.sources.kinds import ReferenceSet, Replicates
 from budgets.engine.sources.molar_mass import MolarMass
 from budgets.engine.sources.observed import ObservedSource
 from budgets.engine.sources.other_budget import OtherBudget
+from budgets.engine.sources.verification import Verification
 from budgets.engine.units.algebra import parse_unit
 from budgets.reports.charts import quality_control
 
@@ -152,6 +153,8 @@ def _raw_data(source: BaseSource, unit: str, quantity_unit: str) -> Iterator[str
         yield from _excluded_observations(source)
     elif isinstance(source, ByLevel):
         yield _certificate(source, unit, quantity_unit)
+    elif isinstance(source, Verification):
+        yield _verification(source, unit, quantity_unit)
     elif isinstance(source, MolarMass):
         yield from _molar_mass(source)
     elif isinstance(source, ReferenceSet | top_down.CrmBias):
@@ -226,6 +229,17 @@ def _certificate(source: ByLevel, unit: str, quantity_unit: str) -> str:
         "k": as_given(source.k),
         "table": "; ".join(rows),
     }
+
+
+def _verification(source: Verification, unit: str, quantity_unit: str) -> str:
+    scale = source.scale_into(parse_unit(quantity_unit))
+    first, second = (with_unit(as_given(load * scale), quantity_unit) for load in source.edges)
+    text = _(
+        "Class %(class)s with e = %(e)s. By OIML R 76 the maximum permissible error is "
+        "0.5 e up to %(first)s, 1 e up to %(second)s, and 1.5 e above."
+    )
+    e = with_unit(as_given(source.e), unit)
+    return text % {"class": source.accuracy_class, "e": e, "first": first, "second": second}
 
 
 def _molar_mass(source: MolarMass) -> Iterator[str]:

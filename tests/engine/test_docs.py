@@ -23,6 +23,7 @@ MODULES = (
     sources.observed,
     sources.replicates,
     sources.top_down,
+    sources.verification,
 )
 
 

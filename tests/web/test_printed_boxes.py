@@ -101,6 +101,7 @@ def test_a_typed_unit_replaces_one_that_was_only_suggested():
         ("expanded", "g", {"U": "0.2 mg", "scale": "percent", "k": "2"}, ("U", "in mg")),
         ("expanded", "g", {"U": "±0.2 (k=2)", "k": "3"}, ("U", "says 3")),
         ("expanded", "g", {"U": "0.2", "k": "2 %"}, ("k", "plain number")),
+        ("verification", "g", {"e": "e=1mg", "accuracy_class": "I"}, {"e": 1, "unit": "mg"}),
         ("standard", "g", {"u": "U = 0.2", "type": "B"}, ("u", "does not fit")),
         ("limits", "g", {"half_width": "±0.5 triangular"}, {"distribution": "triangular"}),
         (

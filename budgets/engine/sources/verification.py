@@ -57,13 +57,13 @@ class Verification(BaseSource):
         multiple = operand(float(self._multiple_at(value, unit)))
         return f"{multiple} × e / √3", f"{multiple} × {operand(self.e)} / √3"
 
-    def bands(self) -> list[tuple[float, float]]:
-        """Return the greatest load of each band but the last, with its limit, in the unit of e."""
-        first, second = _EDGES[self.accuracy_class]
-        return [(first * self.e, self.e / 2), (second * self.e, self.e)]
+    @property
+    def edges(self) -> list[float]:
+        """The greatest loads at which 0.5 e and 1 e hold, in the unit of e."""
+        return [intervals * self.e for intervals in _EDGES[self.accuracy_class]]
 
     def _multiple_at(self, value: Numeric, unit: Unit) -> Numeric:
         # A load on an edge belongs to the lower band, whatever noise its conversion leaves.
-        intervals = abs(value) / self.scale_into(unit) / self.e * (1 - 1e-12)
-        edges_passed = np.searchsorted(_EDGES[self.accuracy_class], intervals)
+        load = abs(value) / self.scale_into(unit) * (1 - 1e-12)
+        edges_passed = np.searchsorted(self.edges, load)
         return 0.5 + 0.5 * edges_passed

@@ -15,6 +15,7 @@ from budgets.forms.sources.by_level import ByLevelForm
 from budgets.forms.sources.molar_mass import MolarMassForm
 from budgets.forms.sources.reference_set import ReferenceSetForm
 from budgets.forms.sources.replicates import IntermediatePrecisionForm, ReplicatesForm
+from budgets.forms.sources.verification import VerificationForm
 
 __all__ = [
     "ANY_SOURCE",
@@ -32,6 +33,7 @@ TYPED_SOURCE_FORMS: dict[str, type[SourceForm]] = {
     "standard": stated.StandardForm,
     "expanded": stated.ExpandedForm,
     "by_level": ByLevelForm,
+    "verification": VerificationForm,
     "limits": stated.LimitsForm,
     "resolution": stated.ResolutionForm,
     "temperature": stated.TemperatureForm,

@@ -256,6 +256,7 @@ class TypedSourceForm(SourceForm):
         )
         figures.update(self.own_figures())
         if self.stored:
-            # An imported source may name its evidence, for which the form has no field.
-            figures.update(self.stored.model_dump(include={"evidence"}, exclude_unset=True))
+            # An imported source may have these, for which the form has no field.
+            kept = {"evidence", "opposite"}
+            figures.update(self.stored.model_dump(include=kept, exclude_unset=True))
         self.store_source(figures, self.places)

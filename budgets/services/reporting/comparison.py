@@ -239,6 +239,8 @@ def word_for(field: str) -> str:
         "method": _("method"),
         "procedure": _("procedure"),
         "half_width": _("half-width"),
+        "accuracy_class": _("class"),
+        "opposite": _("in the opposite direction"),
         "half_range": _("temperature range"),
         "expansion": _("expansion coefficient"),
         "distribution": _("distribution"),
