@@ -34,7 +34,7 @@ class SampleTable:
         lines = list(dropwhile(lambda line: is_wide and _is_title(line), sheet.lines))
         has_heading = bool(lines) and not any(map(_is_result, lines[0]))
         body, units = lines[has_heading:], None
-        if has_heading and body and may_be_units_row(body[0]):
+        if has_heading and body and may_be_units_row(body[0]) and not _has_amounts(body[0]):
             units = body.pop(0)
         columns = sorted({column for line in lines for column in line.texts()})
         if not body:
@@ -108,6 +108,11 @@ class SampleTable:
 def _is_result(cell: Cell) -> bool:
     # In a heading, S is sulfur and not "saturated".
     return is_slip(cell.text) or (is_figure(number_and_unit(cell)[0]) and cell.text != "S")
+
+
+def _has_amounts(line: SheetLine) -> bool:
+    """0.5012g would pass for a unit, as 100 g does. 1/s and 10⁹/L begin with no amount."""
+    return any(re.match(r"(?!1/|10[\^⁻⁰¹²³⁴-⁹])\d", cell.text) for cell in line)
 
 
 def _is_title(line: SheetLine) -> bool:

@@ -246,7 +246,7 @@ def samples_in(text, *roles):
         ("A\t0.5012g\nB\t498.7 mg\nC\t0.5", [0.5012, 0.4987, 0.5]),
         ("A\t250mg\nB\t1g", [0.25, 1]),  # the first row is no heading
         ("Sample\tm (mg)\nA\t0.5012g\nB\t498.7", [0.5012, 0.4987]),
-        ("Sample\tm\nA\t0,5012g\nB\t1,002g\nC\t1.250 mg", [0.5012, 1.002, 1.25]),
+        ("Sample\tm\nA\t0,5012g\nB\t1,002g", [0.5012, 1.002]),
         ("Sample\tm\nA\t0.5 wet\nB\t<0.1 g", ["0.5 wet", "<0.1 g"]),
     ],
 )

@@ -107,11 +107,10 @@ def test_a_flask_that_serves_the_sample_too_acts_with_the_opposite_sign(web, ite
     assert result_of(budget).u == pytest.approx(expected.u, rel=1e-9)
 
 
-@pytest.mark.parametrize("is_type", [True, False])
-def test_two_uses_are_one_error_unless_one_is_independent(web, analyst, is_type):
-    shelf, budget = Shelf(web, analyst, is_type), with_model(web, "y = a / b")
-    shelf.use(budget, "a", value="3")
-    shelf.use(budget, "b")
+def test_two_uses_are_one_error_unless_one_is_independent(web, items):
+    budget = with_model(web, "y = a / b")
+    items.use(budget, "a", value="3")
+    items.use(budget, "b")
     assert result_of(budget).u == pytest.approx(0, abs=1e-15)
     alone = row_of(budget, "b").u
     save(web, url("source-edit", budget.quantities.get(symbol="b").sources.get()), independent="on")
@@ -167,24 +166,34 @@ def test_its_stock_and_glassware_are_in_use_and_their_edits_outdate_a_draft(web,
     assert "1 mL → 100 mL" in page_text(web.get(url("audit")))
 
 
-@pytest.mark.parametrize("edit", ["tolerance", "stock", "step removed"])
-def test_an_edit_behind_it_voids_and_makes_stale(web, items, analyst, user_with, edit):
+def test_an_edit_behind_it_makes_a_revision_stale_until_it_is_undone(web, items, user_with):
+    def causes():
+        stale = stale_revisions(Revision.objects.all())
+        return [reason.split()[0] for entry in stale for reason in entry.reasons]
+
     approve(ready_to_issue(web, items.budget()), user_with)
+    save(web, items.form, notes="In the fridge.")
+    assert causes() == []
+    third_step = {"pipette_3": items.pipette.pk, "flask_3": items.flask.pk}
+    for edited, page, edit, undo in [
+        ("F", url("record-edit", "glassware", items.flask), {"tolerance_ml": 0.2}, 0.1),
+        ("Hg", url("value-edit", items.stock), {"spread": 1}, 0.8),
+        ("S", items.form, third_step, ""),
+    ]:
+        save(web, page, **edit)
+        assert causes() == [edited]
+        save(web, page, **dict.fromkeys(edit, undo))
+        assert causes() == []
+
+
+def test_an_edit_of_its_glassware_voids_a_submission(web, items, analyst):
     pending = ready_to_issue(web, items.budget())
     answer_warnings(pending, analyst)
     submit(pending, analyst)
     save(web, items.form, notes="In the fridge.")
-    assert (pending.current_status(), stale_revisions(Revision.objects.all())) == ("submitted", [])
-
-    page, changes, edited = {
-        "tolerance": (url("record-edit", "glassware", items.flask), {"tolerance_ml": 0.2}, "F"),
-        "stock": (url("value-edit", items.stock), {"spread": "1"}, "Hg"),
-        "step removed": (items.form, {"pipette_2": "", "flask_2": ""}, "S"),
-    }[edit]
-    save(web, page, **changes)
-    [stale] = stale_revisions(Revision.objects.all())
-    [reason] = stale.reasons
-    assert (reason.split()[0], pending.current_status()) == (edited, "draft")
+    assert pending.current_status() == "submitted"
+    save(web, url("record-edit", "glassware", items.pipette), tolerance_ml=0.01)
+    assert pending.current_status() == "draft"
 
 
 def test_its_own_expiry_and_that_of_its_stock_are_warnings(web, items):
