@@ -16,7 +16,10 @@ def text_of(element):
 
 
 def page_text(response):
-    return text_of(parse(response).find(".//main"))
+    main = parse(response).find(".//main")
+    for data in list(main.iter("script")):
+        data.drop_tree()
+    return text_of(main)
 
 
 def fault_beside(response, name):

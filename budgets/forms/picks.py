@@ -87,6 +87,9 @@ class VolumeFields(Sectioned, forms.Form):
         usual = _("Leave empty to use the laboratory's default, ± %s °C.")
         self.fields["half_range"].help_text = usual % as_given(laboratory.temperature_half_range)
         usual_liquid = _("Laboratory default: %s") % dict(liquids)[laboratory.liquid]
+        stored = self.initial.get("liquid")
+        if stored and stored not in dict(liquids):  # a coefficient that was typed on the sheet
+            liquids.append((stored, f"{stored}/K"))
         self.offer("liquid", [("", usual_liquid), *liquids])
 
     def volume_choices(self) -> dict[str, Any]:

@@ -280,6 +280,7 @@ class DilutionForm(VolumeFields, OriginForm):
             ("standard", _("A stock, to make the calibration standards (a factor of 1)")),
             ("concentration", _("A stock, and the model needs the concentration reached")),
             ("sample", _("The sample or solution (the dilution factor)")),
+            ("steps", _("Count the glassware alone (a factor of 1)")),
         ],
     )
     stock = certified_value_field(_("Stock solution"))

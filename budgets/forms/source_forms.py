@@ -11,6 +11,7 @@ from budgets.forms.picks import PICK_FORMS, PickForm, independent_field
 from budgets.forms.series_picks import SERIES_FORMS
 from budgets.forms.solutions import SolutionPick
 from budgets.forms.sources import TYPED_SOURCE_FORMS, SourceForm
+from budgets.forms.tolerances import ToleranceForm
 from budgets.forms.top_down import TOP_DOWN_FORMS
 from budgets.services.record_kinds.base import RecordKind
 from budgets.services.record_kinds.registry import RECORD_KINDS
@@ -19,7 +20,11 @@ from budgets.services.record_kinds.registry import RECORD_KINDS
 def source_forms() -> dict[str, type[SourceForm]]:
     """By `Source.kind`."""
     imported = {"budget": ImportedBudgetForm}
-    return {**pick_forms(), **TYPED_SOURCE_FORMS, **SERIES_FORMS, **TOP_DOWN_FORMS, **imported}
+    return {**pick_forms(), **typed_forms(), **SERIES_FORMS, **TOP_DOWN_FORMS, **imported}
+
+
+def typed_forms() -> dict[str, type[SourceForm]]:
+    return {**TYPED_SOURCE_FORMS, "tolerance": ToleranceForm}
 
 
 def pick_forms() -> dict[str, type[PickForm]]:

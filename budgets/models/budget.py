@@ -63,6 +63,8 @@ class Budget(Versioned, WithExternalId, WithPhrases, WithChangeRules):
     equations = JsonText(_("equations"), default=list, blank=True, editable=False)
     # Top-level parts of the budget document. See choices.BudgetSettings.
     settings = JsonText(_("settings"), default=dict, blank=True, editable=False)
+    # What a new volume on the sheet starts from. See choices.VolumeDefaults.
+    volumes = JsonText(_("conditions of volumes"), default=dict, blank=True, editable=False)
     author = models.ForeignKey(
         User, models.PROTECT, null=True, editable=False, related_name="budgets"
     )

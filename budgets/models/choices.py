@@ -114,6 +114,7 @@ class SourceChoices(Choices):
     label: str = ""
     unit: str = ""
     relative: bool = False
+    times: int = 1
     corrected: bool = False  # of recoveries: results are divided by their mean
     covers: Covers | None = None
 
@@ -130,6 +131,8 @@ class ItemChoices(Choices):
     column = "figures"
 
     independent: bool = False  # of the item's other uses in this budget
+    # Nobody has said whether it is. The sheet asks as soon as there is another use.
+    ask_if_shared: bool = False
 
 
 class CertificateChoices(ItemChoices):
@@ -148,11 +151,23 @@ class VolumeChoices(CertificateChoices):
     liquid: str | None = None
 
 
+class ToleranceChoices(VolumeChoices):
+    """Of a volume from an item that has no record, such as a burette of unstated size."""
+
+    label: str = ""
+    half_width: Number = 0  # in mL
+
+
+class VolumeDefaults(VolumeChoices):
+    column = "volumes"
+
+
 class DilutionSettings(VolumeChoices):
     column = "settings"
 
-    purpose: Literal["standard", "concentration", "sample"] = "standard"
+    purpose: Literal["standard", "concentration", "sample", "steps"] = "standard"
     separate: list[str] = []
+    typed: str = ""  # as in `Source.typed`
 
     def is_separate(self, use: str) -> bool:
         """Whether this use of an item, such as "flask_2", has an error of its own."""

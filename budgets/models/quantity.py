@@ -81,6 +81,9 @@ class Quantity(Versioned, WithPhrases):
     )
     # By its role, see choices.ReadingSettings, DilutionSettings or QuantitySettings.
     settings = JsonText(_("settings"), default=dict, blank=True, editable=False)
+    # Texts typed on the sheet that cannot be used yet, each with its "text" and the "answers" so
+    # far. While there is one, the budget has no result.
+    pending = JsonText(_("unfinished entries"), default=list, blank=True, editable=False)
 
     class Meta:
         verbose_name = _("quantity")
@@ -140,6 +143,8 @@ class Source(Versioned, WithPhrases):
     quantity = models.ForeignKey(Quantity, models.CASCADE, editable=False, related_name="sources")
     kind = models.CharField(_("kind"), max_length=30, editable=False)
     figures = JsonText(_("figures"), default=dict, blank=True, editable=False)
+    # What was typed on the sheet, only to be shown again in its box. It is never read again.
+    typed = models.TextField(_("as typed"), blank=True, default="", editable=False)
     glassware = models.ForeignKey(
         Glassware, models.PROTECT, null=True, blank=True, related_name="sources"
     )

@@ -41,4 +41,14 @@ _EXPANSIONS = {f"{name}@{t}": value for (name, t), value in expansion_coefficien
 
 
 def expansion_of(liquid: str) -> float:
-    return _EXPANSIONS[liquid]
+    """`liquid` is one of the table's, or else the coefficient itself as text."""
+    if liquid in _EXPANSIONS:
+        return _EXPANSIONS[liquid]
+    return float(liquid)
+
+
+def liquid_in_words(liquid: str) -> str:
+    """Its name. Empty for a liquid that is known by its coefficient alone."""
+    if liquid in _EXPANSIONS:
+        return gettext(liquid.partition("@")[0])
+    return ""

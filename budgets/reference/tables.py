@@ -49,6 +49,16 @@ def tabulated_tolerance(
     return None if limit is None else Tolerance(limit, random)
 
 
+@cache
+def tabulated_types() -> list[tuple[str, float, str]]:
+    """The kind, size in mL and class of each type in class A or B, the commoner class first."""
+    types = [
+        (row["kind"], float(row["nominal_ml"]), row["class"]) for row in _rows("glassware.csv")
+    ]
+    classed = [entry for entry in dict.fromkeys(types) if entry[2] in ("A", "B")]
+    return sorted(classed, key=lambda entry: (entry[2], len(entry[0]), entry[1]))
+
+
 def expansion_coefficients() -> dict[tuple[str, int], float]:
     """In 1/K, by liquid and the temperature in °C at which it holds."""
     return {

@@ -1,5 +1,6 @@
 """Formatting for templates. Numbers pass through here, so no locale ever changes a decimal mark."""
 
+import json
 import math
 
 from django import template
@@ -40,10 +41,22 @@ def figure(number: float | None, digits: int = 3) -> SafeString:
 @register.filter
 def value(number: float, u: float | None) -> SafeString:
     """Show a value with enough digits to go with its uncertainty: from 4 to 12."""
+    return typeset.scripts(bare_value(number, u))
+
+
+@register.filter
+def bare_value(number: float, u: float | None) -> str:
+    """The same as plain text, for an attribute."""
     digits = 12
     if number and u:
         digits = math.floor(math.log10(abs(number)) - math.log10(u)) + 4
-    return typeset.scripts(rounding.figure(number, max(4, min(digits, 12))))
+    return rounding.figure(number, max(4, min(digits, 12)))
+
+
+@register.filter
+def json_text(value: object) -> str:
+    """For a data attribute. The template escapes it."""
+    return json.dumps(value, ensure_ascii=False)
 
 
 @register.filter

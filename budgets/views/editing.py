@@ -81,10 +81,15 @@ def confirm(
     act: Callable[[], None],
     back: str,
     then: str = "",
+    action: str = "",
 ) -> HttpResponse:
-    """Ask before something is deleted. A row that has changed since is not deleted."""
+    """Ask before something is deleted, or another `action` that cannot be undone.
+
+    Nothing is done to a row that has changed since.
+    """
     if request.method != "POST":
         context = {"question": question, "detail": detail, "row": row, "back": back}
+        context["action"] = action or _("Delete")
         return render(request, "confirm.html", context)
     return act_on(request, row, act, back, then)
 

@@ -50,7 +50,7 @@ def editor(
         return redirect(_address_after_saving(request, budget.pk, destination))
     evaluation = evaluated(budget.pk)
     keep_draft(evaluation.draft)
-    context |= budget_context(request, evaluation) | _cards_of(context.get("edited"), evaluation)
+    context |= budget_context(request, evaluation) | cards_of(context.get("edited"), evaluation)
     if forms[0].is_bound:  # the form shows what was typed, and the result does not
         context["is_preview"] = False
     return render(request, "budgets/editor.html", context | {"title": title, "forms": forms})
@@ -70,14 +70,14 @@ def _preview(
     else:
         draft, changed_row = applied
         evaluation = evaluate_draft(draft)
-        context |= _cards_of(changed_row, evaluation)
+        context |= cards_of(changed_row, evaluation)
     context |= budget_context(request, evaluation)
     context["is_preview"] = applied is not None
     context["faults"] = [fault for form in forms for fault in form.faults_in_what_is_typed()]
     return render(request, "budgets/preview.html", context)
 
 
-def _cards_of(edited: Versioned | None, evaluation: Evaluation) -> dict[str, Any]:
+def cards_of(edited: Versioned | None, evaluation: Evaluation) -> dict[str, Any]:
     """The cards and pictures of the quantity or curve that is being edited."""
     if isinstance(edited, Source):
         edited = edited.quantity
@@ -87,7 +87,7 @@ def _cards_of(edited: Versioned | None, evaluation: Evaluation) -> dict[str, Any
         return {}
     shown: dict[str, Any] = {"cards": quantity_cards(evaluation, only=edited)}
     if edited.curve:
-        shown |= _cards_of(edited.curve, evaluation)
+        shown |= cards_of(edited.curve, evaluation)
     if evaluation.shown:
         shown["pictured"] = evaluation.shown.pictured_sources_of(edited.symbol)
     return shown

@@ -7,8 +7,7 @@ from django.utils.translation import gettext as _
 
 from budgets.forms.origins import OriginForms
 from budgets.forms.series_picks import SERIES_FORMS
-from budgets.forms.source_forms import pick_forms, source_forms
-from budgets.forms.sources import TYPED_SOURCE_FORMS
+from budgets.forms.source_forms import pick_forms, source_forms, typed_forms
 from budgets.forms.top_down import TOP_DOWN_FORMS
 from budgets.models import Budget, Quantity, Source
 from budgets.services.drafting import quantities
@@ -97,7 +96,7 @@ def source_kinds(request: HttpRequest, pk: int) -> HttpResponse:
     groups = [
         (heading, [(kind, form.title, form.hint) for kind, form in forms.items()])
         for heading, forms in (
-            (_("Typed in"), TYPED_SOURCE_FORMS),
+            (_("Typed in"), typed_forms()),
             (_("From the records"), pick_forms()),
             (_("From quality-control series"), SERIES_FORMS),
             (_("Quality-control data, typed in"), TOP_DOWN_FORMS),

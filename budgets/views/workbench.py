@@ -5,15 +5,13 @@ from typing import Any
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from budgets.models import Budget, Quantity, Submission
+from budgets.models import Budget, Submission
 from budgets.services.evaluating.evaluation import Evaluation, evaluate_budget
 from budgets.services.evaluating.performance import is_comparable, series_about, series_of_method
 from budgets.services.heavy_work import helpers
 from budgets.services.refusals import TookTooLong
 from budgets.services.signing.staleness import stale_revisions
-from budgets.views.cards import curve_cards, quantity_cards
 from budgets.views.editing import user_of
-from budgets.views.guide import top_down_guide
 
 
 def evaluated(pk: int, *, monte_carlo: bool = False) -> Evaluation:
@@ -44,17 +42,6 @@ def budget_context(request: HttpRequest, evaluation: Evaluation) -> dict[str, An
     if is_closed:
         context["stale"] = stale_revisions(budget.revisions.all())
     return context
-
-
-def workbench(request: HttpRequest, pk: int) -> HttpResponse:
-    evaluation = evaluated(pk)
-    context = {
-        "cards": quantity_cards(evaluation),
-        "curves": curve_cards(evaluation),
-        "guide": top_down_guide(evaluation),
-        "roles": Quantity.Role.choices,
-    }
-    return render(request, "budgets/workbench.html", budget_context(request, evaluation) | context)
 
 
 def results(request: HttpRequest, pk: int) -> HttpResponse:

@@ -4,6 +4,7 @@ It uses SQLite, or the empty PostgreSQL that DATABASE_URL names.
 """
 
 import importlib
+import json
 import os
 import statistics
 import sys
@@ -55,6 +56,30 @@ def time_edits(web, budget, save):
     return statistics.median(taken[1:]), statistics.quantiles(taken[1:], n=20)[-1]
 
 
+def time_sheet_edits(web, budget, cell):
+    """As the sheet's script sends them. Each is saved, and answered with the new result."""
+    from tests.drafts import url
+    from tests.sheet import fingerprints_in
+
+    sheet = web.post(url("sheet-changes", budget)).json()
+    shown, taken = fingerprints_in(sheet), []
+    for edit in range(EDITS + 1):
+        fields = {"part": "row m", "cell": "value", "text": f"0.25{edit + 1:03}"}
+        if cell == "from":
+            last = budget.quantities.get(symbol="V0").sources.last()
+            slot = f"source-{last.pk}" if last.typed else "new"
+            text = f"U = 0.01{edit:03} mL (k = 2)"
+            fields = {"part": "row V0", "cell": "from", "slot": slot, "text": text}
+        fields |= {"seen": json.dumps(sheet["tokens"]), "shown": json.dumps(shown)}
+        start = time.perf_counter()
+        sheet = web.post(url("sheet-edit", budget), fields).json()
+        taken.append(1000 * (time.perf_counter() - start))
+        assert sheet["undo"]
+        assert "0.004" in sheet["side"]
+        shown |= fingerprints_in(sheet)
+    return statistics.median(taken[1:]), statistics.quantiles(taken[1:], n=20)[-1]
+
+
 def while_simulating(budget, measure):
     from budgets import engine
     from budgets.services.evaluating.assembly import assemble
@@ -83,9 +108,11 @@ def edits(web):
         return time_edits(web, budget, save=False)
 
     timings = [
-        ("Live result while typing", 50, typing()),
+        ("A value on the sheet", 100, time_sheet_edits(web, budget, "value")),
+        ("A printed figure on the sheet", 100, time_sheet_edits(web, budget, "from")),
+        ("A form's live result", 50, typing()),
         ("The same while Monte Carlo runs", 100, while_simulating(budget, typing)),
-        ("Save, then the whole page", 100, time_edits(web, budget, save=True)),
+        ("A form's save, then the whole sheet", 100, time_edits(web, budget, save=True)),
     ]
     for name, target, (median, p95) in timings:
         print(f"{name}: median {median:.0f} ms, 95th percentile {p95:.0f} ms (target {target})")

@@ -50,12 +50,18 @@ class Analyst:
 
     def press(self, name, within="main"):
         scope = self.page.locator(within)
+        if name.startswith("Edit ") and scope.locator(f'[data-part="row {name[5:]}"]').count():
+            self.open_row(name[5:])
         target = scope.get_by_role("button", name=name, exact=True).or_(
             scope.get_by_role("link", name=name, exact=True)
         )
         with self.page.expect_navigation():
             target.first.click()
         expect(self.page.locator("form .fault, [data-fault]")).to_have_count(0, timeout=100)
+
+    def open_row(self, symbol):
+        self.page.get_by_label(f"Details of {symbol}", exact=True).click()
+        expect(self.page.locator(f'[data-part="row {symbol}"] .details .chips')).to_be_visible()
 
     def save(self, fields=None):
         self.enter(fields or {})
@@ -77,11 +83,14 @@ class Analyst:
         self.enter({"Title": title} | fields)
         self.press("Start")
 
-    def decide(self, usual_source, decision):
-        with self.page.expect_navigation():
-            self.page.locator("#checklist li", has_text=usual_source).get_by_text(
-                decision, exact=True
-            ).click()
+    def include(self, usual_source):
+        self.page.get_by_role("button", name=f"Include: {usual_source}").click()
+        expect(self.page.locator("#sheet")).to_have_attribute("aria-busy", "false")
+
+    def leave_out(self, usual_source, reason):
+        self.page.get_by_label(f"Reason to leave out: {usual_source}").fill(reason)
+        self.page.keyboard.press("Enter")
+        expect(self.page.locator("#sheet")).to_have_attribute("aria-busy", "false")
 
     def expect_statement(self, text):
         expect(self.page.locator(".statement")).to_contain_text(text)

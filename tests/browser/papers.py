@@ -154,7 +154,8 @@ def enter_gold(analyst):
         )
     analyst.save()
     replicates(analyst, "ng/g", "20.5 21.6 21.5 20.2 22.2 21.8 22.5 19.9 22.5 20.6 19.7 20.4", "12")
-    analyst.decide("Drift or stability", "Include")
+    analyst.include("Drift or stability")
+    analyst.press("Edit f_instrument")
     spectrometer = {
         "Code": "S-1",
         "Kind": "Spectrometer",
@@ -197,10 +198,8 @@ def enter_selenium(analyst):
     analyst.add_record("Pipette 2", glassware("P-5", "One-mark pipette", "5", "0.015"))
     analyst.add_record("Flask 2", glassware("F-500", "Volumetric flask", "500", "0.25"))
     analyst.save({"Temperature term": "Leave it out"})
-    analyst.decide("Precision of the whole method", "Leave out")
-    analyst.save(
-        {"Why can it be left out?": "The sample is read directly, so the curve holds the scatter."}
-    )
+    reason = "The sample is read directly, so the curve holds the scatter."
+    analyst.leave_out("Precision of the whole method", reason)
     report_with(analyst, {"Coverage": "Student's t"})
 
 
@@ -238,7 +237,7 @@ def enter_lead(analyst):
         question = analyst.page.get_by_role("group", name=f"{item} is used already")
         question.get_by_label("Yes").check()
     analyst.save()
-    analyst.press("+ Value with its own sources")
+    analyst.choose("More", "Add a quantity")
     analyst.save({"Symbol": "f_series", "What it is": "Series of standards"})
     analyst.page.get_by_text("Standard uncertainty", exact=True).click()
     analyst.save({"Standard uncertainty u": "0.42"})

@@ -28,6 +28,6 @@ def test_from_an_uploaded_export_to_a_budgets_result(at_bench):
     )
     at_bench.press("Import")
     # Through the blank the slope is (1 × 1000 + 2 × 2200) / 5 = 1080, and 1620 / 1080 = 1.5.
-    expect(page.locator(".card-value").first).to_have_text("1.5 ug/l")
+    expect(page.get_by_label("rho: Value")).to_have_attribute("placeholder", "1.5")
     at_bench.expect_statement("c = (1.5")
     expect(page.get_by_text("was diluted 50 times")).to_be_visible()

@@ -105,6 +105,9 @@ def test_an_edit_can_be_made_by_keyboard_alone(at_bench, loaded):
                 return
         pytest.fail("Tab never reached it")
 
+    tab_to(page.get_by_label("Details of m", exact=True))
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("Edit m", exact=True)).to_be_visible()
     tab_to(page.get_by_label("Edit m", exact=True))
     page.keyboard.press("Enter")
     expect(page.get_by_label("Mass", exact=True)).to_be_visible()
@@ -116,6 +119,7 @@ def test_an_edit_can_be_made_by_keyboard_alone(at_bench, loaded):
 
 def test_a_figure_opens_to_its_formula_with_the_numbers_in(at_bench, loaded):
     at_bench.go(url("budget", loaded["nickel"]))
+    at_bench.open_row("V")
     at_bench.page.get_by_text("Tolerance", exact=True).first.click()
     expect(at_bench.page.get_by_text("0.1 / √6 = 0.0408 mL")).to_be_visible()
 

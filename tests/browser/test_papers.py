@@ -5,15 +5,8 @@ import pytest
 from budgets import engine
 from tests.browser import papers
 from tests.engine.published import load_cases
-from tests.pages import pdf_text
 
 pytestmark = pytest.mark.one_database
-
-
-def test_nickel_from_an_empty_laboratory_to_its_report(at_bench):
-    papers.enter_nickel(at_bench)
-    at_bench.expect_statement("w = (0.048 ± 0.004) %")
-    assert "(0.048 ± 0.004) %" in pdf_text(at_bench.download("Download PDF"))
 
 
 @pytest.mark.parametrize(

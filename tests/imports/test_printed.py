@@ -108,6 +108,7 @@ STATEMENTS = {
     },
     "class II, e = 0.1 g": {"spread": A(0.1, "g"), "kind": "verification", "accuracy_class": "II"},
     "±0.5 % of 2000 µS/cm": {"spread": A(10, "µS/cm")},
+    "±0.5 % FS, FS = 2000 µS/cm": {"spread": A(10, "µS/cm")},
     "±1.0%FS，量程 200 µS/cm": {"spread": A(2, "µS/cm")},
     "±(0.5 % + 0.02 mg/L)": {"spread": A(0.02, "mg/L"), "slope": 0.005},
     "U = 5×10⁻⁶·m, k = 2": {"spread": A(5e-6), "kind": "expanded", "k": 2, "is_relative": True},

@@ -130,7 +130,7 @@ def test_a_model_that_cannot_be_evaluated_is_saved_and_explained(web, nickel):
     save(web, url("budget-model", nickel), text="w = m + V")
     text = page_text(web.get(url("budget", nickel)))
     assert "cannot be added" in text
-    assert "Tolerance" in text
+    assert "± 0.1 mL, triangular" in text
 
 
 def test_a_preview_shows_the_new_result_and_saves_nothing(web, nickel):

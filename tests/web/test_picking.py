@@ -105,7 +105,7 @@ def test_a_volume_that_the_record_no_longer_fits_stops_the_result(web, volume, f
     save(web, url("record-edit", "glassware", flask), nominal_ml="50")
     text = page_text(web.get(url("budget", volume)))
     assert "cannot measure 100 mL" in text
-    assert "k = 2" not in text
+    assert "Combined standard uncertainty" not in text
 
 
 def test_one_item_used_twice_shares_its_calibration_error_but_not_its_filling(web, flask):
@@ -154,7 +154,7 @@ def test_a_weighing_by_difference_counts_the_certificate_twice(web):
     web.post(
         url("record-retire", "certificates", certificate), {"opened_version": certificate.version}
     )
-    assert "k = 2" not in page_text(web.get(url("budget", budget)))
+    assert "Combined standard uncertainty" not in page_text(web.get(url("budget", budget)))
     assert web.get(url("budget-export", budget)).status_code == 302
 
 

@@ -44,13 +44,13 @@ class Amount(NamedTuple):
         return float(f"{self.number * scale:.15g}")
 
 
-class Found(NamedTuple):
-    """An amount, and where it stands in a text."""
+class Place(NamedTuple):
+    """Where a number and its unit stand in a text."""
 
-    amount: Amount
     start: int
     end_of_number: int
     end: int
+    unit: str
 
 
 def plain(text: str) -> str:
@@ -102,7 +102,7 @@ def unit_at(text: str, start: int) -> tuple[str, int]:
         if word is None:
             break
         for length in _ends_of(word[0]):
-            if re.match(r"\s*=", text[position + length :]):
+            if re.match(r"\s*=", text[position + length : position + length + 9]):
                 continue  # the s of “0.5 s = 0.1” is no second
             candidate = text[start : position + length].strip()
             parsed = _as_unit(candidate)
@@ -111,7 +111,7 @@ def unit_at(text: str, start: int) -> tuple[str, int]:
                 first = first or parsed
                 break
         position = word.end()
-        if re.match(r"\s*[0-9=]", text[position:]):
+        if re.match(r"\s*[0-9=]", text[position : position + 9]):
             break
     return unit, end
 
@@ -121,19 +121,23 @@ def _continues(first: Unit, longer: Unit, added: str) -> bool:
     return longer.dimensions == first.dimensions or bool(re.search(r"/|⁻|-[1-3]|per ", added))
 
 
-def amounts_in(text: str) -> list[Found]:
-    """Every number of a `plain` text, with its unit. Raises `Unreadable` for a doubtful one."""
-    found = []
+def places_in(text: str) -> list[Place]:
+    """Of every number in a `plain` text. Raises `Unreadable` for one with an unknown unit."""
+    places = []
     position = 0
     while match := _NUMBER.search(text, position):
-        digits = _first_of_a_list(match[0])
-        end_of_number = match.start() + len(digits)
-        unit, position = unit_at(text[: end_of_number + 120], end_of_number)
+        end_of_number = match.start() + len(_first_of_a_list(match[0]))
+        unit, position = unit_at(text, end_of_number)
         if not unit and re.match("[A-Za-z]", text[position : position + 1]):
-            word = re.split(r"[\s,，;]", text[position:])[0][:20]
+            word = re.split(r"[\s,，;]", text[position : position + 20])[0]
             raise Unreadable(_("“%s” is not a unit.") % word)
-        found.append(Found(Amount(_number(digits), unit), match.start(), end_of_number, position))
-    return found
+        places.append(Place(match.start(), end_of_number, position, unit))
+    return places
+
+
+def amount_at(text: str, place: Place) -> Amount:
+    """Raises `Unreadable` if its number can be read in two ways."""
+    return Amount(_number(text[place.start : place.end_of_number]), place.unit)
 
 
 def _first_of_a_list(digits: str) -> str:

@@ -13,7 +13,14 @@ from budgets.engine.problems import Invalid
 from budgets.engine.translation import gettext as _
 from budgets.imports.numbers import Unreadable, shift_decimal
 from budgets.imports.printed import vocabulary as words
-from budgets.imports.printed.amounts import Amount, amounts_in, plain, unit_at, units_in_heading
+from budgets.imports.printed.amounts import (
+    Amount,
+    amount_at,
+    places_in,
+    plain,
+    unit_at,
+    units_in_heading,
+)
 
 Kind = Literal["expanded", "standard", "deviation", "limits", "resolution", "verification"]
 
@@ -61,11 +68,13 @@ class _Text:
         # The m of 4×10⁻⁶ m is the load, and no metre.
         text = re.sub(rf"(\+[^+,;]*[0-9⁰¹²³⁴-⁹%])\s*(?={_LEVEL}\s*(?:[,，;()]|$))", r"\1·", text)
         text = re.sub(r"%\s*(?=F\.?S|rdg|RSD|rel)", "% ", text)
-        found = amounts_in(text)
-        self.amounts = [entry.amount for entry in found]
-        for index, entry in reversed(list(enumerate(found))):
-            sign = "+" if text[entry.start] == "+" else ""
-            text = text[: entry.start] + sign + chr(_FIRST_MARK + index) + text[entry.end :]
+        places = places_in(text)
+        self.amounts = [amount_at(text, place) for place in places]
+        for index, place in reversed(list(enumerate(places))):
+            mark = chr(_FIRST_MARK + index)
+            if text[place.start] == "+":  # it may join the two terms of a sum
+                mark = "+" + mark
+            text = text[: place.start] + mark + text[place.end :]
         self.rest = text
 
     def take(self, pattern: str) -> re.Match[str] | None:
@@ -207,8 +216,8 @@ def _read_figure(source: _Text, text: str, statement: Statement) -> None:
     if re.search(words.FULL_SCALE, text + source.rest) or re.search(f"of {_AMOUNT}", source.rest):
         full_scale = source.take_amount(rf"(?:of|{words.FULL_SCALE})\s*[=:]?\s*#")
         if full_scale is None or len(amounts) == 2 or not amounts[0].is_percentage:
-            message = _("Give the full scale too, as in “±0.5 %% of 2000 µS/cm”.")
-            raise Unreadable(message % ())
+            message = _("Give the full scale too, as in “%s”.")
+            raise Unreadable(message % "±0.5 % FS, FS = 2000 µS/cm")
         share = shift_decimal(amounts[0].number, -2)
         statement.spread = Amount(float(f"{share * full_scale.number:.15g}"), full_scale.unit)
         statement.is_relative = False
@@ -271,7 +280,7 @@ def split_statements(text: str) -> list[str]:
     """Cut a text at its commas and semicolons into pieces that hold one figure each."""
     pieces: list[str] = []
     waiting = ""
-    for clause in _clauses(plain(text)):
+    for clause in clauses_of(plain(text)):
         if re.search(words.STARTS_A_FIGURE, clause):
             pieces.append(waiting + clause)
             waiting = ""
@@ -291,13 +300,14 @@ def _is_after_a_full_stop(before: str, clause: str) -> bool:
     return before.rstrip(" ").endswith((";", "\n")) and not re.search(qualifiers, clause)
 
 
-def _clauses(text: str) -> list[str]:
+def clauses_of(text: str) -> list[str]:
+    """Cut after each comma and semicolon that is not in brackets or in a number."""
     clauses = [""]
     depth = 0
     for index, sign in enumerate(text):
         clauses[-1] += sign
         depth += (sign in "(（") - (sign in ")）")
-        is_decimal_comma = sign == "," and text[index + 1 : index + 2].isdigit()
+        is_decimal_comma = bool(re.fullmatch("[0-9],[0-9]", text[max(index - 1, 0) : index + 2]))
         if depth <= 0 and sign in ",，;\n" and not is_decimal_comma:
             clauses.append("")
     return [clause for clause in clauses if clause]

@@ -20,7 +20,6 @@ from budgets.reference.method_templates.base import (
 )
 from budgets.reference.method_templates.steps import BLANK_LABEL, SAMPLE_LABEL
 from budgets.reference.phrases import Phrase as _
-from budgets.reference.usual_sources import USUAL_SOURCES
 
 __all__ = [
     "BLANK_LABEL",
@@ -31,7 +30,6 @@ __all__ = [
     "SAMPLE_LABEL",
     "STANDARDS",
     "TEMPLATE_GROUPS",
-    "USUAL_SOURCES",
     "MethodTemplate",
 ]
 

@@ -12,7 +12,8 @@ from django.utils.translation import gettext as _
 from budgets.engine.sources.kinds import KINDS_WITH_A_UNIT
 from budgets.models import Budget, ChecklistItem, Curve, DilutionStep, Quantity, Run, Source
 from budgets.models.choices import BudgetSettings, CurveSettings, QuantitySettings, SourceChoices
-from budgets.reference.method_templates import USUAL_SOURCES
+from budgets.reference.placeholders import factor
+from budgets.reference.usual_sources import USUAL_SOURCES
 from budgets.services.drafting.drafts import from_placeholder
 from budgets.services.evaluating import equations
 from budgets.services.evaluating.draft import Draft
@@ -53,7 +54,7 @@ def new_quantity(budget: Budget, role: str, symbol: str = "") -> Quantity:
     quantity = Quantity(budget=budget, role=role, unit=unit, symbol=symbol)
     if not symbol:
         taken = list(budget.quantities.values_list("symbol", flat=True))
-        quantity.symbol = _free_symbol(budget, taken, usual_symbol)
+        quantity.symbol = free_symbol(budget, taken, usual_symbol)
     if not (symbol and role == Quantity.Role.FACTOR):
         quantity.value = _value_to_start_from(quantity)
     return quantity
@@ -89,7 +90,7 @@ def put_quantity(draft: Draft, edited: Quantity, origin: Origin, operator: str =
         quantity = draft.put(edited)
         _put_origin(draft, quantity, origin)
         if operator:
-            _enter_model(draft, quantity, operator)
+            enter_model(draft, quantity, operator)
         return quantity
 
     quantity = draft.own_unchanged(edited)
@@ -102,7 +103,7 @@ def put_quantity(draft: Draft, edited: Quantity, origin: Origin, operator: str =
     _put_origin(draft, quantity, origin)
     _keep_sources_in(old_unit, draft, quantity)
     if old_symbol != quantity.symbol:
-        _rename(draft, old_symbol, quantity.symbol)
+        rename(draft, old_symbol, quantity.symbol)
     return quantity
 
 
@@ -158,6 +159,7 @@ def _drop_if_unused(draft: Draft, curve: Curve | None) -> None:
 def put_source(draft: Draft, edited: Source) -> Source:
     was_correcting = edited.pk is not None and SourceChoices.of(draft.own(edited)).corrected
     source = draft.put(edited)
+    source.typed = ""  # it no longer says what is stored
     source.many_to_many.update(edited.many_to_many)
     if gives_the_value(source, source.quantity):
         _correct_by_the_model(draft, source.quantity)
@@ -171,7 +173,7 @@ def _correct_by_the_model(draft: Draft, recovery: Quantity) -> None:
     if recovery.value is not None:
         recovery.value = None
         draft.mark_changed(recovery)
-    _change_settings(draft, corrected_for_recovery=True)
+    change_settings(draft, corrected_for_recovery=True)
 
 
 def _state_correction(draft: Draft, was_correcting: bool, is_correcting: bool) -> None:
@@ -183,12 +185,12 @@ def _state_correction(draft: Draft, was_correcting: bool, is_correcting: bool) -
             raise NotAllowed(message, "correction")
         # The engine reports the correction from the source. A stored statement would stay
         # behind, and be wrong, once the source is removed.
-        _change_settings(draft, corrected_for_recovery=None)
+        change_settings(draft, corrected_for_recovery=None)
     elif not is_correcting and (was_correcting or stated is None):
-        _change_settings(draft, corrected_for_recovery=False)
+        change_settings(draft, corrected_for_recovery=False)
 
 
-def _change_settings(draft: Draft, **changes: object) -> None:
+def change_settings(draft: Draft, **changes: object) -> None:
     before = BudgetSettings.as_stored(draft.budget)
     BudgetSettings.change(draft.budget, **changes)
     if BudgetSettings.as_stored(draft.budget) != before:
@@ -200,12 +202,15 @@ def remove_quantity(draft: Draft, doomed: Quantity) -> None:
     quantity, budget = draft.own_unchanged(doomed), draft.budget
     has_spikes = any(gives_the_value(source, quantity) for source in quantity.source_list)
     if has_spikes or is_the_recovery(quantity):
-        _change_settings(draft, corrected_for_recovery=None)
+        change_settings(draft, corrected_for_recovery=None)
     if budget.chosen.level == quantity.symbol:
-        _change_settings(draft, level=None)
+        change_settings(draft, level=None)
     draft.remove(quantity)
     _drop_if_unused(draft, quantity.curve)
-    _set_equations(draft, equations.without_factor(budget.equations, quantity.symbol))
+    remaining = equations.without_factor(budget.equations, quantity.symbol)
+    if quantity.value == 0:
+        remaining = equations.without_term(remaining, budget.measurand, quantity.symbol)
+    set_equations(draft, remaining)
     for answer in list(draft.answers):
         if answer.subject == quantity.symbol:
             draft.remove(answer)
@@ -215,9 +220,12 @@ def include_usual_source(draft: Draft, wanted: ChecklistItem) -> Quantity:
     """Add it as a factor of 1 on the result, which then needs its sources."""
     item = draft.own_unchanged(wanted)
     if item.quantity is None:
-        quantity = from_placeholder(draft.budget, USUAL_SOURCES[item.key].factor)
+        placeholder = factor("f_other", item.label)
+        if item.key:
+            placeholder = USUAL_SOURCES[item.key].factor
+        quantity = from_placeholder(draft.budget, placeholder)
         taken = [other.symbol for other in draft.quantities]
-        quantity.symbol = _free_symbol(draft.budget, taken, quantity.symbol)
+        quantity.symbol = free_symbol(draft.budget, taken, quantity.symbol)
         item.quantity = put_quantity(draft, quantity, Origin(), "*")
         item.reason = ""
         draft.mark_changed(item)
@@ -237,7 +245,7 @@ def dismiss_usual_source(draft: Draft, edited: ChecklistItem) -> None:
     remove_quantity(draft, quantity)
 
 
-def _free_symbol(budget: Budget, symbols: Sequence[str], wanted: str) -> str:
+def free_symbol(budget: Budget, symbols: Sequence[str], wanted: str) -> str:
     taken = {*symbols, budget.measurand, *equations.defined_symbols(budget.equations)}
     return first_free(wanted, taken, "")
 
@@ -269,7 +277,7 @@ def _keep_sources_in(unit: str, draft: Draft, quantity: Quantity) -> None:
             draft.mark_changed(source)
 
 
-def _enter_model(draft: Draft, quantity: Quantity, operator: str) -> None:
+def enter_model(draft: Draft, quantity: Quantity, operator: str) -> None:
     budget, symbol, unit = draft.budget, quantity.symbol, quantity.unit
     if symbol in equations.used_symbols(budget.equations) or symbol == budget.measurand:
         return
@@ -278,10 +286,10 @@ def _enter_model(draft: Draft, quantity: Quantity, operator: str) -> None:
     if extended is None or result_is_an_input:
         message = _("There is no equation for %s to put this into. Write one in the model first.")
         raise NotAllowed(message % budget.measurand)
-    _set_equations(draft, extended)
+    set_equations(draft, extended)
 
 
-def _rename(draft: Draft, old: str, new: str) -> None:
+def rename(draft: Draft, old: str, new: str) -> None:
     budget = draft.budget
     if budget.measurand == old:
         budget.measurand = new
@@ -296,7 +304,7 @@ def _rename(draft: Draft, old: str, new: str) -> None:
             draft.mark_changed(answer)
 
 
-def _set_equations(draft: Draft, edited: list[equations.Entry]) -> None:
+def set_equations(draft: Draft, edited: list[equations.Entry]) -> None:
     if edited != draft.budget.equations:
         draft.budget.equations = edited
         draft.mark_changed(draft.budget)

@@ -60,6 +60,7 @@ def save_edit(budget: Budget, edit: Callable[[Draft], Outcome], *, user: User | 
             draft = _load(budget)
             outcome = _apply(edit, draft, user)
         store_draft(draft, user=user)
+        draft.mark_stored()
     return outcome
 
 
@@ -83,7 +84,8 @@ def refuse_if_issued(latest: Submission | None) -> None:
 
 def touch(budget: Budget) -> None:
     """A change to any part counts as a change to the budget."""
-    if not Budget.objects.filter(pk=budget.pk).update(updated_at=timezone.now()):
+    budget.updated_at = timezone.now()
+    if not Budget.objects.filter(pk=budget.pk).update(updated_at=budget.updated_at):
         raise Conflict(None)
 
 
@@ -102,6 +104,8 @@ def store_draft(draft: Draft, *, user: User | None) -> None:
     if draft.budget.pk is not None:
         begin_change(draft.budget, draft.submission, user=user)
     waiting_curves = _remove_rows(draft.removed, user)
+    for record in draft.new_records:
+        store(record, user=user)
 
     changed: dict[type, list[Any]] = defaultdict(list)
     for row in draft.changed.values():

@@ -1,5 +1,6 @@
 """A draft's rows, with their records' current figures, as a budget document."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,8 +9,15 @@ from django.utils.translation import gettext as _
 from budgets.engine.document.parts import FORMAT
 from budgets.engine.problems import Invalid
 from budgets.engine.result.parts import Finding
+from budgets.engine.sources.kinds import KINDS_THAT_GIVE_A_VALUE
 from budgets.models import Budget, Curve, Laboratory, Quantity, Source, Versioned
-from budgets.models.choices import BudgetSettings, CurveSettings, DilutionSettings, ReadingSettings
+from budgets.models.choices import (
+    BudgetSettings,
+    CurveSettings,
+    DilutionSettings,
+    ItemChoices,
+    ReadingSettings,
+)
 from budgets.services.evaluating.dilutions import Dilution, dilution_of
 from budgets.services.evaluating.draft import Draft
 from budgets.services.evaluating.feeds import join_common_errors, requests_to_move
@@ -42,6 +50,8 @@ class Assembly:
     dilutions: dict[str, Dilution] = field(default_factory=dict)  # by their quantity's symbol
     gaps: list[Gap] = field(default_factory=list)
     findings: list[tuple[Finding, Source]] = field(default_factory=list)  # on picked records
+    # By `id` of a source that awaits that decision: the other rows that use its item.
+    undecided_uses: dict[int, list[Versioned]] = field(default_factory=dict)
     _picks: list[Picked] = field(default_factory=list)
 
     @property
@@ -115,13 +125,38 @@ def assemble_draft(draft: Draft) -> Assembly:
             _add_dilution(assembly, quantity)
         else:
             _add_quantity(assembly, quantity)
+        if quantity.pending:
+            # Whatever else the row seems to lack, that text may supply.
+            assembly.gaps = [gap for gap in assembly.gaps if gap.row is not quantity]
+            assembly.gaps.append(Gap(quantity, _("What was typed in its row is not settled yet.")))
     for pair in draft.correlations:
         fields = {"between": [pair.first.symbol, pair.second.symbol], "r": pair.r}
         assembly.append("correlations", fields, pair)
     join_common_errors(assembly.document, assembly.parts_used())
+    _find_undecided_uses(assembly)
     for source, request in requests_to_move(draft):
         assembly.gaps.append(Gap(source, request, blocks=False))
     return assembly
+
+
+def _find_undecided_uses(assembly: Assembly) -> None:
+    """Add a gap for each item that is used twice, where nobody has said if its errors are one."""
+    users: dict[str, dict[int, Versioned]] = defaultdict(dict)
+    for index, entry in enumerate(assembly.document["quantities"]):
+        for position, source in enumerate(entry.get("sources", [])):
+            row = assembly.row_at(f"quantities[{index}].sources[{position}]")
+            # Another budget lists the errors that it may have in common with this one.
+            for name in (source.get("shared"), *source.get("common", {}).values()):
+                if name and row:
+                    users[name][id(row)] = row
+    for rows in users.values():
+        sources = [row for row in rows.values() if isinstance(row, Source)]
+        unasked = [row for row in sources if ItemChoices.of(row).ask_if_shared]
+        if len(rows) > 1 and unasked and id(unasked[-1]) not in assembly.undecided_uses:
+            others = [row for row in rows.values() if row is not unasked[-1]]
+            assembly.undecided_uses[id(unasked[-1])] = others
+            message = _("Say whether the errors of its item's uses are one, or independent.")
+            assembly.gaps.append(Gap(unasked[-1], message))
 
 
 def _add_description(assembly: Assembly) -> None:
@@ -211,18 +246,29 @@ def _add_quantity(assembly: Assembly, quantity: Quantity) -> None:
 
 def _gap_in(quantity: Quantity, value: float | None, sources: list[Fields]) -> Gap | None:
     """What a quantity lacks whose sources are all sound."""
+    if quantity.curve and _lacks_responses(ReadingSettings.of(quantity)):
+        return Gap(quantity, _("Enter the responses of this solution."))
     if quantity.curve:
         return None
     if quantity.role == Quantity.Role.READING:
         return Gap(quantity, _("Select the calibration run and enter the readings."))
-    # Replicates give their mean as the value.
-    has_value = value is not None or any(source["kind"] == "replicates" for source in sources)
+    has_value = value is not None or any(map(_gives_a_value, sources))
     needs_value_first = quantity.role == Quantity.Role.FACTOR and not has_value
     if not (sources or needs_value_first) and (request := _request_for_a_source(quantity.role)):
         return Gap(quantity, request, blocks=not has_value)
     if not has_value:
         return Gap(quantity, _("Enter its value."))
     return None
+
+
+def _lacks_responses(reading: ReadingSettings) -> bool:
+    ways = (reading.responses, reading.value, reading.at)
+    return all(way is None for way in ways) and not reading.standard_addition
+
+
+def _gives_a_value(source: Fields) -> bool:
+    """As replicates give their mean. A mere s and n do not."""
+    return source["kind"] in KINDS_THAT_GIVE_A_VALUE and not {"s", "summaries"} & source.keys()
 
 
 def _request_for_a_source(role: str) -> str | None:
@@ -242,11 +288,11 @@ def _request_for_a_source(role: str) -> str | None:
 
 def _add_dilution(assembly: Assembly, quantity: Quantity) -> None:
     purpose = DilutionSettings.of(quantity).purpose
-    lacks_stock = purpose != "sample" and quantity.stock is None
+    lacks_stock = purpose in ("standard", "concentration") and quantity.stock is None
     # A certified stock may be used as it comes. Anything else needs at least one step.
     lacks_steps = purpose != "standard" and not quantity.step_list
     if lacks_stock or lacks_steps:
-        if purpose == "sample":
+        if purpose in ("sample", "steps"):
             message = _("Select the pipette and flask of each step.")
         else:
             message = _("Select the stock solution and the glassware.")

@@ -51,6 +51,8 @@ class Draft:
     changed: dict[int, Versioned] = field(default_factory=dict)
     removed: list[Versioned] = field(default_factory=list)
     with_new_steps: dict[int, Quantity] = field(default_factory=dict)
+    # Records and their parts that are made for this draft, each after those that it points at.
+    new_records: list[Versioned] = field(default_factory=list)
 
     @classmethod
     def new(cls, budget: Budget) -> "Draft":
@@ -142,6 +144,11 @@ class Draft:
         """Call this after changing one of the draft's own instances."""
         check_texts(row)
         self.changed[id(row)] = row
+
+    def mark_stored(self) -> None:
+        """Call this in the turn that stored it, when it is just what the database holds."""
+        self.changed, self.removed, self.with_new_steps, self.new_records = {}, [], {}, []
+        self.read_at = ReadMark.now()
 
     def set_steps(self, quantity: Quantity, steps: list[DilutionStep]) -> None:
         quantity.step_list = steps

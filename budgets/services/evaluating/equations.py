@@ -27,7 +27,7 @@ def _with_text(entry: Entry, text: str) -> Entry:
     return entry | {"as_printed": text}
 
 
-def _sound_equations(equations: list[Entry]) -> Iterator[tuple[int, Equation]]:
+def sound_equations(equations: list[Entry]) -> Iterator[tuple[int, Equation]]:
     """Yield each equation that can be parsed, with its index."""
     for index, entry in enumerate(equations):
         try:
@@ -45,7 +45,7 @@ def defined_symbols(equations: list[Entry]) -> list[str]:
 def used_symbols(equations: list[Entry]) -> list[str]:
     """Return the symbols on the right of the equations, once each, in order of appearance."""
     used = []
-    for _index, equation in _sound_equations(equations):
+    for _index, equation in sound_equations(equations):
         used += symbols_in(equation.expression)
     return list(dict.fromkeys(used))
 
@@ -53,7 +53,7 @@ def used_symbols(equations: list[Entry]) -> list[str]:
 def is_divided_by(equations: list[Entry], measurand: str, symbol: str) -> bool:
     """Whether the symbol is a divisor of the whole result, here or in an equation that it uses."""
     # Walk down through the products, adding up the exponents with which the symbol appears.
-    unread = {eq.symbol: eq.expression for _index, eq in _sound_equations(equations)}
+    unread = {eq.symbol: eq.expression for _index, eq in sound_equations(equations)}
     factors: list[tuple[Node, int]] = [(Symbol(measurand), 1)]
     power = 0
     while factors:
@@ -105,7 +105,7 @@ def with_factor(
         if operator == "*":
             return [f"{measurand} = {symbol}"]
         return [f"{measurand} = 1 / {symbol}"]
-    for index, equation in _sound_equations(equations):
+    for index, equation in sound_equations(equations):
         if equation.symbol == measurand:
             text = equation_text(equations[index])
             right = text[tokenize(text)[1].end :].strip()
@@ -143,5 +143,30 @@ def without_factor(equations: list[Entry], symbol: str) -> list[Entry]:
             follows_an_operator = first > 2 and words[first - 1] in ("*", "/")
             if follows_an_operator and words[last + 1] not in ("^", "**"):
                 text = text[: tokens[first - 2].end] + text[tokens[last].end :]
+        edited.append(_with_text(entry, text))
+    return edited
+
+
+def with_term(equations: list[Entry], measurand: str, symbol: str) -> list[Entry]:
+    """Return the equations with `symbol` added to the result."""
+    edited = []
+    for entry, defined in zip(equations, defined_symbols(equations), strict=True):
+        if defined == measurand:
+            entry = _with_text(entry, f"{equation_text(entry).rstrip()} + {symbol}")
+        edited.append(entry)
+    return edited
+
+
+def without_term(equations: list[Entry], measurand: str, symbol: str) -> list[Entry]:
+    """Take out what `with_term` puts in, also where factors have been added since."""
+    edited = []
+    for entry in equations:
+        text = equation_text(entry)
+        tokens = tokenize(text)
+        words = [token.text for token in tokens] + [""]
+        for index in reversed(_occurrences(tokens, symbol)):
+            is_a_term = index > 3 and words[index - 1] == "+" and words[index + 1] in ("", "+", ")")
+            if is_a_term and words[0] == measurand:
+                text = text[: tokens[index - 2].end] + text[tokens[index].end :]
         edited.append(_with_text(entry, text))
     return edited

@@ -4,9 +4,10 @@ from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Invalid
 from budgets.models import Laboratory, Quantity, Source
-from budgets.models.choices import SourceChoices
+from budgets.models.choices import SourceChoices, ToleranceChoices
 from budgets.services.evaluating.recovery import gives_the_value, mean_recovery
 from budgets.services.record_kinds.base import Picked, listed
+from budgets.services.record_kinds.glassware import add_temperature
 from budgets.services.record_kinds.registry import evidence_of, kind_picked_by
 
 
@@ -15,6 +16,8 @@ def sources_of(source: Source, quantity: Quantity, laboratory: Laboratory) -> Pi
     if kind := kind_picked_by(source):
         picked = kind.sources(source, quantity, laboratory)
         cite_records(picked)
+    elif source.kind == "tolerance":
+        picked = _volume_with_tolerance(ToleranceChoices.of(source), laboratory)
     else:
         picked = _typed_in(source)
     if gives_the_value(source, quantity):
@@ -31,6 +34,20 @@ def _typed_in(source: Source) -> Picked:
     if source.label:
         fields["label"] = source.local_label
     return Picked([fields], [])
+
+
+def _volume_with_tolerance(choices: ToleranceChoices, laboratory: Laboratory) -> Picked:
+    tolerance = {
+        "label": choices.label or _("Tolerance"),
+        "kind": "limits",
+        "half_width": choices.half_width,
+        "unit": "mL",
+        "distribution": choices.distribution,
+    }
+    picked = Picked([tolerance], [])
+    if choices.temperature != "none":
+        add_temperature(picked, choices, laboratory)
+    return picked
 
 
 def cite_records(picked: Picked) -> None:

@@ -90,7 +90,7 @@ def volume_sources(item: Glassware, choices: VolumeChoices, laboratory: Laborato
     if _uses_filling(item) and (filling := _filling_figures(item)):
         picked.sources.append({"label": _("Filling"), "unit": "mL", "covers": "step", **filling})
     if choices.temperature != "none":
-        _add_temperature(picked, choices, laboratory)
+        add_temperature(picked, choices, laboratory)
     return picked
 
 
@@ -113,7 +113,7 @@ def _filling_figures(item: Glassware) -> Fields:
     return {}
 
 
-def _add_temperature(picked: Picked, choices: VolumeChoices, laboratory: Laboratory) -> None:
+def add_temperature(picked: Picked, choices: VolumeChoices, laboratory: Laboratory) -> None:
     half_range, liquid = choices.half_range, choices.liquid
     if half_range is None:
         half_range = laboratory.temperature_half_range

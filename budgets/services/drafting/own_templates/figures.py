@@ -15,7 +15,13 @@ from budgets.engine.result.rounding import as_given, figure, with_unit
 from budgets.engine.sources.base import BaseSource
 from budgets.engine.sources.kinds import AnySource
 from budgets.models import Glassware, Laboratory, Quantity, Source
-from budgets.models.choices import BalanceChoices, QuantitySettings, SourceChoices, VolumeChoices
+from budgets.models.choices import (
+    BalanceChoices,
+    QuantitySettings,
+    SourceChoices,
+    ToleranceChoices,
+    VolumeChoices,
+)
 from budgets.services.evaluating.draft import Draft
 from budgets.services.evaluating.plausibility import looks_like_a_factor
 from budgets.services.evaluating.source_rows import sources_of
@@ -26,6 +32,7 @@ _ALWAYS_KEPT = {
     "balance": set(BalanceChoices.model_fields),
     "instrument": set(BalanceChoices.model_fields),
     "molar_mass": {"formula"},
+    "tolerance": set(ToleranceChoices.model_fields),
 }
 _TOLERANCES = {
     "limits": {"half_width", "distribution"},
@@ -101,6 +108,8 @@ def _shows_a_measurement(source: Source) -> bool:
         return source.glassware.kind in (Glassware.Kind.BURETTE, Glassware.Kind.FINE_BURETTE)
     if source.kind == "molar_mass":
         return False
+    if source.kind == "tolerance":  # most often a burette's
+        return True
     return not may_keep_source(source)
 
 
