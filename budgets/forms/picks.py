@@ -27,6 +27,7 @@ from budgets.models.choices import (
     BalanceChoices,
     CertificateChoices,
     Choices,
+    GlasswareChoices,
     ItemChoices,
     QuantitySettings,
     VolumeChoices,
@@ -159,7 +160,13 @@ class GlasswarePick(VolumeFields, PickForm):
             is_separate = self.cleaned_data["same_item"] == "separate"
         else:
             is_separate = QuantitySettings.of(self.quantity).independent
-        return VolumeChoices(**self.volume_choices(), independent=is_separate)
+        stored = GlasswareChoices.of(self.instance)
+        return GlasswareChoices(
+            **self.volume_choices(),
+            independent=is_separate,
+            volume_ml=stored.volume_ml,
+            divides=stored.divides,
+        )
 
     def complete(self, quantity: Quantity) -> None:
         quantity.unit = quantity.unit or "mL"

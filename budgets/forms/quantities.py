@@ -19,6 +19,7 @@ from budgets.imports.numbers import shift_decimal
 from budgets.models import DilutionStep, Glassware, Quantity, Run
 from budgets.models.base import validate_positive
 from budgets.models.choices import DilutionSettings, ReadingSettings
+from budgets.services.drafting.quantities import unit_of_a_slope
 from budgets.services.evaluating import equations
 
 MOST_STEPS = 6
@@ -149,11 +150,18 @@ class ReadingForm(WithPaste, OriginForm):
             ("responses", _("The responses of the solution")),
             ("value", _("Only its concentration and the number of readings")),
             ("standard_addition", _("Standard addition: the run is the spiked sample")),
+            ("as_response", _("A response that enters the formula as it is")),
+            ("slope", _("The formula needs the curve's slope")),
+            ("intercept", _("The formula needs the curve's intercept")),
             ("at", _("I need the curve's own value at a given x")),
         ],
     )
     value = NumberField(label=_("Concentration, in the curve's unit"))
-    count = CountField(label=_("How many readings does it average?"))
+    count = CountField(
+        label=_("How many readings does it average?"),
+        required=False,
+        help_text=_("For responses, leave it empty if a routine sample has as many."),
+    )
     at = NumberField(label=_("At x ="))
     is_blank = forms.BooleanField(
         label=_("This is a blank, so it is expected to read low"), required=False
@@ -169,10 +177,11 @@ class ReadingForm(WithPaste, OriginForm):
     ]
     conditions = {
         "value": Condition("way", ("value",)),
-        "count": Condition("way", ("value",)),
+        "count": Condition("way", ("value", "responses", "as_response")),
         "at": Condition("way", ("at",)),
         **dict.fromkeys(
-            ("is_blank", "weight", "u_response"), Condition("way", ("responses", "value"))
+            ("is_blank", "weight", "u_response"),
+            Condition("way", ("responses", "value", "as_response")),
         ),
     }
 
@@ -187,7 +196,7 @@ class ReadingForm(WithPaste, OriginForm):
         if curve:
             self.initial["run"] = curve.run_id
         responses = [{"value": response} for response in stored.responses or []]
-        self.embed_paste("responses", responses, Condition("way", ("responses",)))  # type: ignore[arg-type]
+        self.embed_paste("responses", responses, Condition("way", ("responses", "as_response")))  # type: ignore[arg-type]
 
     def full_clean(self) -> None:
         if self.is_bound:
@@ -202,6 +211,12 @@ class ReadingForm(WithPaste, OriginForm):
         fields = filled(**{name: data.get(name) for name in names})
         if data.get("way") == "standard_addition":
             fields["standard_addition"] = True
+        if data.get("way") in ("slope", "intercept"):
+            fields["coefficient"] = data["way"]
+        if data.get("way") == "as_response":
+            fields["as_response"] = True
+        if data.get("way") == "value" and "count" not in fields and "count" not in self.errors:
+            self.add_error("count", self.fields["count"].error_messages["required"])
         if self.is_shown("paste"):
             fields["responses"] = [reading["value"] for reading in self.pasted()]
         if data.get("run") and self.is_shown("weight"):
@@ -223,9 +238,11 @@ class ReadingForm(WithPaste, OriginForm):
     def complete(self, quantity: Quantity) -> None:
         """Put the reading into the quantity. Raise `Invalid` if its unit does not suit the run."""
         self.settings.store_in(quantity)
-        if self.settings.at is not None:  # the quantity is then a response, in no unit of the run
-            return
-        run = self.cleaned_data["run"]
+        run, settings = self.cleaned_data["run"], self.settings
+        if settings.coefficient == "slope":
+            quantity.unit = quantity.unit or unit_of_a_slope(run.unit)
+        if settings.at is not None or settings.coefficient or settings.as_response:
+            return  # the quantity is in no unit of the run
         quantity.unit = quantity.unit or run.unit
         try:
             convert(1.0, parse_unit(run.unit), parse_unit(quantity.unit))
@@ -234,6 +251,10 @@ class ReadingForm(WithPaste, OriginForm):
 
 
 def _way_of(reading: ReadingSettings) -> str:
+    if reading.coefficient:
+        return reading.coefficient
+    if reading.as_response:
+        return "as_response"
     if reading.value is not None:
         return "value"
     if reading.at is not None:
@@ -280,7 +301,6 @@ class DilutionForm(VolumeFields, OriginForm):
             ("standard", _("A stock, to make the calibration standards (a factor of 1)")),
             ("concentration", _("A stock, and the model needs the concentration reached")),
             ("sample", _("The sample or solution (the dilution factor)")),
-            ("steps", _("Count the glassware alone (a factor of 1)")),
         ],
     )
     stock = certified_value_field(_("Stock solution"))

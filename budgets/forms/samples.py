@@ -100,7 +100,7 @@ class SamplesForm(Form):
         return [
             quantity
             for quantity in self.basis.document["quantities"]
-            if not {"at", "standard_addition"} & quantity.get("reading", {}).keys()
+            if not {"at", "standard_addition", "coefficient"} & quantity.get("reading", {}).keys()
         ]
 
     @cached_property

@@ -46,14 +46,14 @@ def readings_in(block: Block, layout: str) -> list[RunReading]:
     if for_a_curve:
         _refuse_responses_first(block)
     if not for_a_curve:
-        _refuse_row_numbers(block)
-        _refuse_unlike_columns(block, first=0)
+        refuse_row_numbers(block)
+        refuse_unlike_columns(block, first=0)
         readings = list(_replicates(block, grouped=layout == "groups"))
     elif layout in _COLUMNS:
         readings = [cast(RunReading, named_columns(row, _COLUMNS[layout])) for row in block.rows]
     else:
         readings = list(_standards(block, ask_if_sideways=layout == "columns"))
-        _refuse_unlike_columns(block, first=1)
+        refuse_unlike_columns(block, first=1)
     if len(readings) > limits.OBSERVATIONS:
         raise Unreadable(_("The limit is %s numbers.") % limits.OBSERVATIONS)
     return readings
@@ -63,7 +63,7 @@ def _filled(row: PastedRow) -> list[float]:
     return [number for number in row.numbers if number is not None]
 
 
-def _refuse_row_numbers(block: Block) -> None:
+def refuse_row_numbers(block: Block) -> None:
     table = [_filled(row) for row in block.rows]
     for lines in (table, [list(column) for column in zip(*table, strict=False)]):
         if len(lines) > 2 and len(lines[0]) > 1 and _starts_with_a_count(lines):
@@ -79,7 +79,7 @@ def _starts_with_a_count(lines: list[list[float]]) -> bool:
     return start == 1 or (start.is_integer() and has_decimals)
 
 
-def _refuse_unlike_columns(block: Block, first: int) -> None:
+def refuse_unlike_columns(block: Block, first: int) -> None:
     """Columns from `first` on are pooled as replicates, which a mass or an RSD must never be."""
     columns = [
         c

@@ -30,5 +30,10 @@ class Migration(migrations.Migration):
             name="typed",
             field=models.TextField(blank=True, default="", editable=False, verbose_name="as typed"),
         ),
+        migrations.AddField(
+            model_name="source",
+            name="gave_the_value",
+            field=models.BooleanField(default=False, editable=False, verbose_name="gave the value"),
+        ),
         RESTORE_COUNTERS,
     ]

@@ -100,6 +100,8 @@ class ReadingSettings(Choices):
     count: int | None = None
     at: Number | None = None
     standard_addition: bool = False
+    coefficient: Literal["intercept", "slope"] | None = None
+    as_response: bool = False
     is_blank: bool = False
     weight: Number | None = None
     u_response: Number | None = None
@@ -151,6 +153,13 @@ class VolumeChoices(CertificateChoices):
     liquid: str | None = None
 
 
+class GlasswareChoices(VolumeChoices):
+    """On a factor of 1, a volume counts by its relative uncertainty."""
+
+    volume_ml: Number | None = None  # None: the item's size
+    divides: bool = False  # it is made up to, so the factor falls as it grows
+
+
 class ToleranceChoices(VolumeChoices):
     """Of a volume from an item that has no record, such as a burette of unstated size."""
 
@@ -165,7 +174,7 @@ class VolumeDefaults(VolumeChoices):
 class DilutionSettings(VolumeChoices):
     column = "settings"
 
-    purpose: Literal["standard", "concentration", "sample", "steps"] = "standard"
+    purpose: Literal["standard", "concentration", "sample"] = "standard"
     separate: list[str] = []
     typed: str = ""  # as in `Source.typed`
 

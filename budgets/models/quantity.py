@@ -145,6 +145,8 @@ class Source(Versioned, WithPhrases):
     figures = JsonText(_("figures"), default=dict, blank=True, editable=False)
     # What was typed on the sheet, only to be shown again in its box. It is never read again.
     typed = models.TextField(_("as typed"), blank=True, default="", editable=False)
+    # That text gave the quantity its value, which therefore goes when the text does.
+    gave_the_value = models.BooleanField(_("gave the value"), default=False, editable=False)
     glassware = models.ForeignKey(
         Glassware, models.PROTECT, null=True, blank=True, related_name="sources"
     )

@@ -100,8 +100,10 @@ def _excluded_points() -> str:
 
 def components_of(quantity: Quantity, row: QuantityResult, shared: set[str]) -> Iterator[Component]:
     if row.reading and quantity.reading:
-        curve, *scatter = row.reading.parts
-        yield Component(curve, [_("Curve: %s") % row.reading.curve])
+        scatter = row.reading.parts
+        if not quantity.reading.as_response:
+            curve, *scatter = scatter
+            yield Component(curve, [_("Curve: %s") % row.reading.curve])
         responses = quantity.reading.responses
         data = (
             _("Responses: %s") % _listed(responses)

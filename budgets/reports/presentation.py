@@ -62,9 +62,11 @@ class PresentedCurve:
     @cached_property
     def plot(self) -> SafeString:
         quantities = self.result.quantities if self.result else []
-        readings = [
-            q.reading for q in quantities if q.reading and q.reading.curve == self.curve.name
-        ]
+        readings = []
+        for row in quantities:
+            # A slope or an intercept has no place on the curve.
+            if row.reading and row.reading.curve == self.curve.name and not row.reading.coefficient:
+                readings.append(row.reading)
         return curve_plot(self.curve, self.row, readings)
 
     @property

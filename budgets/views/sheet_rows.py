@@ -100,6 +100,9 @@ class _Rows:
         if self.evaluation.result:
             row.share = self.shares[id(quantity)]
         row.boxes = [self._box(quantity, box) for box in boxes.boxes_of(self.draft, quantity)]
+        # One question at a time: its answer may settle the others.
+        for box in [box for box in row.boxes if box.question][1:]:
+            box.question = None
         if hint := _hint(quantity, [box.slot for box in row.boxes]):
             row.boxes.append(ShownBox(boxes.NEW, hint=hint))
         if quantity.pk is None:
@@ -155,7 +158,8 @@ def _hint(quantity: Quantity, slots: list[str]) -> str:
     if quantity.role == Quantity.Role.READING:
         if "curve" not in slots:
             return _("Paste the standards: concentration, then responses")
-        if "responses" not in slots and not ReadingSettings.of(quantity).standard_addition:
+        reading = ReadingSettings.of(quantity)
+        if "responses" not in slots and not (reading.standard_addition or reading.coefficient):
             return _("Its responses, such as 0.352, 0.349")
     if slots:
         return ""

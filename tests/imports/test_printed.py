@@ -93,6 +93,24 @@ STATEMENTS = {
     "扩展不确定度U=0.02mg，k=2": {"spread": A(0.02, "mg"), "kind": "expanded", "k": 2},
     "允差±0.05mL": {"spread": A(0.05, "mL"), "kind": "limits"},
     "d = 0.01": {"spread": A(0.01), "kind": "resolution"},
+    "U(m) = 0.2 mg (k=2), lot 12345": {"spread": A(0.2, "mg"), "kind": "expanded", "k": 2},
+    "1000±3 mg/L (95%)": {
+        "value": A(1000, "mg/L"),
+        "spread": A(3, "mg/L"),
+        "kind": "expanded",
+        "probability": 0.95,
+    },
+    "99.95–100.05 %": {
+        "value": A(100, "%"),
+        "spread": A(0.05, "%"),
+        "kind": "limits",
+        "is_absolute": True,
+    },
+    "sr = 0.05 mg/kg at 2.3 mg/kg": {
+        "value": A(2.3, "mg/kg"),
+        "spread": A(0.05, "mg/kg"),
+        "kind": "deviation",
+    },
     "≥99.5%": {"value": A(99.5, "%"), "at_least": True},
     "End point ± 0.025 mL (rectangular)": {
         "spread": A(0.025, "mL"),
@@ -139,9 +157,10 @@ def test_a_statement(text):
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        ("±0.5 ±0.2", "“±” belongs"),
-        ("U = 0.2 / 2", "“/” belongs"),
-        ("5 mL ± 0.1 at 20 °C", "what 20 °C"),
+        ("±0.5 ±0.2", "what 0.2"),
+        ("U = 0.2 / 2", "what 2 "),
+        ("5 mL ± 0.1 at 30 °C", "what 30 °C"),
+        ("±0.2 mg, drift 0.1 mg", "what 0.1 mg"),
         ("±0.5 % FS", "full scale"),
         ("±(0.5 % + 1 digit)", "digits"),
         ("U = 0.2 mg + 0.1 mg, k = 2", r"a \+ b"),
@@ -152,7 +171,7 @@ def test_a_statement(text):
         ("s = 0.2, n = 1", "at least two"),
         ("±0.2mk", "not a unit"),
         ("±1,234", "1234"),
-        ("≤ 0.5", "“≤” belongs"),
+        ("< 0.5", "“<” belongs"),
     ],
 )
 def test_a_number_is_never_dropped_or_guessed(text, complaint):

@@ -37,6 +37,14 @@ def colleague(sheet, as_role):
         ("X（mg/kg）= a / m ……（1）", [], "X = a / m", "mg/kg"),
         ("w/% = a / m × 100 %", [], "w = a / m × 100 %", "%"),
         ("w = a × 1.4007 / m in %", ["Without"], "w = a × 1.4007 / m", "%"),
+        ("w(K) = a / m, mg/kg", [], "w = a / m", "mg/kg"),
+        ("ρ(NO2-N) = a / m (mg/L)", [], "ρ = a / m", "mg/L"),
+        (
+            "% total ash = a / m x 100",
+            [],
+            {"as_printed": "total_ash = a / m × 100", "unit": "%"},
+            "%",
+        ),
         ("w = a / m  单位 mg/kg（干基）", [], "w = a / m", "mg/kg（干基）"),
     ],
 )

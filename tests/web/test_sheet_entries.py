@@ -6,6 +6,8 @@ from statistics import mean, stdev
 import pytest
 
 from budgets.models import Glassware, Instrument, ReferenceMaterial, Run
+from tests.drafts import editor_of, url
+from tests.pages import save
 from tests.sheet import Sheet
 
 R3, R6 = sqrt(3), sqrt(6)
@@ -93,6 +95,26 @@ ENTRIES = [
         100,
         100 * hypot(0.002, 0.002 / R3, 0.001 / R3, WARM, WARM),
     ),
+    (
+        "6 mL",
+        "burette ±0.02; drop size 0.06 mL",
+        ["The smallest"],
+        6,
+        hypot(0.02 / R3, 6 * WARM, 0.03 / R3),
+    ),
+    ("6 mL", "burette 10 mL ±0.02 mL, read twice", [], 6, hypot(0.02 / R3 * sqrt(2), 6 * WARM)),
+    (
+        "",
+        "titres 5.9 6.1 mL; 10 mL burette ±0.02",
+        ["One"],
+        6,
+        hypot(0.02 / R3, 6 * WARM, sqrt(0.02)),
+    ),
+    ("", "25mL大肚移液管A级", [], 25, hypot(0.03 / R3, 25 * WARM)),
+    ("", "100 µg/mL; Urel=0.8%; k=2", [], 100, 0.4),
+    ("", "纯度99.95%~100.05%，均匀分布", [], 100, 0.05 / R3),
+    ("", "Ash (g/100 g)\n1.0\n1.2", ["One"], 1.1, sqrt(0.02)),
+    ("", "1230,1236", ["1230 · 1236", "One"], 1233, sqrt(18)),
     ("5/2", "exact", [], 2.5, 0),
     ("", "500 mg, 常数", [], 500, 0),
 ]
@@ -123,7 +145,7 @@ def test_an_open_question_leaves_no_result_and_loses_nothing(web):
     _sound, faulty = Sheet(web, sheet.budget).row("x").boxes
     assert (faulty.text, faulty.fault) == (
         "±0.5 ± 0.2",
-        "It is not clear what “±” belongs to here.",
+        "It is not clear what 0.2 stands for here. Write one figure at a time.",
     )
     sheet.edit("row x", "from", "", slot=faulty.slot)
     assert sheet.result.u == pytest.approx(0.05)
@@ -146,6 +168,13 @@ FACTORS = [
     ("precision", "RSD 2 %, n = 6", ["One"], 10, 0.2),
     ("precision", "s = 0.1 mg/L, n = 6", ["It holds at one", "5 mg/L", "One"], 10, 0.2),
     ("precision", "s = 100 µg/L, n = 6", ["100 µg/L at any", "One"], 10, 0.1),
+    ("precision", "9/11, 18/22", ["Different", "One"], 10, sqrt(2)),
+    ("precision", "Run\tResult\n1\t9\n2\t11\nMean\t10", ["One"], 10, sqrt(2)),
+    ("precision", "Day\tResult\n1\t21\n\t23\n2\t25\n\t27", ["One material", "One"], 10, 30 / 24),
+    ("precision", "r = 0.28 mg/L", ["0.28 mg/L at any", "The mean of two"], 10, 0.1 / sqrt(2)),
+    ("precision", "CV 2 %", ["That is not", "One"], 10, 0.2),
+    ("bias", "Recovery at 50 mg/kg (%)\n96\n104", ["Negligible", "No"], 10, 0.4),
+    ("bias", "Added (mg/L)\tFound (mg/L)\n2\t1.92\n5\t5.2", ["Negligible", "No"], 10, 0.4),
     (
         "bias",
         "加标回收率: 92.5％、97.1％、94.3％; 加标量的相对标准不确定度 0.6%",
@@ -261,6 +290,86 @@ def test_an_unknown_name_becomes_a_record(web):
     sheet.fill("c", "", "GBW(E)080124", "A reference", "100 µg/mL, Urel=0.8%(k=2)")
     assert (sheet.result.value, sheet.result.u) == pytest.approx((100, 0.4))
     assert ReferenceMaterial.objects.get().code == "GBW(E)080124"
+
+
+def test_a_stock_may_be_weighed_in_the_row_of_the_standards(web):
+    sheet = Sheet.new(web, "y = f_std in 1")
+    text = "100 mg (purity 99.7 ± 0.3 %), ±0.1 mg, tare and gross, in 500 mL flask ±0.25 mL"
+    sheet.fill("f_std", "", text, "Limits, rect", "Limits, rect")
+    terms = (0.3 / 99.7 / R3, 0.001 * sqrt(2) / R3, 0.0005 / R3, WARM)
+    assert (sheet.result.value, sheet.result.u) == pytest.approx((1, hypot(*terms)), rel=1e-5)
+
+
+def test_the_same_burette_is_one_item_if_its_error_is_the_same(web):
+    sheet = Sheet.new(web, "y = V + W in mL")
+    sheet.fill("V", "5 mL", "10 mL burette ±0.03, no temperature term")
+    sheet.fill("W", "5 mL", "same burette; end point ±0.03, rectangular", "Yes")
+    assert sheet.result.u == pytest.approx(hypot(0.06, 0.03) / R3)
+
+
+def test_a_value_goes_with_the_text_that_gave_it_and_no_other(web):
+    sheet = Sheet.new(web, "y = V + W in mL")
+    sheet.fill("V", "", "10mL刻度吸管，A级，取5.00mL")
+    sheet.fill("V", "", "50mL比色管，允差±0.40mL", slot=sheet.row("V").boxes[0].slot)
+    sheet.fill("W", "6.42 mL", "10 mL burette ±0.02")
+    sheet.fill("W", "", "25 mL burette ±0.04", slot=sheet.row("W").boxes[0].slot)
+    assert sheet.result.value == pytest.approx(56.42)
+
+
+@pytest.mark.one_database
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("2.31\nND\n2.28", "“ND” is not a number"),
+        ("2.31, 2.28, <0.1", "“<0.1” is not a number"),
+        ("0.335、0.338，空白0.022、0.024", "Words stand between"),
+        ("1\t100\t5010\n2\t210\t5000\n4\t405\t4990", "headings or sizes differ"),
+        ("y = 0.1x + 0.002", "needs its points"),
+        ("burette ±0.02; ±0.1 mL, drift 0.2 mL", "what 0.2 mL stands for"),
+        ("1.0079(2)", "what 2 stands for"),
+    ],
+)
+def test_what_would_be_misread_stays_in_its_box(web, text, complaint):
+    sheet = Sheet.new(web, "y = x in 1")
+    sheet.edit("row x", "from", text, slot="new")
+    [box] = sheet.row("x").boxes
+    assert box.text == text
+    assert complaint in box.fault
+
+
+@pytest.mark.one_database
+@pytest.mark.parametrize(
+    ("block", "answers"),
+    [
+        ("Level\tConc (mg/100 mL)\tArea\n1\t0\t1\n2\t5\t11\n3\t10\t21", []),
+        ("Area\tConc (mg/100 mL)\n1\t0\n11\t5\n21\t10", []),
+        ("c (mg/100 mL)\tA220\tA275\n0\t1\t0\n5\t11\t1\n10\t21\t1", ["A220"]),
+        ("c (mg/100 mL)\tArea\tIS area\n0\t9\t9\n5\t88\t8\n10\t210\t10", ["Area ÷"]),
+        ("管号\t1\t2\t3\t4\n含量（mg/100 mL）\t0\t5\t5\t10\n吸光度\t1\t11\t11\t21", []),
+    ],
+)
+def test_a_curve_s_columns_are_told_by_their_headings(web, block, answers):
+    sheet = Sheet.new(web, "y = c in mg/100 mL")
+    sheet.edit("row c", "from", block, slot="new", is_block="on")
+    sheet.fill("c", "", "", *answers)
+    sheet.fill("c", "", "15")
+    assert sheet.result.value == pytest.approx(7)
+
+
+def test_a_formula_may_use_the_slope_and_intercept_itself(web):
+    """It must agree with reading the net response from the curve (QUAM E.4), plus the blank."""
+    sheet = Sheet.new(web, "ρ = (As − Ab − a) / (b × V) in mg/L")
+    sheet.fill("b", "", LINE, "µg")
+    sheet.fill("As", "", "0.18, 0.18, 0.18", "Responses", "One")
+    sheet.fill("Ab", "", "0.02, 0.02", "Responses")
+    sheet.fill("V", "2 mL", "exact")
+    u = sqrt(1.5e-4) / 0.1 * sqrt(1 + 1 / 2 + 1 / 6 + 0.5**2 / 4)
+    assert (sheet.result.value, sheet.result.u, sheet.result.dof) == pytest.approx((0.75, u / 2, 4))
+    assert (sheet.row("b").unit, sheet.row("a").found_value) == ("1/µg", pytest.approx(0.01))
+    assert web.get(url("budget-results", sheet.budget)).status_code == 200
+    for symbol in ("a", "b", "As"):  # their forms keep what the sheet stored
+        save(web, editor_of(sheet.budget, symbol))
+    assert sheet.result.u == pytest.approx(u / 2)
 
 
 def test_one_pipette_used_twice_has_one_error(web):

@@ -1,7 +1,7 @@
 """A quantity read from a curve (QUAM E.4)."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +14,7 @@ from budgets.engine.problems import Invalid
 from budgets.engine.propagation.error_terms import ErrorTerm, Loadings
 from budgets.engine.statistics import Array, Numeric
 from budgets.engine.translation import gettext as _
-from budgets.engine.units.algebra import Unit, convert, parse_unit
+from budgets.engine.units.algebra import PURE, Unit, convert, parse_unit
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,26 @@ class CurveReading:
 
     @property
     def value(self) -> Numeric:
-        if self.given.at is not None:
-            return self.fit.response(self.x)
-        return self.x * self.scale
+        if self.given.coefficient:
+            return self._coefficient(self.fit.beta)
+        return self.value_at(self.x)
+
+    def value_at(self, x: Numeric) -> Numeric:
+        """Return what the quantity is at this place on the curve."""
+        if self.given.gives_x:
+            return x * self.scale
+        return self.fit.response(x)
+
+    def place_of(self, value: Numeric) -> Numeric:
+        """Return the place on the curve at which the quantity has this value."""
+        if self.given.gives_x:
+            return value / self.scale
+        return self.fit.invert(value)
+
+    def _coefficient(self, beta: Sequence[Numeric] | Array) -> Numeric:
+        if self.given.coefficient == "slope":
+            return self.fit.slope(0.0, beta) * self.scale
+        return self.fit.response(0.0, beta) * self.scale
 
     @property
     def response_u(self) -> Numeric:
@@ -52,8 +69,13 @@ class CurveReading:
     @cached_property
     def curve_loadings(self) -> Loadings:
         """How far the quantity moves with each of the curve's error terms."""
+        if self.given.coefficient:
+            sizes = map(self._coefficient, self.fit.factor.T)
+            return list(zip(self.fit.errors, sizes, strict=True))
         gain = self.scale
-        if self.given.at is None:
+        if self.given.as_response:  # it is measured, wherever the curve lies
+            gain = 0.0
+        elif self.given.at is None:
             # Where the curve lies higher, the same response is reached at a lower x.
             gain = -self.scale / self.fit.slope(self.x)
         heights = self.fit.response_loadings(self.x)
@@ -66,6 +88,8 @@ class CurveReading:
         """How far the quantity moves with the scatter of its own responses, if it has any."""
         if not self.given.is_inverse:
             return []
+        if self.given.as_response:
+            return [(self.noise, self.scale * self.response_u)]
         return [(self.noise, self.scale * self.response_u / self.fit.slope(self.x))]
 
     def deviations(self, draw: Callable[[ErrorTerm], Array]) -> Array:
@@ -73,6 +97,8 @@ class CurveReading:
 
         Each drawn curve is inverted exactly, which shows the skew that an uncertain slope gives.
         """
+        if self.given.as_response:
+            return np.asarray(self.response_u * draw(self.noise))
         draws = [draw(error) for error in self.fit.errors]
         beta = []
         for coefficient, sizes in zip(self.fit.beta, self.fit.factor, strict=True):
@@ -80,6 +106,8 @@ class CurveReading:
                 if size:
                     coefficient = coefficient + size * drawn
             beta.append(coefficient)
+        if self.given.coefficient:
+            return np.asarray(self._coefficient(beta) - self.value)
         response = self.fit.response(self.x)
         if self.given.at is not None:
             return np.asarray(self.fit.response(self.x, beta) - response)
@@ -99,11 +127,11 @@ def read_curve(reading: Reading, fit: Fit, unit: Unit, for_samples: bool = False
     if reading.at is not None:
         return CurveReading(reading, fit, reading.at, 0, 1.0, noise)
     _check_invertible(fit)
-    try:
-        scale = convert(1.0, parse_unit(fit.curve.unit), unit)
-    except Invalid as fault:
-        message = _("The quantity needs a unit that matches its curve.")
-        raise Invalid(f"{message} {fault.message}") from None
+    if (reading.coefficient or reading.as_response) and fit.curve.fit_kind.is_curved:
+        raise Invalid(_("A formula with a slope and an intercept needs a straight line."))
+    scale = _scale_into(unit, reading, fit)
+    if reading.coefficient:
+        return CurveReading(reading, fit, sum(fit.extent) / 2, 0, scale, noise)
     if reading.standard_addition:
         if fit.curve.fit != "line":
             raise Invalid(_("Standard addition needs a straight line with a free intercept."))
@@ -119,6 +147,22 @@ def read_curve(reading: Reading, fit: Fit, unit: Unit, for_samples: bool = False
         middle = sum(fit.extent) / 2
         return CurveReading(reading, fit, middle, count, scale, noise, is_stand_in=True)
     raise Invalid(_("The curve bends over before it reaches this reading. Dilute the sample."))
+
+
+def _scale_into(unit: Unit, reading: Reading, fit: Fit) -> float:
+    """Return the factor from the curve's own numbers into the quantity's unit."""
+    own = parse_unit(fit.curve.unit)
+    if reading.coefficient == "slope":
+        own = PURE / own
+    elif not reading.gives_x:
+        if not unit.is_plain:
+            raise Invalid(_("A response and an intercept are plain numbers here, with no unit."))
+        return 1.0
+    try:
+        return convert(1.0, own, unit)
+    except Invalid as fault:
+        message = _("The quantity needs a unit that matches its curve.")
+        raise Invalid(f"{message} {fault.message}") from None
 
 
 def _check_scatter_is_known(reading: Reading, fit: Fit) -> None:

@@ -143,21 +143,26 @@ class Reading(Part):
     count: Count | None = None
     standard_addition: bool = False
     at: Figure | None = None
+    # For a formula that does the reading itself, such as (A − a) / b.
+    coefficient: Literal["intercept", "slope"] | None = None
+    as_response: bool = False
     weight: Positive | None = None
     u_response: Size | None = None
     is_blank: bool = False
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        given = self.given("responses", "value", "count", "at")
-        ways = [{"responses"}, {"value", "count"}, {"at"}]
+        given = self.given("responses", "value", "count", "at", "coefficient")
+        ways = [{"responses"}, {"responses", "count"}]
+        if not self.as_response:
+            ways += [{"value", "count"}, {"at"}, {"coefficient"}]
         if self.standard_addition:  # the curve alone gives the value
             ways = [set()]
-        if given not in ways:
+        if given not in ways or (self.standard_addition and self.as_response):
             raise Invalid(
                 _(
                     "Give one of these: the responses; the value with the count of readings; "
-                    "standard addition; or the x at which to take the curve."
+                    "standard addition; a coefficient; or the x at which to take the curve."
                 )
             )
         return self
@@ -165,7 +170,12 @@ class Reading(Part):
     @property
     def is_inverse(self) -> bool:
         """Whether x is found from a measured response."""
-        return not self.standard_addition and self.at is None
+        return not self.standard_addition and self.at is None and self.coefficient is None
+
+    @property
+    def gives_x(self) -> bool:
+        """Whether the quantity is in the unit of the standards."""
+        return self.at is None and self.coefficient is None and not self.as_response
 
 
 class Quantity(Part):

@@ -185,7 +185,7 @@ def _with_qualifiers_of_data(
         if quantity.symbol not in units:
             continue
         texts = {}
-        if quantity.reading and quantity.reading.at is None:
+        if quantity.reading and quantity.reading.gives_x:
             texts["reading"] = curves.get(quantity.reading.curve, "")
         for position, source in enumerate(quantity.sources):
             if source.unit and not source.proportional:

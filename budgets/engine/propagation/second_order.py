@@ -93,7 +93,7 @@ def _from_spread(evaluation: FirstOrder, inputs: list[InputQuantity], steps: Arr
 def _from_uncertain_slope(item: InputQuantity) -> float:
     """Return the higher-order terms of x = (y − a) / b, which count when b is poorly known."""
     reading = item.reading
-    if reading is None or reading.given.at is not None:
+    if reading is None or not reading.given.gives_x:
         return 0.0
     fit = reading.fit
     # The relative change of the slope with each of the curve's error terms.

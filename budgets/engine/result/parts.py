@@ -46,6 +46,7 @@ class ReadingResult:
     count: int
     working: str
     parts: list[SourceResult]
+    coefficient: str | None = None
 
 
 @dataclass(frozen=True)

@@ -106,8 +106,10 @@ def _reading_row(
             working=explained,
         )
 
-    explained = working.curve_working(item, reading)
-    parts = [part(_("Fit of the curve"), reading.curve_loadings, None, explained)]
+    parts = []
+    if not reading.given.as_response:
+        explained = working.curve_working(item, reading)
+        parts.append(part(_("Fit of the curve"), reading.curve_loadings, None, explained))
     if reading.noise_loadings:
         explained = working.noise_working(item, reading)
         parts.append(part(_("Scatter of the readings"), reading.noise_loadings, "step", explained))
@@ -118,6 +120,7 @@ def _reading_row(
         count=reading.count,
         working=working.reading_working(item, reading),
         parts=parts,
+        coefficient=reading.given.coefficient,
     )
 
 

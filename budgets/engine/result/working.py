@@ -94,6 +94,11 @@ def reading_working(item: InputQuantity, reading: CurveReading) -> str:
     response = fit.response(reading.x)
     if reading.given.at is not None:
         return f"y({x}) = {with_unit(figure(response, 5), item.quantity.unit)}"
+    if reading.given.coefficient:
+        name = {"intercept": "a", "slope": "b"}[reading.given.coefficient]
+        return f"{name} = {with_unit(figure(reading.value, 5), item.quantity.unit)}"
+    if reading.given.as_response:
+        return f"y = {figure(response, 5)}"
     if reading.given.value is not None or fit.curve.fit_kind.is_curved:
         return f"y(x) = {figure(response, 5)}, x = {x}"
     coefficients = fit.coefficients[0]
@@ -114,6 +119,9 @@ def _difference(first: float, second: float, digits: int) -> str:
 
 def noise_working(item: InputQuantity, reading: CurveReading) -> str:
     """Show the u that comes from the scatter of the reading's own responses."""
+    if reading.given.as_response:
+        scatter = operand(reading.response_u * math.sqrt(reading.count), 4)
+        return f"u = s / √p = {scatter} / √{reading.count} = {figure(reading.response_u)}"
     slope = abs(reading.fit.slope(reading.x))
     size = _in_both_units(reading.response_u / slope, item, reading)
     if reading.given.u_response is not None:
@@ -125,7 +133,8 @@ def noise_working(item: InputQuantity, reading: CurveReading) -> str:
 def curve_working(item: InputQuantity, reading: CurveReading) -> str:
     """Show the u that comes from the fit, whose coefficients have the covariance V."""
     fit, height = reading.fit, reading.fit.response_u(reading.x)
-    if reading.given.at is not None:
+    if not reading.given.gives_x:
+        height = math.hypot(*(loading for _error, loading in reading.curve_loadings))
         return f"u = √(gᵀ V g) = {with_unit(figure(height), item.quantity.unit)}"
     slope = abs(fit.slope(reading.x))
     size = _in_both_units(height / slope, item, reading)

@@ -28,7 +28,7 @@ def across_range(evaluation: FirstOrder) -> AcrossRange | None:
 
     # The sample's own weight or u belongs to its level; elsewhere the standards' scatter holds.
     given = reading.given.model_copy(update={"weight": None, "u_response": None})
-    moved = replace(sample, value=x * reading.scale, reading=replace(reading, x=x, given=given))
+    moved = replace(sample, value=reading.value_at(x), reading=replace(reading, x=x, given=given))
     outcome = first_order(evaluation.budget.with_inputs([moved]))
 
     table = np.array(np.broadcast_arrays(x, outcome.value, outcome.u, outcome.U)).T

@@ -280,7 +280,7 @@ class SampleEvaluator:
                 mean = columns.responses[item.symbol].mean
                 unread = ~np.isnan(mean) & np.isnan(reading.fit.invert(mean))
                 figures.value = np.where(unread, np.nan, figures.value)
-        return _CurveEnds(above, below, top * reading.scale, lowest * reading.scale)
+        return _CurveEnds(above, below, reading.value_at(top), reading.value_at(lowest))
 
     def _below_the_range(
         self, curves: dict[str, _CurveEnds], columns: Columns
@@ -351,7 +351,7 @@ class SampleEvaluator:
         if not reading.fit.limits.detection:
             return
         values = _of_rows(outcome, rows)
-        values[self.level.symbol] = np.float64(reading.fit.limits.detection * reading.scale)
+        values[self.level.symbol] = np.float64(reading.value_at(reading.fit.limits.detection))
         figures.bound[rows] = np.fmax(self.budget.model.value(values), figures.bound[rows])
 
     def _find_u_at_bounds(self, figures: Figures, outcome: FirstOrder, columns: Columns) -> None:

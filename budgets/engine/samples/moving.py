@@ -28,12 +28,12 @@ def moved_input(
         return replace(item, value=fill_gaps(values, item.value))
     x: Numeric = np.nan
     if values is not None:
-        x = values / reading.scale
+        x = reading.place_of(values)
     count: Numeric = reading.count
     if responses:
         x = fill_gaps(_place_on_curve(reading, responses.mean), x)
         count = fill_gaps(responses.number, count)
-    value = x * reading.scale
+    value = reading.value_at(x)
     if values is not None:  # as given, without the rounding of a conversion there and back
         value = fill_gaps(values, value)
 

@@ -84,7 +84,7 @@ def _ends(batch: SampleEvaluator) -> tuple[Decimal, Decimal]:
         lowest, top = batch.span(item.reading)
         # Where the result falls with the level, the curve's top gives the lowest result.
         for x, is_lower_end in ((lowest, batch.direction > 0), (top, batch.direction < 0)):
-            level = np.float64(x * item.reading.scale)
+            level = np.float64(item.reading.value_at(x))
             value = float(budget.model.value(budget.values | {item.symbol: level}))
             if not math.isfinite(x) or not math.isfinite(value):
                 continue

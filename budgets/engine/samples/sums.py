@@ -18,7 +18,7 @@ def in_other_terms(
     assert item.reading
     budget, reading = evaluation.budget, item.reading
     lowest, top = reading.fit.extent
-    step = abs(reading.scale) * (top - lowest or abs(top)) / 4
+    step = abs(reading.value_at(top - lowest or abs(top)) - reading.value_at(0.0)) / 4
     moved = budget.model.linearise(budget.values | {item.symbol: item.value + step}).sensitivities
     before = evaluation.linearisation.sensitivities
     found = []

@@ -13,8 +13,8 @@ from budgets.imports.numbers import Unreadable, normalise, read_number, readings
 _POWER = r"10(?:\^\(?[+-]?[0-9]+\)?|[⁺⁻]?[⁰¹²³⁴-⁹]+)"
 _DIGITS = r"(?:[1-9][0-9]{0,2}(?: 000)+(?![0-9])|[0-9]+(?:[.,][0-9]+)*|\.[0-9]+)"
 _NUMBER = re.compile(
-    # The digits of V1, B-02 and KHC8H4O4 belong to a name.
-    r"(?<![A-Za-zα-ωΑ-Ω_0-9.#])(?<![A-Za-z0-9]-)"
+    # The digits of V1, B-02, KHC8H4O4 and mg/100 g belong to a name.
+    r"(?<![A-Za-zα-ωΑ-Ω_0-9.#])(?<![A-Za-z0-9]-)(?<![A-Za-z]/)"
     rf"(?:[+-]?{_POWER}|[+-]?{_DIGITS}(?:[eE][+-]?[0-9]{{1,3}}|\s*[×x*]\s*{_POWER})?)"
 )
 _WORD = re.compile(r" ?[^\s,，;:、±=→+~～|]+")
@@ -22,6 +22,11 @@ _CHINESE = re.compile(r"[一-鿿]")
 _MOST_WORDS_IN_A_UNIT = 4
 # These are units too, but after a number they are nearly always ordinary words.
 _NO_UNITS = {"day", "week", "个", "倍", "度", "天", "日", "A", "a", "at", "as", "am", "U", "u", "k"}
+_BEFORE_A_UNIT = [
+    re.compile(r"[(（\[]"),
+    re.compile(r"\bin\b|单位[:为]?|\bunit:?|,\s*(?=[^\s,]+\s*(?::|$))"),
+    re.compile(r"(?<![mµunk]g)(?<!mol)/"),
+]
 
 
 class Amount(NamedTuple):
@@ -76,6 +81,8 @@ def is_of_kind(unit: str, example: str) -> bool:
 
 def _as_unit(text: str) -> Unit | None:
     if text in _NO_UNITS or not re.match(r"[^\W\d]|[%‰°]", text) or text[-1] in "/·*×(（":
+        return None
+    if re.search("/ ?[0-9]+$", text):  # mg/100 g goes on
         return None
     try:
         return parse_unit(text)
@@ -176,13 +183,19 @@ def read_amount(text: str) -> Amount:
 
 def unit_in_heading(heading: str) -> str:
     """The first unit that words name: “Results (mg/L)”, “in %”, “单位 mg/kg”, “load / g”."""
-    return next(units_in_heading(heading), "")
+    return next(iter(units_in_heading(heading)), "")
 
 
-def units_in_heading(heading: str) -> Iterator[str]:
-    position = 0
-    opening = re.compile(r"[(（\[]|\bin\b|单位[:为]?|\bunit:?|/|,\s*(?=[^\s,]+\s*(?::|$))")
-    while match := opening.search(heading, position):
-        unit, position = unit_at(heading.replace("]", ")"), match.end())
-        if unit:
-            yield unit
+def units_in_heading(heading: str) -> list[str]:
+    """All that are set off in one way. Brackets come first, because a stroke may be in a unit."""
+    heading = heading.replace("]", ")")
+    for opening in _BEFORE_A_UNIT:
+        units = []
+        position = 0
+        while match := opening.search(heading, position):
+            unit, position = unit_at(heading, match.end())
+            if unit:
+                units.append(unit)
+        if units:
+            return units
+    return []

@@ -7,20 +7,20 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from budgets.engine.translation import gettext as _
-from budgets.imports.numbers import Unreadable
+from budgets.imports.numbers import Unreadable, readings_of, state_of
 from budgets.imports.paste import Block, read_block
 from budgets.imports.printed.amounts import Place, places_in, plain, unit_in_heading
 from budgets.imports.printed.statements import tidy
-from budgets.imports.readings import RunReading, readings_in
+from budgets.imports.readings import RunReading, refuse_row_numbers, refuse_unlike_columns
 from budgets.imports.splitting import has_doubtful_cut
 
-_SEPARATORS = re.compile(r"[\s,，、:/|()]*(?:(?:and|和) ?)?")
+_SEPARATORS = re.compile(r"[\s,，、:/|]*(?:(?:and|和) ?)?")
 _NUMBERED_LABEL = re.compile(
     r"\s*(?:(?i:day|run|batch|std|standard|level|sample|rep)\.? ?\d+|第 ?\d+ ?[天日批组次]"
     r"|\d{4}[-/]\d\d?[-/]\d\d?)\s*[:\t ]"
 )
-# The number in “Result 1” or “Day 1  Day 2” is no reading.
 _ENDS_A_HEADING = re.compile(r"[^\W\d] ?[0-9]{1,3}\s*$")
+_NUMBERED_SYMBOL = re.compile(r"(?<![A-Za-z0-9.])[A-Za-zρ]_?[0-9]+ ?= ?")  # A1=0.352 A2=0.349
 _SUMMARY = re.compile(
     r"(?i)\b(?:mean|average|avg|sd|rsd|cv|stdev|sum|total|range|min|max|s|n)\b|均值|平均|偏差|合计|极差"
 )
@@ -56,18 +56,19 @@ class _Line(NamedTuple):
     ending: str
 
 
-def read_table(text: str) -> Table | None:
+def read_table(text: str, decimal: str | None = None) -> Table | None:
     """The rows of numbers in a text. None if it has no number, or words between its numbers.
 
-    Raises `Unreadable`.
+    `decimal` is as for `read_block`. Raises `Unreadable`.
     """
     text = plain(text)
     words: list[str] = []
     lines: list[_Line] = []
     pieces = _pieces(text)
+    _refuse_missing_results(text)
     for piece in pieces:
         line = _line(piece)
-        is_heading = not lines and len(pieces) > 1 and _ENDS_A_HEADING.search(piece)
+        is_heading = not lines and len(pieces) > 1 and _is_a_heading(piece, line)
         if line and not is_heading:
             lines.append(line)
         elif lines and places_in(piece):
@@ -76,7 +77,7 @@ def read_table(text: str) -> Table | None:
             words.append(piece)
     if not lines:
         return None
-    block = read_block("\n".join(line.numbers for line in lines), of_one_thing=True)
+    block = read_block("\n".join(line.numbers for line in lines), decimal, of_one_thing=True)
     rows = []
     for line, row in zip(lines, block.rows, strict=True):
         numbers = [number for number in row.numbers if number is not None]
@@ -86,9 +87,37 @@ def read_table(text: str) -> Table | None:
     return Table(rows, " ".join(" ".join(words).split()), block, has_colons)
 
 
+def _is_a_heading(piece: str, line: _Line | None) -> bool:
+    """The number in “Result 1” or “Recovery at 50 mg/kg” is no reading."""
+    if _ENDS_A_HEADING.search(piece):
+        return True
+    if line is None or len(line.units) > 1 or line.label.endswith(":"):
+        return False
+    return bool(tidy(line.label + line.ending)) and not _NUMBERED_LABEL.match(piece)
+
+
+def _refuse_missing_results(text: str) -> None:
+    """ND and < 0.1 are results too. Without them the mean and the scatter would be wrong."""
+    cells = [cell.strip() for cell in re.split(r"[\t\n;,，、:]| (?![0-9])|(?<![<>≤≥]) ", text)]
+    numbers = [cell for cell in cells if readings_of(cell)]
+    for cell in cells:
+        is_a_word = cell.lower() in ("", "s", "or", "/", "-", "na")
+        if len(numbers) > 1 and not is_a_word and state_of(cell):
+            message = _("“%s” is not a number.") % cell[:40]
+            advice = _("Paste the numbers alone; nothing else is counted as 0 or skipped.")
+            raise Unreadable(f"{message} {advice}")
+
+
 def _pieces(text: str) -> list[str]:
     """A new row begins after a line break or a semicolon, and between groups: 1.1 1.2 / 1.3 1.2."""
+    # In 12.4/12.7, 8.1/8.3 the stroke joins a pair. In 1.1 1.2 / 1.3 1.2 it parts two groups.
+    words = [word for word in re.split(r"[\s,，、;]+", text) if re.match("[-+]?[0-9]", word)]
+    if len(words) > 1 and all(re.search("[0-9%]/[-+]?[0-9]", word) for word in words):
+        text = re.sub(r"(?<=[0-9%])[ ,，、]+(?=[-+]?[0-9])", "\n", text)
+        text = re.sub(r"(?<=[0-9%])/(?=[-+]?[0-9])", ", ", text)
     text = re.sub(r"(?<=[0-9%])\s*[/|]\s*(?=[-+]?[0-9.]+[ ,，、%])", "\n", text)
+    if len(_NUMBERED_SYMBOL.findall(text)) > 1:
+        text = _NUMBERED_SYMBOL.sub("", text)
     text = re.sub(r"(?<=[0-9])\)[\s,，、]*\((?=[-0-9])", "\n", text)  # (0, 0.01), (1, 0.11)
     return [piece for piece in re.split("[;\n]", text) if piece.strip()]
 
@@ -156,8 +185,17 @@ def groups_in(table: Table) -> list[list[float]]:
     for row in table.rows[1:]:
         if _SUMMARY.search(row.label):
             raise Unreadable(_("“%s” is no reading. Paste the readings alone.") % tidy(row.label))
-    readings_in(table.block, "groups")
+    refuse_row_numbers(table.block)
     return [row.numbers for row in table.rows]
+
+
+def has_unlike_columns(table: Table) -> bool:
+    """Whether the numbers of a row differ so that they can be no replicates of one thing."""
+    try:
+        refuse_unlike_columns(table.block, first=0)
+    except Unreadable:
+        return True
+    return False
 
 
 def standards_in(table: Table, *, is_announced: bool) -> Standards | None:
@@ -181,6 +219,8 @@ def standards_in(table: Table, *, is_announced: bool) -> Standards | None:
     if not rising:
         return None
     points, units = max(rising, key=lambda entry: len({x for x, _y in entry[0]}))
+    if len(points) == len(table.numbers) - len(rows):  # a row for each standard
+        refuse_unlike_columns(table.block, first=1)
     heading = table.words
     if re.match(r"(?i)\W*(?:abs|area|response|signal|intens|y\b|吸光|峰面|响应|强度)", heading):
         raise Unreadable(_("The headings put the responses first. Put the concentrations first."))

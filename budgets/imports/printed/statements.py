@@ -41,6 +41,8 @@ class Statement:
     kind: Kind | None = None
     # The text says so, as Urel and RSD do. A mere % on a value in % leaves that open.
     is_relative: bool = False
+    is_absolute: bool = False  # a figure in % is known to be in percentage points
+    is_precision_limit: bool = False  # r or R of a standard method, as U with k = 2.8
     slope: float | None = None  # b of U = a + b·m, where the spread is a
     points: list[tuple[Amount, Amount]] = field(default_factory=list)  # load and U, rising
     k: float | None = None
@@ -64,7 +66,9 @@ class _Text:
     def __init__(self, text: str) -> None:
         if len(text) > _LONGEST:
             raise Unreadable(_("This text is longer than %s characters.") % _LONGEST)
-        text = _with_units_inside_brackets(re.sub(_AMOUNT, " ", plain(text)))
+        text = re.sub(f"{_AMOUNT}|{words.NO_FIGURE}", " ", plain(text))
+        text = _with_units_inside_brackets(text)
+        text = re.sub(r"(?<=[0-9%]) ?[-～] ?(?=[0-9.]+ ?%)", "~", text)  # a range, and no minus
         # The m of 4×10⁻⁶ m is the load, and no metre.
         text = re.sub(rf"(\+[^+,;]*[0-9⁰¹²³⁴-⁹%])\s*(?={_LEVEL}\s*(?:[,，;()]|$))", r"\1·", text)
         text = re.sub(r"%\s*(?=F\.?S|rdg|RSD|rel)", "% ", text)
@@ -76,6 +80,7 @@ class _Text:
                 mark = "+" + mark
             text = text[: place.start] + mark + text[place.end :]
         self.rest = text
+        self.first_figure = len(self.amounts)  # the index of its amount
 
     def take(self, pattern: str) -> re.Match[str] | None:
         """Find the pattern, in which # stands for an amount, and take it out."""
@@ -135,7 +140,11 @@ def _take_conditions(source: _Text, statement: Statement) -> None:
         if k.unit or not 1 <= k.number <= 1000:
             raise Unreadable(_("k = %s is no coverage factor, which is 1 or more.") % str(k))
         statement.k = k.number
-    if share := source.take_amount(rf"{words.PROBABILITY}\s*#", rf"#\s*{words.CONFIDENCE}"):
+    share = source.take_amount(rf"{words.PROBABILITY}\s*#", rf"#\s*{words.CONFIDENCE}")
+    last = source.amounts_of(source.rest)[2:][-1:]
+    if not share and last in ([Amount(95, "%")], [Amount(99, "%")]) and "±" in source.rest:
+        share = source.take_amount(r"(?<=[(,，]) ?#(?= ?\)?[ .]*$)")  # as in 1000 ± 3 mg/L (95 %)
+    if share:
         statement.probability = share.number
         if share.is_percentage:
             statement.probability = shift_decimal(share.number, -2)
@@ -163,7 +172,7 @@ def _take_table(source: _Text, statement: Statement) -> None:
     if len(amounts) < 4 or len(amounts) % 2:
         return
     heading = re.split(_AMOUNT, source.rest)[0]
-    units = list(units_in_heading(heading))
+    units = units_in_heading(heading)
     if len(units) == 2 and not any(amount.unit for amount in amounts):
         amounts = [Amount(amount.number, units[i % 2]) for i, amount in enumerate(amounts)]
     points = list(zip(amounts[::2], amounts[1::2], strict=True))
@@ -188,13 +197,21 @@ def _take_figure(source: _Text, statement: Statement) -> None:
         return
 
     figure = rf"\s*(?:[=:≤<]|of|is|为)?\s*±?\s*(?P<figure>\(?\s*#(?:{_TERM}\+\s*#{_TERM})?\)?)"
+    if match := source.take(words.PRECISION_LIMIT + figure):
+        # Two results differ by less than 2.8 s in 95 % of cases (ISO 5725-6, 4.1).
+        statement.kind, statement.k, statement.is_precision_limit = "expanded", 2.8, True
+        _read_figure(source, match["figure"], statement)
+        return
     for kind, is_relative, name in words.FIGURES:
         if match := source.take(name + figure):
             statement.kind, statement.is_relative = kind, is_relative
             break
     else:
         match = source.take("±" + figure)
+    if match is None and (match := source.take("≤" + figure)):
+        statement.kind = "limits"
     if match is None:
+        _take_range(source, statement)
         return
     if source.take(words.RELATIVE):
         statement.is_relative = True
@@ -203,11 +220,26 @@ def _take_figure(source: _Text, statement: Statement) -> None:
         statement.kind = "limits"
 
 
+def _take_range(source: _Text, statement: Statement) -> None:
+    """99.95 %~100.05 % is 100 % within limits of 0.05 %."""
+    match = source.take(r"#\s*~\s*#")
+    if match is None:
+        return
+    low, high = source.amounts_of(match[0])
+    if low.unit not in ("", high.unit) or low.number >= high.number:
+        raise Unreadable(_("Write a range from its lower to its upper end, in one unit."))
+    statement.value = Amount(float(f"{(low.number + high.number) / 2:.12g}"), high.unit)
+    statement.spread = Amount(float(f"{(high.number - low.number) / 2:.10g}"), high.unit)
+    statement.kind = "limits"
+    statement.is_absolute = True
+
+
 def _read_figure(source: _Text, text: str, statement: Statement) -> None:
     amounts = source.amounts_of(text)
     if any(amount.number < 0 for amount in amounts):
         raise Unreadable(_("An uncertainty cannot be negative."))
     statement.spread = amounts[0]
+    source.first_figure = ord(re.findall(_AMOUNT, text)[0]) - _FIRST_MARK
     if len(amounts) == 2:
         statement.spread, statement.slope = _sum_of_two(text, amounts)
         statement.is_relative = False
@@ -244,9 +276,16 @@ def _sum_of_two(text: str, amounts: list[Amount]) -> tuple[Amount, float]:
 
 
 def _take_value(source: _Text, statement: Statement) -> None:
+    if statement.value:  # the middle of a range
+        return
     if value := source.take_amount(r"(?:≥|>=?|(?i:at least|min\.?)|不低于|不少于)\s*#"):
         statement.at_least = True
-    statement.value = value or source.take_amount(r"(?<![≤<~-])#")
+    # A number after the figure is more often another figure, whose name is not known here.
+    if source.first_figure:
+        earlier = f"[{chr(_FIRST_MARK)}-{chr(_FIRST_MARK + source.first_figure - 1)}]"
+        value = value or source.take_amount(f"(?<![≤<~-]){earlier}")
+    value = value or source.take_amount(f"{words.BEFORE_A_VALUE}#")
+    statement.value = value
     value, spread = statement.value, statement.spread
     if value is None or spread is None or statement.is_relative:
         return

@@ -12,8 +12,9 @@ def _symbol(pattern: str) -> str:
 
 
 def _name(names: str, symbol: str) -> str:
-    """The name, the symbol, or the one after the other."""
-    return rf"(?:(?i:{names})\s*[:,]?\s*(?:{_symbol(symbol)})?|{_symbol(symbol)})"
+    """The name, the symbol, or the one after the other. A symbol may say of what: U(m)."""
+    marked = _symbol(symbol) + r"(?:[(（][^\W\d]\w{0,9}[)）])?"
+    return rf"(?:(?i:{names})\s*[:,]?\s*(?:{marked})?|{marked})"
 
 
 COVERAGE_FACTOR = r"(?:(?:(?i:coverage factor)|包含因子)\s*(?:[kK]\s*)?[=:]?|(?<![A-Za-z])[kK]\s*=)"
@@ -49,31 +50,64 @@ def accuracy_class_in(text: str) -> str:
 
 
 _LIMITS = (
-    r"maximum permissible error|tolerance|linearity|\blimits?\b|half-width|"
+    r"maximum permissible error|tolerance|linearity|\blimits?\b|half-width|systematic error|"
+    r"(?:in)?accuracy|示值误差|"
     r"最大允许误差|允许误差|允许差|允差|线性误差|半宽度?"
+)
+_DEVIATION = (
+    r"random error|imprecision|standard deviation|std\.? ?dev\.?|repeatability(?! limit)"
+    r"|(?:重复性)?标准偏?差|重复性(?!限)"
 )
 _REL = r"_?\(?(?:rel|r)\)?"
 # The kind of each figure, whether it is relative, and its names. The longer names come first.
 FIGURES: list[tuple[Any, bool, str]] = [
     ("expanded", True, _name("relative expanded uncertainty|相对扩展不确定度", f"U{_REL}")),
     ("standard", True, _name("relative standard uncertainty|相对标准不确定度", f"uc?{_REL}")),
-    ("deviation", True, _name("relative standard deviation|相对标准偏?差|变异系数", "RSD|rsd|CV")),
+    (
+        "deviation",
+        True,
+        _name("relative standard deviation|相对标准偏?差|变异系数", "(?:RSD|rsd|CV)(?:_?[rRI]w?)?"),
+    ),
     ("expanded", False, _name("expanded uncertainty|扩展不确定度", "U")),
     ("standard", False, _name("standard uncertainty|标准不确定度", "u|u_?c")),
-    ("deviation", False, _name("standard deviation|标准偏?差", "s|S|sd|SD|σ|s_?r")),
+    ("deviation", False, _name(_DEVIATION, "sd|SD|σ|[sS](?:_?[rRI]w?)?")),
     ("limits", False, _name(_LIMITS, "MPE")),
-    ("resolution", False, _name("resolution|readability|(?:实际)?分度值|分辨[力率]", "d")),
+    (
+        "resolution",
+        False,
+        _name(
+            "resolution|readability|readable to|graduated (?:in|to)|(?:实际)?分度值|分辨[力率]", "d"
+        ),
+    ),
     (None, True, "(?i:relative uncertainty|相对不确定度)"),
     (None, False, "(?i:uncertainty|不确定度)"),
 ]
 LIMITS = f"(?i:{_LIMITS})|MPE"
 RELATIVE = r"(?i:\brel(?:ative)?\b\.?|of (?:the )?(?:reading|value)|\brdg\b|相对值?|读数的?|示值的)"
+PRECISION_LIMIT = (
+    r"(?:(?:(?i:(?:repeatability|reproducibility) limit)|(?:重复|再现)性限)\s*[rR]?"
+    r"|(?i:repeatability|reproducibility) [rR](?![A-Za-z]))"
+)
+# What stands on a certificate beside its figures, and changes none.
+NO_FIGURE = (
+    r"(?:(?i:\b(?:lot|batch|serial|cert(?:ificate)?\.?)(?: no\.?| number)?)|批号|证书编?号|编号)"
+    r"\s*[:#]?\s*[A-Za-z-]*[0-9][0-9A-Za-z/-]*|(?:\bat |在)2[05] ?°C"
+    r"|\b(?:ISO|EN|GB(?:/T)?|HJ|ASTM|AOAC|EPA|JJ[FG])[ -]?[A-Z]?[0-9][0-9.:-]*"
+)
+# After a figure, only these words bring in the value.
+BEFORE_A_VALUE = (
+    r"(?i:\b(?:at|for|on|mean|average|value|certified|purity)\b(?: of)?|均值|标准值|纯度|水平)"
+    r"[\s:=为]*"
+)
 FULL_SCALE = r"(?:F\.?S\.?(?![A-Za-z])|(?i:full[ -]scale)|满?量程)"
 DIGITS = r"(?i:digits?|\bdgt\b|counts?|个?字)"
 STARTS_A_FIGURE = "|".join(
     [
         "±",
         VERIFICATION_INTERVAL,
+        PRECISION_LIMIT,
+        "≤",
+        r"[0-9%]\s*[~～]\s*[0-9]|[0-9%] ?[–-] ?[0-9.]+ ?%",  # a range
         *(rf"{name}\s*(?:[=:≤<]|of|is|为)?\s*[0-9.(]" for _kind, _relative, name in FIGURES),
     ]
 )

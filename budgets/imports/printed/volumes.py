@@ -27,12 +27,15 @@ _KINDS = {
     "pipette": r"pipett?e?|吸量管|移液管|吸管",
     "flask_wide_neck": r"wide[- ]neck(?:ed)?(?: volumetric)? flask|广口容量瓶",
     "flask": r"(?:volumetric |one-mark )?flask|(?:单标线)?容?量瓶",
-    "burette": r"burett?e?|(?:酸式|碱式)?滴定管",
+    "burette": r"(?:(?:piston|automatic|auto|digital|micro)[- ]?)?burett?e?|(?:酸式|碱式)?滴定管",
     "cylinder": r"(?:measuring |graduated )?cylinder|量筒",
     "colorimetric_tube": r"(?:colou?rimetric|Nessler|colou?r[- ]comparison) tube|(?:具塞)?比色管",
     "tube": r"(?:graduated |centrifuge )?\btube|刻度(?:试|离心)管|离心管",
 }
-_KIND = {kind: re.compile(rf"(?i)(?:{names})s?(?![a-z])") for kind, names in _KINDS.items()}
+_KIND = {
+    kind: re.compile(rf"(?i)(?:{names})s?(?:(?<![a-z])|(?![a-z]))")
+    for kind, names in _KINDS.items()
+}
 _CLASS = re.compile(
     r"(?i:class|grade)[ -]?([AB])S?(?![A-Za-z])|(?<![A-Za-z])([AB]) ?(?:级|类|(?i:class|grade))"
 )
@@ -52,7 +55,10 @@ _TIMES = {
     3: r"three (?:times|steps|dilutions)|[三3] ?[次步级]|[×x] ?3\b",
     4: r"four (?:times|steps|dilutions)|[四4] ?[次步级]|[×x] ?4\b",
 }
-_ARROW = re.compile(r"→|\b(?:(?:made up|diluted) )?(?:to|into)\b|(?:稀释|定容)[至到于]")
+_ARROW = re.compile(
+    r"→|\b(?:(?:made up|diluted) )?(?:to|into)\b"
+    r"|(?:稀释|定容|转?移取?)[至到于入]|(?<=[Ll)）管])置?[于至到]"
+)
 
 
 @dataclass
@@ -121,24 +127,27 @@ def read_vessel(text: str) -> Vessel:
         standard, text = f"{match[1]} {match[2].replace(' ', '')}".upper(), _without(match)
     for kind, pattern in _KIND.items():
         if match := pattern.search(text):
-            size, text = _take_size(text[: match.start()], text[match.end() :])
+            size, before, after = _take_size(text[: match.start()], text[match.end() :])
+            if re.search(r"[0-9]\s*[mµu]?[Ll]\s*(?:div|grad|scale|分度|刻度)", after):
+                raise Unreadable(_("Write its graduation as a figure of its own: d = 0.05 mL."))
+            text = f"{before} {after}"
             return Vessel(kind, size, accuracy_class, standard, read_statement(text))
     return Vessel("", None, accuracy_class, standard, read_statement(text))
 
 
-def _take_size(before: str, after: str) -> tuple[Amount | None, str]:
-    """The volume that stands next to the item's name, and the text without either."""
+def _take_size(before: str, after: str) -> tuple[Amount | None, str, str]:
+    """The volume that stands next to the item's name, and the two texts without it."""
     for place in places_in(before)[-1:]:
         is_next = not before[place.end :].strip(" -的")
         is_a_figure = re.search(r"[±=]\s*$", before[: place.start])
         if is_next and is_of_kind(place.unit, "mL") and not is_a_figure:
-            return amount_at(before, place), f"{before[: place.start]} {after}"
+            return amount_at(before, place), before[: place.start], after
     has_volume = any(is_of_kind(place.unit, "mL") for place in places_in(before))
     for place in places_in(after)[:1]:
         is_next = not after[: place.start].strip(" ,，:(")
         if is_next and is_of_kind(place.unit, "mL") and (has_volume or "(" not in after):
-            return amount_at(after, place), f"{before} {after[place.end :]}"
-    return None, f"{before} {after}"
+            return amount_at(after, place), before, after[place.end :]
+    return None, before, after
 
 
 def read_dilution(text: str) -> Dilution | None:

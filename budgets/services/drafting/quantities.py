@@ -3,6 +3,7 @@
 Each works on the draft in memory. `saving.save_edit` stores the outcome.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import count
@@ -10,6 +11,7 @@ from itertools import count
 from django.utils.translation import gettext as _
 
 from budgets.engine.sources.kinds import KINDS_WITH_A_UNIT
+from budgets.engine.units.algebra import PURE, conversion, parse_unit
 from budgets.models import Budget, ChecklistItem, Curve, DilutionStep, Quantity, Run, Source
 from budgets.models.choices import BudgetSettings, CurveSettings, QuantitySettings, SourceChoices
 from budgets.reference.placeholders import factor
@@ -98,6 +100,10 @@ def put_quantity(draft: Draft, edited: Quantity, origin: Origin, operator: str =
     if edited.symbol != old_symbol:
         _refuse_a_taken_symbol(draft, edited.symbol)
     draft.put(edited)
+    for source in quantity.source_list:
+        if source.gave_the_value:  # from now on the value is the form's
+            source.typed, source.gave_the_value = "", False
+            draft.mark_changed(source)
     if old_source and origin.source != old_source:
         draft.remove(old_source)
     _put_origin(draft, quantity, origin)
@@ -151,6 +157,16 @@ def _curve_for(draft: Draft, run: Run, replaced: Curve | None) -> Curve:
     return draft.add(curve)
 
 
+def unit_of_a_slope(unit: str) -> str:
+    """Per unit of the standards: L/mg for mg/L. The slope keeps the number that the fit gives."""
+    if not unit:
+        return ""
+    inverse = PURE / parse_unit(unit)
+    if math.isclose(conversion(parse_unit(str(inverse)), inverse), 1):
+        return str(inverse)
+    return f"1/({unit})"
+
+
 def _drop_if_unused(draft: Draft, curve: Curve | None) -> None:
     if curve and not any(quantity.curve is curve for quantity in draft.quantities):
         draft.remove(curve)
@@ -159,7 +175,7 @@ def _drop_if_unused(draft: Draft, curve: Curve | None) -> None:
 def put_source(draft: Draft, edited: Source) -> Source:
     was_correcting = edited.pk is not None and SourceChoices.of(draft.own(edited)).corrected
     source = draft.put(edited)
-    source.typed = ""  # it no longer says what is stored
+    source.typed, source.gave_the_value = "", False  # it no longer says what is stored
     source.many_to_many.update(edited.many_to_many)
     if gives_the_value(source, source.quantity):
         _correct_by_the_model(draft, source.quantity)

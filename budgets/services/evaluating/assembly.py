@@ -262,7 +262,7 @@ def _gap_in(quantity: Quantity, value: float | None, sources: list[Fields]) -> G
 
 
 def _lacks_responses(reading: ReadingSettings) -> bool:
-    ways = (reading.responses, reading.value, reading.at)
+    ways = (reading.responses, reading.value, reading.at, reading.coefficient)
     return all(way is None for way in ways) and not reading.standard_addition
 
 
@@ -288,11 +288,11 @@ def _request_for_a_source(role: str) -> str | None:
 
 def _add_dilution(assembly: Assembly, quantity: Quantity) -> None:
     purpose = DilutionSettings.of(quantity).purpose
-    lacks_stock = purpose in ("standard", "concentration") and quantity.stock is None
+    lacks_stock = purpose != "sample" and quantity.stock is None
     # A certified stock may be used as it comes. Anything else needs at least one step.
     lacks_steps = purpose != "standard" and not quantity.step_list
     if lacks_stock or lacks_steps:
-        if purpose in ("sample", "steps"):
+        if purpose == "sample":
             message = _("Select the pipette and flask of each step.")
         else:
             message = _("Select the stock solution and the glassware.")

@@ -44,7 +44,6 @@ def dilution_of(quantity: Quantity, laboratory: Laboratory) -> Dilution:
 
     By its purpose, the quantity is a sample's dilution factor, the concentration reached, or that
     concentration over its nominal value: a factor of 1 that carries the standards' uncertainty.
-    With "steps" it is such a factor for the glassware alone.
     """
     dilution, settings = Dilution(), DilutionSettings.of(quantity)
     tag = quantity.symbol.removeprefix("f_")
@@ -59,7 +58,7 @@ def dilution_of(quantity: Quantity, laboratory: Laboratory) -> Dilution:
         return picked
 
     reached, nominal, unit = "", 1.0, ""
-    if settings.purpose in ("standard", "concentration"):
+    if not is_sample:
         assert quantity.stock
         reached, nominal, unit = f"c_{tag}_0", quantity.stock.value, quantity.stock.unit
         stock = certified_source(quantity.stock, settings, as_factor=False)
@@ -79,13 +78,13 @@ def dilution_of(quantity: Quantity, laboratory: Laboratory) -> Dilution:
             symbol, expression = f"c_{tag}_{number}", f"{pipette} / {flask}"
         if reached:
             expression = f"{reached} * {expression}"
-        if number == len(quantity.step_list) and settings.purpose in ("sample", "concentration"):
+        if number == len(quantity.step_list) and settings.purpose != "standard":
             symbol = quantity.symbol
         dilution.equations.append(f"{symbol} = {expression}")
         dilution.stages.append(Stage(step, taken, symbol))
         reached, nominal = symbol, nominal * taken / made_up
 
-    if settings.purpose in ("standard", "steps"):
+    if settings.purpose == "standard":
         target = f"c_{tag}_nom"
         # Fifteen digits drop the noise of the multiplications, which the report would print.
         exact = Picked([], [], value=float(f"{nominal:.15g}"))

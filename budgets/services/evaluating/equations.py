@@ -116,6 +116,8 @@ def with_factor(
             factor = symbol
             if is_printed and _is_percentage(unit):
                 factor = f"({symbol} / 100)"
+            if operator == "*" and "×" in text:  # as the rest of it is written
+                operator = "×"
             extended = _with_text(equations[index], f"{measurand} = {right} {operator} {factor}")
             return [*equations[:index], extended, *equations[index + 1 :]]
     return None

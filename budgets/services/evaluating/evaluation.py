@@ -198,7 +198,13 @@ class Evaluation:
                 row = self.assembly.rows.get(f"{name}[{index}]")
                 if row and id(row) not in unready:
                     ready.append(entry)
-        return present_parts(**parts)
+        # A correction for recovery must stand on a factor of the result.
+        correcting = [q["symbol"] for q in parts["quantities"] if _corrects_the_result(q)]
+        return present_parts(factors=correcting, **parts)
+
+
+def _corrects_the_result(quantity: Fields) -> bool:
+    return any(source.get("corrected") for source in quantity.get("sources", []))
 
 
 def _quantity_or_row(row: Versioned | None) -> Versioned | None:

@@ -1,5 +1,6 @@
 """One run evaluated outside any budget, for the pictures on its page."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from budgets import engine
@@ -20,9 +21,12 @@ def without_a_model(**parts: list[Any]) -> Fields:
     return {"format": FORMAT, "measurand": "__", **parts, "quantities": quantities}
 
 
-def present_parts(**parts: list[Any]) -> Presentation | None:
-    """None if the engine refuses them."""
+def present_parts(factors: Sequence[str] = (), **parts: list[Any]) -> Presentation | None:
+    """None if the engine refuses them. The result is the product of any `factors`."""
     document = without_a_model(**parts)
+    if factors:
+        document["measurand"] = "___"
+        document["equations"] = [*parts.get("equations", []), f"___ = {' * '.join(factors)}"]
     outcome = calculate(document)
     if isinstance(outcome, engine.Refusal):
         return None

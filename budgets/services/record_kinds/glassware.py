@@ -5,15 +5,20 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Invalid
+from budgets.engine.result.rounding import as_given
+from budgets.engine.sources.by_level import ByLevel
 from budgets.engine.units.algebra import convert, parse_unit
+from budgets.imports.printed.amounts import Amount
 from budgets.models import AuditEntry, Glassware, Laboratory, Quantity, Source
-from budgets.models.choices import VolumeChoices
+from budgets.models.choices import GlasswareChoices, VolumeChoices
 from budgets.reference.liquids import expansion_of
 from budgets.services.fields import Fields
 from budgets.services.record_kinds.base import Notice, Parts, Picked, Use, listed
 from budgets.services.record_kinds.equipment import EquipmentKind, certificate_sources, shared_error
 
 _FILLING_FIELDS = {"filling_s_ml", "filling_count", "filling_limit_ml"}
+# The field that holds the size of each kind of source that glassware gives in a unit.
+_SIZES = {"limits": "half_width", "expanded": "U", "standard": "u", "replicates": "s"}
 
 
 class GlasswareKind(EquipmentKind[Glassware]):
@@ -35,6 +40,8 @@ class GlasswareKind(EquipmentKind[Glassware]):
 
     def sources(self, source: Source, quantity: Quantity, laboratory: Laboratory) -> Picked:
         [item] = source.records_in(self.relation)
+        if quantity.value == 1 and not quantity.unit:
+            return _on_a_factor(item, GlasswareChoices.of(source), laboratory)
         one_ml = convert(1.0, parse_unit("mL"), parse_unit(quantity.unit))
         if quantity.value is not None and (fault := item.volume_fault(quantity.value / one_ml)):
             raise Invalid(fault)
@@ -56,6 +63,19 @@ class GlasswareKind(EquipmentKind[Glassware]):
         if name in _FILLING_FIELDS:
             return _uses_filling(record)
         return super().is_reported(record, parts, entry, name)
+
+
+def _on_a_factor(item: Glassware, choices: GlasswareChoices, laboratory: Laboratory) -> Picked:
+    """The item's terms as fractions of the volume that it measures."""
+    volume_ml = choices.volume_ml or item.nominal_ml
+    if fault := item.volume_fault(volume_ml):
+        raise Invalid(fault)
+    picked = volume_sources(item, choices, laboratory)
+    picked.sources = [as_fraction_of(volume_ml, source) for source in picked.sources]
+    for term in picked.sources:
+        if choices.divides and "shared" in term:
+            term["opposite"] = True
+    return picked
 
 
 def uses_tolerance(item: Glassware) -> bool:
@@ -130,3 +150,26 @@ def add_temperature(picked: Picked, choices: VolumeChoices, laboratory: Laborato
     if choices.temperature == "normal":
         source["probability"] = 0.95
     picked.sources.append(source)
+
+
+def as_fraction_of(volume_ml: float, source: Fields) -> Fields:
+    """Return a volume's source as a relative one, with the division in its label."""
+    if "unit" not in source:  # it is in proportion to the volume already
+        return dict(source)
+    if source["kind"] == "by_level":
+        source = _at_volume(volume_ml, source)
+    term, name = dict(source), _SIZES[source["kind"]]
+    size = Amount(term[name], term.pop("unit"))
+    term[name] = float(f"{size.in_unit('mL') / volume_ml:.15g}")
+    term["relative"] = True
+    term["label"] += f" ({size} / {as_given(volume_ml)} mL)"
+    return term
+
+
+def _at_volume(volume_ml: float, source: Fields) -> Fields:
+    """Return the plain U that a certificate's formula or table gives for this volume."""
+    by_level, millilitre = ByLevel.model_validate(source), parse_unit("mL")
+    if by_level.is_outside(volume_ml, millilitre):
+        raise Invalid(_("The certificate's table does not reach %s mL.") % as_given(volume_ml))
+    kept = {name: value for name, value in source.items() if name not in ("a", "b", "points")}
+    return kept | {"kind": "expanded", "U": float(by_level.expanded_at(volume_ml, millilitre))}

@@ -13,9 +13,7 @@ from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Invalid
 from budgets.engine.result.rounding import as_given, with_unit
-from budgets.engine.sources.by_level import ByLevel
 from budgets.engine.units.algebra import convert, parse_unit
-from budgets.imports.printed.amounts import Amount
 from budgets.models import (
     AuditEntry,
     Glassware,
@@ -39,11 +37,8 @@ from budgets.services.record_kinds.base import (
     history_of,
     owner_key,
 )
-from budgets.services.record_kinds.glassware import GlasswareKind, volume_sources
+from budgets.services.record_kinds.glassware import GlasswareKind, as_fraction_of, volume_sources
 from budgets.services.record_kinds.materials import certified_source
-
-# The field that holds the size of each kind of source that glassware gives in a unit.
-_SIZES = {"limits": "half_width", "expanded": "U", "standard": "u", "replicates": "s"}
 
 
 class SolutionKind(RecordKind[Solution]):
@@ -146,7 +141,7 @@ def _terms_of(solution: Solution, choices: VolumeChoices, laboratory: Laboratory
     def add(item: Glassware, volume_ml: float, title: str, use: str, divides: bool) -> None:
         volume = volume_sources(item, choices, laboratory)
         for position, absolute in enumerate(volume.sources, 1):
-            term = _as_fraction_of(volume_ml, absolute)
+            term = as_fraction_of(volume_ml, absolute)
             term["label"] = f"{title}: {term['label']}"
             if "shared" not in term:
                 # New at each step, but the solution is made once, however often it is used.
@@ -165,29 +160,6 @@ def _terms_of(solution: Solution, choices: VolumeChoices, laboratory: Laboratory
         title = _("Flask, dilution %s") % number
         add(step.flask, step.filled_ml, title, f"flask {number}", divides=True)
     return picked
-
-
-def _as_fraction_of(volume_ml: float, source: Fields) -> Fields:
-    """Return a volume's source as a relative one, with the division in its label."""
-    if "unit" not in source:  # it is in proportion to the volume already
-        return dict(source)
-    if source["kind"] == "by_level":
-        source = _at_volume(volume_ml, source)
-    term, name = dict(source), _SIZES[source["kind"]]
-    size = Amount(term[name], term.pop("unit"))
-    term[name] = float(f"{size.in_unit('mL') / volume_ml:.15g}")
-    term["relative"] = True
-    term["label"] += f" ({size} / {as_given(volume_ml)} mL)"
-    return term
-
-
-def _at_volume(volume_ml: float, source: Fields) -> Fields:
-    """Return the plain U that a certificate's formula or table gives for this volume."""
-    by_level, millilitre = ByLevel.model_validate(source), parse_unit("mL")
-    if by_level.is_outside(volume_ml, millilitre):
-        raise Invalid(_("The certificate's table does not reach %s mL.") % as_given(volume_ml))
-    kept = {name: value for name, value in source.items() if name not in ("a", "b", "points")}
-    return kept | {"kind": "expanded", "U": float(by_level.expanded_at(volume_ml, millilitre))}
 
 
 def _keep_errors_apart(sources: list[Fields], prefix: str) -> None:

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from budgets.engine.problems import Invalid
 from budgets.imports.numbers import Unreadable, are_alike, readings_of
 from budgets.imports.printed.amounts import plain
+from budgets.imports.printed.columns import read_columns
 from budgets.imports.printed.lists import read_table
 from budgets.services.evaluating.draft import Draft
 from budgets.services.refusals import NotAllowed
@@ -146,7 +147,7 @@ def _is_for_one_row(
 
 def _is_numbers(text: str) -> bool:
     try:
-        return read_table(text) is not None
+        return bool(read_table(text) or read_columns(text))
     except Unreadable:  # the row will say what is wrong with them
         return True
 

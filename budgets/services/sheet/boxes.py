@@ -1,5 +1,6 @@
 """The “From” boxes of a row: what each shows, and what typing into one does."""
 
+import re
 import zlib
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -8,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Invalid
 from budgets.imports.numbers import Unreadable, write_number
-from budgets.imports.printed.statements import read_statement
+from budgets.imports.printed.amounts import Amount
 from budgets.models import Curve, Quantity, Source
 from budgets.models.choices import DilutionSettings, QuantitySettings, ReadingSettings
 from budgets.services.drafting.quantities import change_settings, put_source, read_from
@@ -17,8 +18,10 @@ from budgets.services.evaluating.recovery import gives_the_value
 from budgets.services.record_kinds.registry import picked_by
 from budgets.services.refusals import NotAllowed
 from budgets.services.sheet.questions import Answers, Question, Unanswered, message_of
+from budgets.services.sheet.reading.bias import is_about_bias
 from budgets.services.sheet.reading.entry import Change, Entry
-from budgets.services.sheet.reading.meaning import LONGEST_TEXT, pieces_of, understand
+from budgets.services.sheet.reading.meaning import LONGEST_TEXT, understand
+from budgets.services.sheet.reading.pieces import pieces_of
 
 NEW = "new"
 _MOST_PENDING = 20
@@ -99,20 +102,39 @@ def type_into(
     if len(text) > LONGEST_TEXT:
         raise NotAllowed(_("This is too long for a cell. Enter it as a run, and find it here."))
     box = next((box for box in boxes_of(draft, quantity) if box.slot == slot), None)
-    old_curve = quantity.curve
+    old_curve, place = quantity.curve, len(quantity.pending)
+    if box and box.pending:
+        place = quantity.pending.index(box.pending)
     if box:
         answers = _answers_from(box) | answers
         if box.slot != "curve" or not text.strip():  # new standards take the old ones' place
             _empty(draft, quantity, box)
-    if text.strip():
-        for piece in pieces_of(text.strip()):
+    if text := _on_one_line(text.strip()):
+        pieces = [text]
+        if not _fault_in_a_piece(draft, quantity, text):
+            pieces = _pieces(draft, quantity, text)
+        for piece in pieces:
             pending = {"text": piece, "answers": answers}
-            if not _try(draft, quantity, pending) and pending not in quantity.pending:
-                quantity.pending = [*quantity.pending, pending][-_MOST_PENDING:]
+            if not _try(draft, quantity, pending) and not _is_pending(quantity, piece):
+                quantity.pending = [*quantity.pending[:place], pending, *quantity.pending[place:]]
+                place += 1
+    if len(quantity.pending) > _MOST_PENDING:
+        raise NotAllowed(_("Settle what is typed in this row first."))
     if slot == "curve" and old_curve and quantity.source_list and not quantity.pending:
         _refuse_a_source_in_place_of_a_curve(quantity, text)
     _settle_role(quantity, "")
     draft.mark_changed(quantity)
+
+
+def _on_one_line(text: str) -> str:
+    """A pasted column as a list, which its box can show whole."""
+    if re.fullmatch(r"(?:[0-9]+(?:\.[0-9]+)?%?\n)+[0-9]+(?:\.[0-9]+)?%?", text):
+        return text.replace("\n", ", ")
+    return text
+
+
+def _is_pending(quantity: Quantity, text: str) -> bool:
+    return any(pending["text"] == text for pending in quantity.pending)
 
 
 def _refuse_a_source_in_place_of_a_curve(quantity: Quantity, text: str) -> None:
@@ -121,25 +143,12 @@ def _refuse_a_source_in_place_of_a_curve(quantity: Quantity, text: str) -> None:
 
 
 def _answers_from(box: Box) -> dict[str, str]:
-    """What the old content of a box settles for the new."""
-    answers = {}
-    if box.pending:
-        given = box.pending["answers"]
-        answers = {key: given[key] for key in ("replaces", "old value") if key in given}
-    elif box.source and box.source.typed:
-        if box.source.instrument_id:
-            answers["replaces"] = str(box.source.instrument_id)
-        if states_a_value(box.source):
-            answers["old value"] = "typed here"
-    return answers
-
-
-def states_a_value(source: Source) -> bool:
-    """Whether the text in its box gave the row its value."""
-    try:
-        return read_statement(source.typed).value is not None
-    except Unreadable:
-        return False
+    """What the old content of a box settles for the new: whose certificate it corrects."""
+    if box.pending and "replaces" in box.pending["answers"]:
+        return {"replaces": box.pending["answers"]["replaces"]}
+    if box.source and box.source.typed and box.source.instrument_id:
+        return {"replaces": str(box.source.instrument_id)}
+    return {}
 
 
 def _empty(draft: Draft, quantity: Quantity, box: Box) -> None:
@@ -148,14 +157,18 @@ def _empty(draft: Draft, quantity: Quantity, box: Box) -> None:
     elif box.source:
         if gives_the_value(box.source, quantity) and quantity.value is None:
             change_settings(draft, corrected_for_recovery=None)
+        if box.source.gave_the_value:
+            quantity.value = None
         draft.remove(box.source)
     elif box.slot == "curve":
         read_from(draft, quantity, None)
-        ReadingSettings.change(quantity, standard_addition=None)
+        if ReadingSettings.of(quantity).coefficient:
+            quantity.role, quantity.unit = Quantity.Role.FACTOR, ""
+        ReadingSettings.change(quantity, standard_addition=None, coefficient=None)
     elif box.slot == "responses":
         ReadingSettings.change(quantity, responses=None, value=None, count=None, at=None)
     elif box.slot == "steps":
-        if DilutionSettings.of(quantity).purpose in ("standard", "steps"):
+        if DilutionSettings.of(quantity).purpose == "standard":
             quantity.value = 1
         quantity.role, quantity.stock = Quantity.Role.FACTOR, None
         QuantitySettings().store_in(quantity)
@@ -178,8 +191,8 @@ def obstacle_to(draft: Draft, quantity: Quantity, pending: dict[str, Any]) -> Qu
 
 def _understand(draft: Draft, quantity: Quantity, pending: dict[str, Any]) -> Change:
     answers = Answers(pending["answers"])
-    if "old value" in answers.given:
-        answers.given.setdefault("value", "take")
+    if fault := _fault_in_a_piece(draft, quantity, pending["text"]):
+        raise fault
     change = understand(Entry(draft, quantity, pending["text"], answers))
     if change.sources and quantity.step_list:
         message = _("A dilution series has no sources of its own. Give this one another row.")
@@ -187,6 +200,24 @@ def _understand(draft: Draft, quantity: Quantity, pending: dict[str, Any]) -> Ch
     if change.value and quantity.unit:
         change.value.in_unit(quantity.unit)
     return change
+
+
+def _pieces(draft: Draft, quantity: Quantity, text: str) -> list[str]:
+    entry = Entry(draft, quantity, text, Answers({}))
+    return pieces_of(text, is_about_bias=is_about_bias(entry))
+
+
+def _fault_in_a_piece(draft: Draft, quantity: Quantity, text: str) -> Unreadable | None:
+    """Of a text with several sources. It then stays in one box, to be corrected as it was typed."""
+    pieces = _pieces(draft, quantity, text)
+    for piece in pieces if len(pieces) > 1 else []:
+        try:
+            understand(Entry(draft, quantity, piece, Answers({})))
+        except Unreadable as fault:
+            return fault
+        except (Unanswered, Invalid):  # an earlier piece may settle that
+            continue
+    return None
 
 
 def _try(draft: Draft, quantity: Quantity, pending: dict[str, Any]) -> bool:
@@ -212,6 +243,7 @@ def _apply(draft: Draft, quantity: Quantity, change: Change, text: str) -> None:
         QuantitySettings().store_in(quantity)
     for step in change.steps:
         step()
+    is_from_the_text = bool(change.value) and quantity.value is None and change.value != Amount(1)
     if change.value:
         quantity.unit = quantity.unit or change.value.unit
         quantity.value = change.value.in_unit(quantity.unit)
@@ -220,6 +252,7 @@ def _apply(draft: Draft, quantity: Quantity, change: Change, text: str) -> None:
         put_source(draft, source)
     if change.sources and change.keeps_text:
         change.sources[0].typed = text
+        change.sources[0].gave_the_value = is_from_the_text
     _settle_role(quantity, change.role)
     draft.mark_changed(quantity)
     is_listed = any(item.quantity is quantity for item in draft.checklist)

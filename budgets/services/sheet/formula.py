@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from budgets.engine.document import limits
 from budgets.engine.document.parts import equation_text
-from budgets.engine.model.expressions import Constant, Equation, tokenize
+from budgets.engine.model.expressions import FUNCTIONS, Constant, Equation, tokenize
 from budgets.engine.problems import Invalid
 from budgets.engine.units.algebra import parse_unit
 from budgets.imports.printed.amounts import Amount, is_of_kind
@@ -25,8 +25,12 @@ from budgets.services.sheet.reading import phrases
 from budgets.services.sheet.terms import make_the_recovery, unit_of_the_formula
 
 _NUMBERING = re.compile(r"(?:[…⋯·.\-]{2,}\s*|\s{2,})[(（][A-Z]?\.?[0-9.]+[)）]\s*$")
-_UNIT_ON_THE_LEFT = re.compile(r"^([^\s=＝(（\[/]+)\s*(?:[(（\[](.+)[)）\]]|/\(?(.+?)\)?)\s*[=＝]")
+_LEFT_SIDE = re.compile(
+    r"(?P<name>[^=＝]+?)\s*(?:[(（\[,](?P<note>.+?)[)）\]]?|/\(?(?P<over>.+?)\)?)?"
+)
 _UNIT_AT_THE_END = re.compile(r"[\s,，]*(?:\sin\s|[,，\s]unit:|单位[:：为]?)\s*(.+?)[.。]?$")
+_PERHAPS_A_UNIT = re.compile(r"\s*[,，]\s*([^,，]+?)[.。]?$|\s+[(（\[]([^()（）]+)[)）\]]$")
+_OF_A_SUBSTANCE = re.compile(r"(?<![\w.])([^\W\d]\w*)[(（]([A-Z][A-Za-z0-9]+)[)）]")
 _ON_RECOVERY = re.compile(r"[,，][^,，]*(?:recovery|回收率)[^,，=]*")
 
 
@@ -79,12 +83,58 @@ def _read_line(line: str) -> _Line:
     line, unit = _NUMBERING.sub("", line), None
     if match := _UNIT_AT_THE_END.search(line):
         line, unit = line[: match.start()], _unit(match[1])
-    if match := _UNIT_ON_THE_LEFT.match(line):
-        line, unit = f"{match[1]} ={line[match.end() :]}", _unit(match[2] or match[3])
+    left, equals, right = line.replace("＝", "=").partition("=")
+    match = _PERHAPS_A_UNIT.search(right)
+    # In brackets, (a/b) is a unit only where no sign joins it to the formula.
+    is_apart = match and not re.search(r"[-+*/×·÷−^(]$", right[: match.start()])
+    if match and is_apart and _is_a_unit_of_a_result(match[1] or match[2]):
+        right, unit = right[: match.start()], _unit(match[1] or match[2])
+    if equals:
+        symbol, unit_on_the_left = _read_left_side(left.strip())
+        line = f"{symbol} = {_with_plain_symbols(right.strip())}"
+        if unit is None:
+            unit = unit_on_the_left
     equation, entry = formulas.read_line(line)
     if isinstance(entry, str):
         return _Line(equation, entry, unit, is_marked=False)
     return _Line(equation, entry["as_printed"], entry["unit"], is_marked=True)
+
+
+def _read_left_side(text: str) -> tuple[str, str | None]:
+    """The symbol and unit in “X (mg/kg)”, “w/%” or “% moisture”. ρ(NO2-N) is just ρ."""
+    match = _LEFT_SIDE.fullmatch(text)
+    if match is None:
+        return text, None
+    name, note, unit = match["name"], match["note"] or match["over"], None
+    if note and _is_a_unit_of_a_result(note):
+        unit = _unit(note)
+    elif match["over"] or (note and re.search("[/%]", note)):
+        unit = _unit(note)  # which says what is wrong with it
+    if name.strip("% ") != name:
+        name, unit = name.strip("% "), "%"
+    return "_".join(name.split()), unit
+
+
+def _is_a_unit_of_a_result(text: str) -> bool:
+    """Not the K of w(K), which is potassium."""
+    try:
+        parse_unit(text.replace("％", "%"))
+    except Invalid:
+        return False
+    return not re.fullmatch(r"[A-Z][a-z]?", text.strip())
+
+
+def _with_plain_symbols(expression: str) -> str:
+    """c(HCl) as c_HCl, and an x between two terms as ×."""
+
+    def joined(match: re.Match[str]) -> str:
+        is_a_symbol_itself = len(re.findall(rf"\b{match[2]}\b(?![)）])", expression)) > 0
+        if match[1] in FUNCTIONS or is_a_symbol_itself or re.fullmatch("[A-Z][0-9]+", match[2]):
+            return match[0]
+        return f"{match[1]}_{match[2]}"
+
+    expression = _OF_A_SUBSTANCE.sub(joined, expression)
+    return re.sub(r"(?<=[\w)）\]]) [xX] (?=[\w(（\[])", " × ", expression)
 
 
 def _unit(text: str) -> str:
@@ -136,8 +186,8 @@ def _entry(draft: Draft, line: _Line, measurand: str, unit: str, answers: Answer
 
 
 def _entry_for(draft: Draft, symbol: str) -> Entry | None:
-    entry: Entry
-    for entry in draft.budget.equations:
+    model: list[Entry] = draft.budget.equations
+    for entry in model:
         if equations.defined_symbols([entry]) == [symbol]:
             return entry
     return None

@@ -75,6 +75,10 @@ def set_value(draft: Draft, quantity: Quantity, text: str, answers: Answers) -> 
         raise NotAllowed(_("The steps of the dilution give this value."))
     if not text.strip():
         quantity.value = None
+    elif quantity.curve and ReadingSettings.of(quantity).coefficient:
+        raise NotAllowed(_("The curve gives this value."))
+    elif quantity.curve and ReadingSettings.of(quantity).as_response:
+        ReadingSettings.change(quantity, responses=[_read_value(text).in_unit("")], count=None)
     elif quantity.curve:
         entry = Entry(draft, quantity, "", answers)
         amount = _read_value(text)
@@ -86,8 +90,8 @@ def set_value(draft: Draft, quantity: Quantity, text: str, answers: Answers) -> 
         _put_amount(draft, quantity, _read_value(text), answers)
     draft.mark_changed(quantity)
     for source in quantity.source_list:
-        if source.typed and boxes.states_a_value(source):
-            source.typed = ""  # it would show the old value
+        if source.gave_the_value:
+            source.typed, source.gave_the_value = "", False  # it would show the old value
             draft.mark_changed(source)
 
 

@@ -8,13 +8,14 @@ from django.utils.translation import gettext as _
 from budgets.engine.result.rounding import as_given, figure, with_unit
 from budgets.imports.numbers import shift_decimal
 from budgets.imports.printed.saying import distribution_in_words
-from budgets.models import Glassware, Quantity, Source
+from budgets.models import Glassware, Quantity, Solution, Source
 from budgets.models.choices import DilutionSettings, ItemChoices, ReadingSettings, VolumeChoices
 from budgets.reports.presentation import PresentedCurve
 from budgets.services.evaluating.draft import Draft
 from budgets.services.fields import Fields
 from budgets.services.record_kinds.registry import picked_by
 from budgets.services.sheet import conditions
+from budgets.services.sheet.reading.uses import uses_of
 
 _ALL_CONDITIONS = {"distribution", "half_range", "liquid"}
 
@@ -30,19 +31,40 @@ def source_in_words(draft: Draft, source: Source, given: list[Fields]) -> str:
     if source.typed:  # else the box itself shows these names
         parts += [_record_in_words(record) for record in records]
     if source.kind == "solution" and records:
-        parts += [str(records[0].stock), *map(str, records[0].step_list)]
+        parts = [_solution_in_words(records[0])]
         parts.append(conditions.as_text(draft, VolumeChoices.of(source), _ALL_CONDITIONS))
     else:
         parts += [_in_words(fields, source.quantity.unit, len(given) > 1) for fields in given]
     is_of_a_type = any(getattr(record, "is_type", False) for record in records)
-    if records and not is_of_a_type and ItemChoices.of(source).independent:
+    if is_of_a_type and len(uses_of(draft, records[0])) > 1:
+        parts.append(_("another item than in the other rows"))
+    elif records and not is_of_a_type and ItemChoices.of(source).independent:
         parts.append(_("independent of its other uses"))
     return " · ".join(part for part in parts if part)
 
 
+def _solution_in_words(solution: Solution) -> str:
+    stock = solution.stock
+    expanded, k = stock.as_expanded()
+    figures = f"U = {with_unit(figure(expanded, 3), stock.unit)}, k = {as_given(k)}"
+    if k == 1:
+        figures = _("standard uncertainty %s") % with_unit(figure(expanded, 3), stock.unit)
+    parts = [_joined([with_unit(as_given(stock.value), stock.unit), figures])]
+    parts += [
+        _step_in_words(step.pipette, step.volume_ml, step.flask) for step in solution.step_list
+    ]
+    return " · ".join([*parts, _("giving %s") % solution.concentration_in_words])
+
+
+def _step_in_words(pipette: Glassware, volume_ml: float | None, flask: Glassware) -> str:
+    taken = f"{as_given(volume_ml or pipette.nominal_ml)} mL (± {as_given(pipette.tolerance_ml)})"
+    return f"{taken} → {as_given(flask.nominal_ml)} mL (± {as_given(flask.tolerance_ml)})"
+
+
 def _record_in_words(record: object) -> str:
     if isinstance(record, Glassware) and record.is_type:
-        return record.description
+        size = f"{record.get_kind_display()}, {as_given(record.nominal_ml)} mL"
+        return _joined([size, record.standard])
     return str(getattr(record, "code", record))
 
 
@@ -110,12 +132,12 @@ def _data_in_words(fields: Fields, unit: str) -> list[str]:
     values = [value for group in groups for value in group]
     if fields.get("excluded") or "summaries" in fields:
         parts = [_("replicates")]
-    elif kind == "intermediate_precision":
-        parts = [_("%(n)s results on %(days)s days") % {"n": len(values), "days": len(groups)}]
     elif "groups" in fields:
-        parts = [
-            _("%(n)s results, pooled within %(m)s groups") % {"n": len(values), "m": len(groups)}
-        ]
+        words = _("%(n)s results, pooled within %(m)s groups, the first being %(first)s")
+        if kind == "intermediate_precision":
+            words = _("%(n)s results on %(m)s days, the first being %(first)s")
+        first = "/".join(map(as_given, groups[0][:6]))
+        parts = [words % {"n": len(values), "m": len(groups), "first": first}]
     elif values:
         mean = with_unit(figure(statistics.fmean(values), 7), fields.get("unit", ""))
         parts = [_("%(n)s readings, mean %(mean)s") % {"n": len(values), "mean": mean}]
@@ -137,8 +159,11 @@ def curve_in_words(quantity: Quantity, fitted: PresentedCurve | None) -> str:
     run = quantity.curve.run
     levels = {reading["x"] for reading in run.readings}
     parts = []
-    if ReadingSettings.of(quantity).standard_addition:
+    reading = ReadingSettings.of(quantity)
+    if reading.standard_addition:
         parts.append(_("standard addition"))
+    if reading.coefficient:
+        parts.append({"slope": _("slope"), "intercept": _("intercept")}[reading.coefficient])
     if levels:
         names = {"n": len(run.readings), "levels": len(levels)}
         parts.append(_("%(n)s readings of %(levels)s standards") % names)
@@ -156,6 +181,8 @@ def reading_in_words(quantity: Quantity) -> str:
         parts.append(
             _("%(n)s responses, mean %(mean)s") % {"n": len(reading.responses), "mean": mean}
         )
+        count = reading.count or len(reading.responses)
+        parts.append(_("the curve's scatter, for a mean of %s") % count)
     elif reading.value is not None:
         parts.append(_("the concentration from %s readings") % reading.count)
     if reading.is_blank:
@@ -165,17 +192,13 @@ def reading_in_words(quantity: Quantity) -> str:
 
 def steps_in_words(draft: Draft, quantity: Quantity) -> str:
     settings = DilutionSettings.of(quantity)
-    parts = []
-    for step in quantity.step_list:
-        taken = as_given(step.volume_ml or step.pipette.nominal_ml)
-        pipette = f"{taken} mL (± {as_given(step.pipette.tolerance_ml)})"
-        flask = f"{as_given(step.flask.nominal_ml)} mL (± {as_given(step.flask.tolerance_ml)})"
-        parts.append(f"{pipette} → {flask}")
+    parts = [
+        _step_in_words(step.pipette, step.volume_ml, step.flask) for step in quantity.step_list
+    ]
     purposes = {
         "sample": _("the dilution factor"),
         "concentration": _("the concentration reached"),
         "standard": _("as a factor of 1"),
-        "steps": _("as a factor of 1"),
     }
     parts += [conditions.as_text(draft, settings, _ALL_CONDITIONS), purposes[settings.purpose]]
     return " · ".join(parts)

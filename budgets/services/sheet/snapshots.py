@@ -37,7 +37,7 @@ _BUDGET_PARTS = {
     "settings": ("settings",),
 }
 _QUANTITY = ("role", "label", "unit", "claimed", "settings", "pending", "phrases")
-_SOURCE = ("kind", "figures", "typed", "phrases")
+_SOURCE = ("kind", "figures", "typed", "gave_the_value", "phrases")
 _ITEM = ("key", "label", "covers", "reason", "phrases")
 _ANSWER = ("code", "subject", "text", "size", "phrases")
 

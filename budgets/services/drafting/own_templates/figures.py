@@ -17,10 +17,10 @@ from budgets.engine.sources.kinds import AnySource
 from budgets.models import Glassware, Laboratory, Quantity, Source
 from budgets.models.choices import (
     BalanceChoices,
+    GlasswareChoices,
     QuantitySettings,
     SourceChoices,
     ToleranceChoices,
-    VolumeChoices,
 )
 from budgets.services.evaluating.draft import Draft
 from budgets.services.evaluating.plausibility import looks_like_a_factor
@@ -28,7 +28,7 @@ from budgets.services.evaluating.source_rows import sources_of
 
 # The fields of each kind of source that a template can keep.
 _ALWAYS_KEPT = {
-    "glassware": set(VolumeChoices.model_fields),
+    "glassware": set(GlasswareChoices.model_fields),
     "balance": set(BalanceChoices.model_fields),
     "instrument": set(BalanceChoices.model_fields),
     "molar_mass": {"formula"},

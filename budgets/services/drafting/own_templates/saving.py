@@ -36,6 +36,8 @@ _QUANTITY_SETTINGS = (
     "independent",
     "is_blank",
     "standard_addition",
+    "coefficient",
+    "as_response",
     *DilutionSettings.model_fields,
 )
 

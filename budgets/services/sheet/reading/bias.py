@@ -1,7 +1,6 @@
 """Evidence of bias: recoveries of spikes, or results on a reference material."""
 
 import statistics
-from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
@@ -17,12 +16,8 @@ from budgets.services.sheet.reading import figures, phrases
 from budgets.services.sheet.reading.entry import Change, Entry
 from budgets.services.sheet.terms import can_become_a_term, make_the_recovery
 
-_SYMBOLS_OF_RECOVERY = ("R", "Rec", "REC", "rec", "R_m", "f_rec", "f_R")
-
 
 def is_about_bias(entry: Entry) -> bool:
-    if entry.symbol in _SYMBOLS_OF_RECOVERY and can_be_the_recovery(entry.quantity):
-        return True
     return entry.covers == "bias" and (entry.is_factor or can_be_the_recovery(entry.quantity))
 
 
@@ -189,10 +184,7 @@ def read_mean_recovery(entry: Entry, statement: Statement) -> Change:
         size = figures.fraction_of(entry, statement.spread)
     else:  # beside a recovery, a figure in % is in percentage points
         size = float(f"{statement.spread.in_unit('%') / mean.number:.15g}")
-    # The uncertainty of the mean counts, however many determinations a routine result has.
-    entry.answers.given["averaged"] = str(statement.n or entry.answers.given.get("n", ""))
-    scatter = figures.source_of(replace(entry, text=""), statement, size, relative=True)
-    scatter.figures["covers"] = "bias"
+    scatter = figures.source_of(entry, statement, size, relative=True)
     change = Change([scatter], covers="bias")
     if corrects(entry):
         if not can_become_a_term(draft, quantity):

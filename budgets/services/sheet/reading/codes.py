@@ -13,7 +13,7 @@ from budgets.services.sheet.reading.entry import Entry
 
 _CODE = re.compile(
     r"(?<![A-Za-z0-9_./])(?:(?:GBW|GSB|BW|SRM|CRM|NIST|ERM|BCR)(?:[(（]E[)）])?"
-    r"[ -]?[A-Z]*[0-9][0-9A-Za-z-]*"
+    r"[ -]?[A-Z]*[0-9][0-9A-Za-z-]*(?![.0-9]*\s*(?:±|%|[mµun]?g\b|mol))"
     r"|[A-Z][A-Za-z]*(?:-[A-Z]+)*-?[0-9]+(?:-?[A-Za-z0-9]+)*)(?![A-Za-z0-9_.]|\s*=)"
 )
 _NO_CODE = re.compile(r"(?:ISO|JJG|ASTM|GB)[0-9-]|E288|E969|U95")  # standards, and a symbol

@@ -18,7 +18,7 @@ from budgets.models import (
     SolutionStep,
     Versioned,
 )
-from budgets.models.choices import DilutionSettings, VolumeChoices
+from budgets.models.choices import DilutionSettings, ItemChoices, VolumeChoices
 from budgets.services.sheet import conditions
 from budgets.services.sheet.questions import Question
 from budgets.services.sheet.reading import materials, volumes
@@ -34,6 +34,15 @@ def read_dilution_steps(entry: Entry, dilution: Dilution) -> Change:
     change = Change(steps=[lambda: conditions.adopt_if_first(entry.draft, stated)])
     stock = _stock(entry, rest, change.records)
     steps = _steps(entry, dilution, change.records)
+    if stock is None and entry.is_factor:
+        for step in steps:
+            taken = Amount(step.volume_ml or step.pipette.nominal_ml, "mL")
+            change.sources.append(volumes.on_a_factor(entry, step.pipette, choices, taken))
+            change.sources.append(volumes.on_a_factor(entry, step.flask, choices, None))
+        for source in change.sources:  # one item in two steps is meant to be one
+            ItemChoices.change(source, ask_if_shared=None)
+        change.value, change.keeps_text = Amount(1), False
+        return change
     if stock is None:
         return _without_stock(entry, steps, choices, change)
 
@@ -82,8 +91,10 @@ def _stock(entry: Entry, text: str, made: list[Versioned]) -> CertifiedValue | N
     quantity = entry.quantity
     if not (entry.is_factor or quantity.unit):  # a sample's dilution factor
         return None
+    if entry.is_factor and quantity.source_list:  # those are the stock's
+        return None
     options = {}
-    if not quantity.source_list and not quantity.unit:
+    if entry.is_factor:
         options[_WITHOUT_STOCK] = _("None: count the glassware alone")
     text = _("Which stock is diluted? Give its code, or what its certificate prints.")
     question = Question("stock", text, options, example="100 µg/mL, Urel = 0.8 % (k = 2)")
@@ -139,12 +150,9 @@ def _without_stock(
     if quantity.source_list or quantity.curve:
         message = _("A dilution series has no sources of its own. Remove those of %s first.")
         raise Invalid(message % quantity)
-    purpose = "steps"
-    if not entry.is_factor:
-        purpose = "sample"
-        _check_the_factor(entry, steps)
+    _check_the_factor(entry, steps)
     settings = DilutionSettings.model_validate(
-        choices.given() | {"purpose": purpose, "typed": entry.text}
+        choices.given() | {"purpose": "sample", "typed": entry.text}
     )
 
     def put_steps() -> None:

@@ -21,10 +21,12 @@ from budgets.models.choices import Choices
 from budgets.services.drafting.quantities import first_free
 from budgets.services.evaluating.draft import Draft
 from budgets.services.evaluating.plausibility import looks_like_a_factor
+from budgets.services.evaluating.recovery import can_be_the_recovery
 from budgets.services.record_kinds.registry import kind_picked_by
 from budgets.services.sheet.questions import Answers, Question, whole_number
 from budgets.services.sheet.reading import phrases
 
+_SYMBOLS_OF_RECOVERY = ("R", "Rec", "REC", "rec", "R_m", "f_rec", "f_R")
 _ANY_SOURCE: TypeAdapter[Any] = TypeAdapter(AnySource)
 
 
@@ -70,7 +72,8 @@ class Entry:
         for item in self.draft.checklist:
             if item.quantity is self.quantity and item.covers:
                 return item.covers
-        if self.mentions(phrases.RECOVERY):
+        is_divisor = self.symbol in _SYMBOLS_OF_RECOVERY and can_be_the_recovery(self.quantity)
+        if is_divisor or self.mentions(phrases.RECOVERY):
             return "bias"
         if self.is_factor and (self.mentions(phrases.PRECISION) or "rep" in self.symbol):
             return "precision"

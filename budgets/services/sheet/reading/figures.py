@@ -22,7 +22,7 @@ _NEAR_ONE = 0.02
 _FILLERS = r"(?i)\b(?:with|and|the|of|is|a|in|at)\b|[为的]$"
 
 
-def settled(entry: Entry, statement: Statement) -> Statement:
+def settled(entry: Entry, statement: Statement, *, may_be_a_step: bool = False) -> Statement:
     """The statement with all that it leaves open asked: its kind, k, distribution or n."""
     assert statement.spread or statement.points
     size = str(statement.spread)
@@ -35,7 +35,13 @@ def settled(entry: Entry, statement: Statement) -> Statement:
         }
         if statement.distribution == "normal":
             del options["rectangular"], options["triangular"]
-        meaning = entry.answers.choose("kind", _("What is ± %s?") % size, options)
+        question = _("What is ± %s?") % size
+        if may_be_a_step:
+            options["resolution"] = _("The smallest step, so the limits are half of it")
+            question = _("What is %s here?") % size
+        meaning = entry.answers.choose("kind", question, options)
+        if meaning == "resolution":
+            return replace(statement, kind="resolution")
         if meaning == "expanded":
             return replace(statement, kind="expanded", k=2)
         if meaning == "standard":
@@ -62,20 +68,66 @@ def _coverage_factor(text: str) -> float:
 def read_figure(entry: Entry, statement: Statement) -> Change:
     if statement.kind == "verification":
         raise Invalid(_("A class and e belong to a balance. Give this row a unit of mass."))
-    statement = settled(entry, statement)
+    statement = settled(entry, _with_its_per_cent(entry, statement))
     change = Change(value=entry.value_from(statement.value), covers=entry.covers)
     common = {"label": label_of(entry, statement), "dof": statement.dof}
+    common["times"] = _occurrences(entry, statement)
     if statement.points or statement.slope is not None:
         change.sources = [_by_level(entry, statement, common)]
         return change
+    if statement.is_absolute:
+        entry.answers.given["percent"] = "points"
     size, scale = _size_and_scale(entry, statement, change)
+    if statement.value and scale.get("relative") and not statement.is_relative:
+        # The report then still has the figures that the fraction came from.
+        common["label"] = f"{common['label']} ({statement.spread} / {statement.value})".strip()
     change.sources = [source_of(entry, statement, size, **common, **scale)]
     return change
+
+
+def _with_its_per_cent(entry: Entry, statement: Statement) -> Statement:
+    """In 99.7 ± 0.3 %, the sign may belong to both numbers."""
+    quantity, spread = entry.quantity, statement.spread
+    value = statement.value
+    if value is None and quantity.value is not None and not entry.is_factor:
+        value = Amount(quantity.value)
+    if not (spread and spread.is_percentage and value) or statement.is_relative:
+        return statement
+    if value.unit or quantity.unit or abs(value.number) <= 2:
+        return statement
+    if not entry.mentions(phrases.PURITY):
+        options = {"unit": _("The value is in % too"), "share": _("A per cent of the value")}
+        if entry.answers.choose("sign", _("What is %s here?") % str(spread), options) == "share":
+            return replace(statement, is_relative=True)
+    return replace(statement, value=Amount(value.number, "%"))
+
+
+def _occurrences(entry: Entry, statement: Statement) -> int | None:
+    """How often the error occurs independently, as for tare and gross. None is once."""
+    if statement.kind == "deviation" or statement.is_precision_limit:
+        return None
+    is_of_a_mass = statement.spread and is_of_kind(statement.spread.unit, "g")
+    if entry.says(phrases.TWO_READINGS):
+        return 2
+    if entry.says(phrases.ONE_READING):
+        return None
+    if not (entry.says(phrases.REPEATED) or (entry.is_factor and is_of_a_mass)):
+        return None
+    options = {"1": _("Once"), "2": _("Twice, as for tare and gross")}
+    question = Question("times", _("How often does this error occur?"), options, example="3")
+    times = entry.answers.read(question, whole_number)
+    if times == 1:
+        return None
+    return times
 
 
 def source_of(entry: Entry, statement: Statement, size: float, **common: Any) -> Source:
     """The source for a `settled` statement, with this size in place of its spread."""
     common["covers"] = entry.covers
+    if statement.is_precision_limit:
+        k = 2.8 * entry.averaged(None) ** 0.5
+        common["label"] = _("Precision limit of the standard method")
+        return entry.typed_source("expanded", U=size, k=k, **common)
     if statement.kind == "expanded":
         coverage = {"k": statement.k, "probability": statement.probability}
         return entry.typed_source("expanded", U=size, **coverage, **common)
@@ -88,12 +140,17 @@ def source_of(entry: Entry, statement: Statement, size: float, **common: Any) ->
         return entry.typed_source("standard", u=size, **common)
     n = statement.n
     if n is None:
-        question = Question("n", _("From how many readings is this s?"), example="10")
+        text = _("From how many readings is this s?")
+        question = Question("n", text, {"1": _("That is not stated")}, example="10")
         n = entry.answers.read(question, whole_number)
     common["covers"] = entry.covers or "step"
     averaged = 1  # a flask is filled once
-    if not entry.says(phrases.FILLING):
+    if entry.covers == "bias" and n > 1:  # a correction is by the mean of them all
+        averaged = n
+    elif not entry.says(phrases.FILLING):
         averaged = entry.averaged(n)
+    if n == 1:
+        return entry.typed_source("standard", u=float(f"{size / averaged**0.5:.12g}"), **common)
     return entry.typed_source("replicates", s=size, n=n, averaged=averaged, **common)
 
 
@@ -172,7 +229,7 @@ def relative_size(entry: Entry, spread: Amount, stated: Amount) -> float:
         raise Invalid(_("A level of 0 has no relative figures. Use absolute ones near zero."))
     if spread.is_percentage and _is_a_share(entry, spread, stated.number, stated.unit):
         return shift_decimal(spread.number, -2)
-    return float(f"{spread.in_unit(stated.unit or spread.unit) / abs(stated.number):.15g}")
+    return float(f"{spread.in_unit(stated.unit or spread.unit) / abs(stated.number):.6g}")
 
 
 def _is_a_share(entry: Entry, spread: Amount, value: float | None, unit: str) -> bool:
@@ -181,10 +238,7 @@ def _is_a_share(entry: Entry, spread: Amount, value: float | None, unit: str) ->
         return True
     if value is None and not unit and not entry.quantity.source_list:
         raise Invalid(_("Enter the value and its unit first: a per cent depends on them."))
-    if not unit and (value is None or abs(value) > 2):
-        options = {"share": _("A per cent of the value"), "unit": _("The value is in % too")}
-        if entry.answers.choose("percent", _("What is %s here?") % str(spread), options) == "unit":
-            raise Invalid(_("Type the per cent sign as the row's unit."))
+    if not unit and value is None:  # its readings are plain numbers, such as areas
         return True
     whole = 100 if unit else 1
     if entry.says(phrases.ABSOLUTE) or (value and abs(value / whole - 1) <= _NEAR_ONE):
@@ -224,7 +278,7 @@ def _on_a_factor(entry: Entry, spread: Amount, change: Change) -> tuple[float, d
 
     def relative_at(text: str) -> float:
         level = positive_amount(text)
-        return float(f"{spread.in_unit(level.unit or spread.unit) / level.number:.15g}")
+        return float(f"{spread.in_unit(level.unit or spread.unit) / level.number:.6g}")
 
     text = _("At which value, or mean result, was %s found?") % str(spread)
     question = Question("level", text, example=f"10 {spread.unit}".strip())

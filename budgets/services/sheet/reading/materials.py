@@ -1,5 +1,7 @@
 """A reference material as a source: one on record, or one made from its certificate."""
 
+import re
+
 from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Invalid
@@ -24,7 +26,8 @@ def make_material(
     certified = certified_value_from(statement)
     name = _("Stock of %s") % str(statement.value)
     material = ReferenceMaterial(code=code or entry.free_code(ReferenceMaterial, name, made))
-    material.name = entry.quantity.local_label[:200] or name
+    words = re.split("[,，]", statement.words)[0].strip()
+    material.name = words[:200] or entry.quantity.local_label[:200] or name
     check_record(material)
     certified.material = material
     certified.analyte = entry.draft.budget.described("analyte")[:100]

@@ -8,14 +8,12 @@ from django.utils.translation import gettext as _
 from budgets.engine.problems import Invalid
 from budgets.engine.sources.molar_mass import atoms_in
 from budgets.imports.numbers import Unreadable
-from budgets.imports.printed import vocabulary
 from budgets.imports.printed.amounts import is_of_kind, places_in, plain
-from budgets.imports.printed.lists import Table, groups_in, read_table, standards_in, unit_of
+from budgets.imports.printed.lists import Table, groups_in, standards_in, unit_of
 from budgets.imports.printed.statements import (
     Statement,
     clauses_of,
     read_statement,
-    split_statements,
     tidy,
 )
 from budgets.imports.printed.volumes import names_glassware, read_dilution, take_conditions
@@ -25,6 +23,7 @@ from budgets.services.sheet import conditions, finding
 from budgets.services.sheet.questions import Unanswered
 from budgets.services.sheet.reading import (
     bias,
+    columns,
     curves,
     dilutions,
     figures,
@@ -36,40 +35,9 @@ from budgets.services.sheet.reading import (
 )
 from budgets.services.sheet.reading.codes import record_with_code, take_code
 from budgets.services.sheet.reading.entry import Change, Entry
+from budgets.services.sheet.reading.pieces import has_figure, is_a_table_by_load
 
 LONGEST_TEXT = 20_000
-
-
-def pieces_of(text: str) -> list[str]:
-    """The text, or its statements if it has several, each of which becomes a source."""
-    try:
-        if len(text) > 2000 or read_dilution(text) or _holds_a_list(text):
-            return [text]
-    except Unreadable:
-        return [text]
-    pieces: list[str] = []
-    waiting = ""
-    for piece in split_statements(text):
-        is_only_a_temperature = not _has_figure(take_conditions(piece)[1])
-        if pieces and is_only_a_temperature:  # it belongs to the volume before it
-            pieces[-1] += f"; {piece}"
-        elif is_only_a_temperature:
-            waiting += f"{piece}; "
-        else:
-            pieces.append(waiting + piece)
-            waiting = ""
-    if len(pieces) < 2:
-        return [text]
-    return pieces
-
-
-def _has_figure(text: str) -> bool:
-    return bool(re.search(vocabulary.STARTS_A_FIGURE, text))
-
-
-def _holds_a_list(text: str) -> bool:
-    table = read_table(_split_off_figures(plain(text))[0])
-    return table is not None and len(table.numbers) > 2
 
 
 def _split_off_figures(text: str) -> tuple[str, str]:
@@ -77,7 +45,9 @@ def _split_off_figures(text: str) -> tuple[str, str]:
     data = figure = ""
     for sentence in re.split(r"(?<=[;\n])|(?<=\. )", text):
         clauses = clauses_of(sentence)
-        first = next((i for i, clause in enumerate(clauses) if _has_figure(clause)), len(clauses))
+        first = next((i for i, clause in enumerate(clauses) if has_figure(clause)), len(clauses))
+        if figure and "=" in sentence:  # its k, say
+            first = 0
         if first < 3 and first < len(clauses):  # what stands before it is the value, not a list
             first = 0
         data += "".join(clauses[:first])
@@ -94,7 +64,15 @@ def understand(entry: Entry) -> Change:
         raise Invalid(_("Its record is missing. Select another."))
     if record := record_with_code(entry, entry.text):
         return records.use_record(entry, record)
-    for reader in (_exact, _molar_mass, _dilution, _numbers, _statement):
+    for reader in (
+        _exact,
+        _molar_mass,
+        _coefficient,
+        records.read_same_item,
+        _dilution,
+        _numbers,
+        _statement,
+    ):
         if change := reader(entry):
             return change
     return records.read_name(entry) or records.read_new_name(entry)
@@ -102,7 +80,7 @@ def understand(entry: Entry) -> Change:
 
 def _exact(entry: Entry) -> Change | None:
     match = re.fullmatch(f"(?i)(.*?[0-9].*?)??{phrases.EXACT.removeprefix('(?i)')}", entry.text)
-    if match is None or _has_figure(entry.text):
+    if match is None or has_figure(entry.text):
         return None
     if entry.quantity.source_list or entry.quantity.curve:
         raise Invalid(_("A quantity that has sources is not exact. Remove them first."))
@@ -131,6 +109,19 @@ def _molar_mass(entry: Entry) -> Change | None:
     return Change([entry.typed_source("molar_mass", formula=formula)], unit="g/mol")
 
 
+def _coefficient(entry: Entry) -> Change | None:
+    """The word “slope” or “intercept”, for the curve that another row has."""
+    if re.search("[0-9]", entry.text) or not entry.says(f"{phrases.SLOPE}|{phrases.INTERCEPT[4:]}"):
+        return None
+    runs = {curve.name: curve.run for curve in entry.draft.curves}
+    if not runs:
+        raise Invalid(_("Paste the standards themselves, here or into the row of the slope."))
+    [name, *others] = runs
+    if others:
+        name = entry.answers.choose("curve", _("Which one is meant?"), {n: n for n in runs})
+    return curves.read_from_run(entry, runs[name], {})
+
+
 def _dilution(entry: Entry) -> Change | None:
     if dilution := read_dilution(entry.text):
         return dilutions.read_dilution_steps(entry, dilution)
@@ -140,17 +131,27 @@ def _dilution(entry: Entry) -> Change | None:
 def _numbers(entry: Entry) -> Change | None:
     """Readings, standards or responses."""
     fit, text = curves.take_fit(phrases.without_routine(entry.text))
-    if names_glassware(text) or _is_a_table_by_load(text):
+    if is_a_table_by_load(text) or (names_glassware(text) and "\n" not in text):
         return None
-    data, figure = _split_off_figures(text)
-    table = read_table(data)
+    if re.search(r"(?i)^[yA]\s*=.*[0-9]\s*[×*]?\s*[xcρ]\b", text):
+        raise Invalid(_("A curve's uncertainty needs its points. Paste the standards themselves."))
+    data, figure = columns.without_further_columns(entry, text), ""
+    if data == text:
+        data, figure = _split_off_figures(text)
+    else:
+        entry = replace(entry, text=f"{data}\n{entry.text}")
+    table = columns.table_in(entry, _with_ratios(entry, data))
+    if table is None and not figure and len(places_in(data)) > 3:
+        message = _("Words stand between these numbers. Give each series its own box or row.")
+        raise Unreadable(message)
     if table is None or (figure and len(table.numbers) < 2):
         return None
     if len(table.numbers) == 1 and (tidy(table.words) or not _takes_responses(entry)):
         return None
     if not figure and (change := _curve(entry, table, fit)):
         return change
-    groups, unit = groups_in(table), unit_of(table)
+    groups_in(table)  # which refuses row numbers and means
+    unit = unit_of(table)
     if bias.is_about_bias(entry):
         return bias.read_bias_data(entry, table.numbers, unit, figure)
     if figure:
@@ -162,7 +163,18 @@ def _numbers(entry: Entry) -> Change | None:
         return curves.read_responses(entry, table.numbers, unit, curve)
     if _takes_responses(entry) and not entry.draft.curves:
         return curves.read_responses(entry, table.numbers, unit, None)
-    return _replicates(entry, groups, unit)
+    return _replicates(entry, table, unit)
+
+
+def _with_ratios(entry: Entry, text: str) -> str:
+    """On a curve of ratios to an internal standard, 1205/5010 is one response."""
+    if not any("÷" in curve.run.response_label for curve in entry.draft.curves):
+        return text
+
+    def ratio(match: re.Match[str]) -> str:
+        return f"{float(match[1]) / float(match[2]):.8g}"
+
+    return re.sub(r"([0-9]+(?:\.[0-9]+)?) ?/ ?([1-9][0-9]*(?:\.[0-9]+)?)", ratio, text)
 
 
 def _takes_responses(entry: Entry) -> bool:
@@ -171,30 +183,29 @@ def _takes_responses(entry: Entry) -> bool:
         # The blank of a budget that has a curve may have just one response.
         return bool(entry.draft.curves) and quantity.value is None and not quantity.source_list
     reading = ReadingSettings.of(quantity)
-    return not (reading.responses or reading.value is not None or reading.standard_addition)
+    return not (
+        reading.responses
+        or reading.value is not None
+        or reading.standard_addition
+        or reading.coefficient
+    )
 
 
-def _replicates(entry: Entry, groups: list[list[float]], unit: str) -> Change:
+def _replicates(entry: Entry, table: Table, unit: str) -> Change:
     """Bare numbers in an empty row may also be responses that were typed before their curve."""
     quantity = entry.quantity
     is_empty = quantity.value is None and not quantity.source_list and not entry.is_factor
     may_be_responses = is_empty and not unit and not entry.draft.curves
     may_be_responses = may_be_responses and not any(is_of_kind(quantity.unit, u) for u in "gL")
     if may_be_responses and entry.answers.given.get("averaged") == "curve":
-        return curves.read_responses(entry, [x for group in groups for x in group], "", None)
+        entry.answers.given["averaged"] = str(len(table.numbers))
+        return curves.read_responses(entry, table.numbers, "", None)
     try:
-        return replicates.read_replicates(entry, groups, unit)
+        return replicates.read_replicates(entry, table, unit)
     except Unanswered as unanswered:
         if may_be_responses and unanswered.question.key == "averaged":
             unanswered.question.options["curve"] = _("They are responses: the curve comes next")
         raise
-
-
-def _is_a_table_by_load(text: str) -> bool:
-    try:
-        return bool(read_statement(text).points)
-    except Unreadable:
-        return False
 
 
 def _curve(entry: Entry, table: Table, fit: dict[str, str]) -> Change | None:
@@ -216,10 +227,13 @@ def _curve(entry: Entry, table: Table, fit: dict[str, str]) -> Change | None:
 
 def _statement(entry: Entry) -> Change | None:
     """A figure as it is printed, perhaps with the name of the item that it belongs to."""
-    code, text = take_code(entry, phrases.without_routine(entry.text))
-    has_figure = _has_figure(take_conditions(text)[1]) or _is_a_table_by_load(text)
+    text = phrases.without_routine(entry.text)
+    if entry.covers == "precision":  # where r and R are the limits of a standard method
+        text = re.sub(r"^[rR]\s*=", "repeatability limit =", text)
+    code, text = take_code(entry, re.sub(r"\b2 (?=times|read|weigh)", "two ", text))
+    gives_a_figure = has_figure(take_conditions(text)[1]) or is_a_table_by_load(text)
     if record := record_with_code(entry, code):
-        if has_figure:
+        if gives_a_figure:
             message = _(
                 "%s is on record. Type its code alone, and correct its figures on its page."
             )
@@ -230,7 +244,7 @@ def _statement(entry: Entry) -> Change | None:
         return None
     if names_glassware(text):
         return volumes.read_glassware(entry, text, code)
-    if not has_figure and (change := _temperature(entry, text) or records.read_name(entry)):
+    if not gives_a_figure and (change := _temperature(entry, text) or records.read_name(entry)):
         return change
     statement = _read_on_this_row(entry, text)
     if not statement.has_figure:
@@ -246,7 +260,8 @@ def _statement(entry: Entry) -> Change | None:
     if code and (kind := _kind_of_new_record(entry, statement, code)):
         return records.make_record(entry, kind, code, text)
     change = figures.read_figure(entry, statement)
-    if statement.kind == "resolution" and is_of_kind(entry.quantity.unit, "g"):
+    is_counted = "times" in SourceChoices.of(change.sources[0]).given()
+    if statement.kind == "resolution" and is_of_kind(entry.quantity.unit, "g") and not is_counted:
         SourceChoices.change(change.sources[0], times=instruments.occurrences_on_a_mass(entry))
     return change
 
@@ -289,16 +304,17 @@ def _temperature(entry: Entry, text: str) -> Change | None:
 
 def _bare_value(entry: Entry, statement: Statement) -> Change | None:
     """One number and no figure: the row's value, or else a figure whose kind is asked."""
-    if statement.at_least:
+    if statement.at_least or (statement.value and entry.says(phrases.PURITY)):
         return figures.read_purity(entry, statement)
-    if statement.value is None or statement.words not in ("", entry.symbol):
-        return None  # the 5009 of “GB 5009” is no value
-    quantity = entry.quantity
+    quantity, is_named = entry.quantity, statement.words not in ("", entry.symbol)
+    if statement.value is None or (is_named and not statement.value.unit):
+        return None  # the 7 of “Balance 7” is no value
     if quantity.value is None and not entry.is_factor and not quantity.source_list:
         return Change(value=statement.value)
     if statement.value.number < 0:
         raise Invalid(_("An uncertainty cannot be negative."))
-    return figures.read_figure(entry, replace(statement, value=None, spread=statement.value))
+    bare = replace(statement, value=None, spread=statement.value)
+    return figures.read_figure(entry, figures.settled(entry, bare, may_be_a_step=True))
 
 
 def _kind_of_new_record(entry: Entry, statement: Statement, code: str) -> str:

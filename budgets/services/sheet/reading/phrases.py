@@ -14,17 +14,28 @@ PRECISION = r"(?i)repeatab|reproducib|precision|whole|重复性|再现性|复现
 CURVE = r"(?i)curve|calibration|standards\b|曲线|标准系列|线性"
 STANDARD_ADDITION = r"(?i)standard additions?|标准加入"
 FILLING = r"(?i)\bfill|充满|定容重复|液面"
+END_POINT = r"(?i)end[- ]?point|\bdrop|indicator|终点|半滴|一滴|指示剂"
+PURITY = r"(?i)purity|assay|纯度"
+SLOPE = r"(?i)slope|gradient|斜率"
+INTERCEPT = r"(?i)intercept|截距"
 BLANK = r"(?i)blank|空白"
 RANGE_METHOD = r"(?i)range method|by (?:the |their )?range|极差"
 DAYS = r"(?i)one material|on (?:\w+ )?days|同一(?:样品|试样|物质).*[天日]"
 BALANCE = r"(?i)balance|\bscales?\b|天平|电子秤"
 ABSOLUTE = r"(?i)\babs(?:olute)?\b|percentage points?|绝对|百分点"
 TWO_READINGS = (
-    r"(?i)by difference|tare and gross|(?:two|2) read(?:ing)?s|[减差]量法|差减法|两次(?:称量|读数)"
+    r"(?i)by difference|tare and gross|(?:two|2) read(?:ing)?s|(?:read|weighed|counted) twice"
+    r"|[减差]量法|差减法|两次(?:称量|读数)|(?:称量|读数)两次"
 )
 ONE_READING = r"(?i)(?:single|one|1) read(?:ing)?s?\b|[单一]次(?:称量|读数)"
+# Any word of counting. Where it is not plain how often an error occurs, that is asked.
+REPEATED = (
+    r"(?i)twice|\b(?:two|three|2|3) (?:times|read|weigh)|tare and gross|by difference"
+    r"|initial and final"
+    r"|[两二三] ?次(?!测定|平行)|[减差]量法|差减法"
+)
 INDEPENDENT = r"(?i)(?<!not )independent|of its own|separate|different|(?<!不)独立|各用|(?<!不)分别"
-SAME_ITEMS = r"(?i)(?<!not )the same|(?<![不是非])同一"
+SAME_ITEMS = r"(?i)(?<!not )(?<!not the )\bsame\b|(?<![不是非])同[一上](?!样|试样|物质)"
 UNCORRECTED = (
     r"(?i)not corrected|uncorrected|no correction|[未不](?:[作做经用]|进行)?(?:回收率)?[修校]正"
 )

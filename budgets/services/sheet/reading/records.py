@@ -1,13 +1,15 @@
 """A record that was found by its name, or a name that no record has yet."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Invalid
-from budgets.imports.printed.amounts import Amount
+from budgets.imports.printed.amounts import Amount, places_in
 from budgets.imports.printed.statements import read_statement
+from budgets.imports.printed.volumes import names_glassware
 from budgets.models import CertifiedValue, Glassware, Instrument, Quantity, Revision, Run, Solution
 from budgets.models.choices import SeriesChoices
 from budgets.services.drafting.feeding import take_from_budget
@@ -15,8 +17,17 @@ from budgets.services.record_kinds.revisions import issued_result
 from budgets.services.record_kinds.runs import ReplicateRunChoices
 from budgets.services.sheet import conditions, finding
 from budgets.services.sheet.questions import Question
-from budgets.services.sheet.reading import bias, curves, dilutions, instruments, materials, volumes
+from budgets.services.sheet.reading import (
+    bias,
+    curves,
+    dilutions,
+    instruments,
+    materials,
+    phrases,
+    volumes,
+)
 from budgets.services.sheet.reading.entry import Change, Entry
+from budgets.services.sheet.reading.pieces import has_figure
 
 
 def use_record(entry: Entry, record: Any) -> Change:
@@ -110,6 +121,36 @@ def _use_series(entry: Entry, run: Run) -> Change:
     return change
 
 
+def read_same_item(entry: Entry) -> Change | None:
+    """“The same burette”, or “the same as V0”: the item that another row uses."""
+    if not entry.says(phrases.SAME_ITEMS) or has_figure(entry.text) or "→" in entry.text:
+        return None
+    kinds = ["glassware", "tolerance", "balance", "instrument"]
+    if entry.says(phrases.BALANCE):
+        kinds = ["balance"]
+    elif names_glassware(entry.text):
+        kinds = ["glassware", "tolerance"]
+    others = [
+        s for s in entry.draft.sources if s.kind in kinds and s.quantity is not entry.quantity
+    ]
+    by_symbol = {source.quantity.symbol: source for source in others}
+    if not by_symbol:
+        raise Invalid(_("No other row has such an item yet."))
+    named = [
+        s
+        for s in by_symbol
+        if re.search(rf"(?<![A-Za-z]){re.escape(s)}(?![A-Za-z0-9_])", entry.text)
+    ]
+    [symbol, *further] = named or by_symbol
+    if further:
+        options = {symbol: symbol for symbol in by_symbol}
+        symbol = entry.answers.choose("row", _("The same as in which row?"), options)
+    source = by_symbol[symbol]
+    if source.instrument:
+        return instruments.use_instrument(entry, source.instrument, Change(keeps_text=False))
+    return volumes.use_again(entry, source)
+
+
 def read_name(entry: Entry) -> Change | None:
     """The record whose name holds the text. None if there is none."""
     matches = finding.find_records(entry.draft, entry.text)[: finding.MOST_FOUND]
@@ -125,7 +166,7 @@ def read_name(entry: Entry) -> Change | None:
 def read_new_name(entry: Entry) -> Change:
     """Make a record under this name, with the least that it needs."""
     name = entry.text
-    if len(name) > 60:
+    if len(name) > 60 or "=" in name or any(place.unit for place in places_in(name)):
         raise Invalid(_("No figure was found in this text, and no record has this name."))
     options = {
         Instrument.Kind.BALANCE.value: _("A balance"),

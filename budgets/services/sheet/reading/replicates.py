@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from budgets.engine.problems import Invalid
 from budgets.engine.result.rounding import figure, with_unit
 from budgets.imports.printed.amounts import Amount, is_of_kind
+from budgets.imports.printed.lists import Table, groups_in, has_unlike_columns
 from budgets.services.sheet.reading import phrases
 from budgets.services.sheet.reading.entry import Change, Entry
 from budgets.services.sheet.terms import can_become_a_term, make_a_term, unit_of_the_formula
@@ -15,8 +16,8 @@ from budgets.services.sheet.terms import can_become_a_term, make_a_term, unit_of
 _SCALES = ("pH", "°C", "mV")
 
 
-def read_replicates(entry: Entry, rows: list[list[float]], unit: str) -> Change:
-    meaning, groups = _grouping(entry, rows)
+def read_replicates(entry: Entry, table: Table, unit: str) -> Change:
+    meaning, groups = _grouping(entry, table)
     values = [value for group in groups for value in group]
     change = Change(covers=_covers(entry, meaning, unit))
     common = _scale(entry, values, unit, meaning, change)
@@ -38,8 +39,9 @@ def read_replicates(entry: Entry, rows: list[list[float]], unit: str) -> Change:
     return change
 
 
-def _grouping(entry: Entry, rows: list[list[float]]) -> tuple[str, list[list[float]]]:
+def _grouping(entry: Entry, table: Table) -> tuple[str, list[list[float]]]:
     """What the rows are: "series", "days" or "samples". With the groups that follow from it."""
+    rows = groups_in(table)
     if len(rows) == 1 or all(len(row) == 1 for row in rows):
         return "series", rows
     options = {
@@ -53,7 +55,11 @@ def _grouping(entry: Entry, rows: list[list[float]]) -> tuple[str, list[list[flo
         options["samples"] = _("Different samples, one in each row")
         options["days by column"] = _("One material: each column is a day or a run")
         options["samples by column"] = _("Different samples, one in each column")
-    elif entry.says(phrases.DAYS):
+    if has_unlike_columns(table):
+        if not is_a_block:
+            raise Invalid(_("Within each group these differ too much to be replicates."))
+        options = {"samples by column": options["samples by column"]}
+    elif not is_a_block and entry.says(phrases.DAYS):
         return "days", rows
     meaning = entry.answers.choose("groups", _("How do these results belong together?"), options)
     if meaning.endswith(" by column"):

@@ -1,6 +1,7 @@
 """Glassware as the source of a volume: an item on record, a type, or a mere tolerance."""
 
 from dataclasses import replace
+from itertools import product
 
 from django.utils.translation import gettext as _
 
@@ -10,18 +11,19 @@ from budgets.imports.printed.amounts import Amount, is_of_kind
 from budgets.imports.printed.statements import Statement
 from budgets.imports.printed.volumes import Vessel, read_vessel
 from budgets.models import Glassware, Quantity, Source, Versioned
-from budgets.models.choices import ToleranceChoices, VolumeChoices
+from budgets.models.choices import GlasswareChoices, ItemChoices, ToleranceChoices, VolumeChoices
 from budgets.reference.tables import glassware_standards
 from budgets.services.sheet import conditions
 from budgets.services.sheet.reading import figures, phrases
 from budgets.services.sheet.reading.entry import Change, Entry, check_record
-from budgets.services.sheet.reading.uses import sharing_choices
+from budgets.services.sheet.reading.uses import sharing_choices, sharing_question
 
 _SIZES = (0.1, 0.2, 0.25, 0.5, 1, 2, 5, 10, 20, 25, 50, 100)  # of burettes and graduated pipettes
 
 
 def has_glassware(quantity: Quantity) -> bool:
-    return any(source.kind in ("glassware", "tolerance") for source in quantity.source_list)
+    kinds = ("glassware", "tolerance", "temperature")
+    return any(source.kind in kinds for source in quantity.source_list)
 
 
 def is_a_tolerance(entry: Entry, statement: Statement) -> bool:
@@ -30,7 +32,9 @@ def is_a_tolerance(entry: Entry, statement: Statement) -> bool:
     if spread is None or statement.kind not in (None, "limits") or statement.slope is not None:
         return False
     unit = quantity.unit or getattr(statement.value, "unit", "") or spread.unit
-    if not is_of_kind(unit, "mL") or has_glassware(quantity):
+    if not is_of_kind(unit, "mL") or (has_glassware(quantity) and not entry.is_factor):
+        return False
+    if entry.says(phrases.END_POINT):
         return False
     options = {
         "glassware": _("The tolerance of the glassware: add its temperature term"),
@@ -44,31 +48,42 @@ def read_glassware(entry: Entry, text: str, code: str) -> Change:
     stated, text = conditions.take_stated(text, entry.answers)
     vessel = read_vessel(text)
     statement = vessel.statement
-    if statement.has_figure and statement.kind not in (None, "limits"):
+    has_own_figure = statement.has_figure and statement.kind not in (None, "limits")
+    if has_own_figure or (statement.has_figure and entry.says(phrases.REPEATED)):
         return _with_own_uncertainty(entry, vessel, stated)
     volume, size = _volume_and_size(entry, vessel)
+    if entry.is_factor and not (vessel.kind and size):
+        return _with_own_uncertainty(entry, vessel, stated)
     choices = conditions.choices_for(entry.draft, stated)
-    change = Change(unit="mL", value=entry.value_from(volume))
+    change = Change(value=entry.value_from(volume))
     change.steps.append(lambda: conditions.adopt_if_first(entry.draft, stated))
-    if entry.is_factor:
-        raise Invalid(_("A volume needs a row of its own in the formula, or steps: 1 mL → 100 mL."))
+    measured = volume or _own_volume(entry)
 
     if not (vessel.kind and size):
-        tolerance = tolerance_in_ml(statement, volume or _own_volume(entry), entry.quantity.unit)
+        tolerance = tolerance_in_ml(statement, measured, entry.quantity.unit)
         if tolerance is None:
             raise Invalid(_("Give its size and class, or its tolerance: 25 mL burette, class A."))
         source = Source(quantity=entry.quantity, kind="tolerance")
         ToleranceChoices(**choices.given(), half_width=tolerance).store_in(source)
-        change.sources = [source]
+        change.sources, change.unit = [source], "mL"
         return change
-    measured = volume or _own_volume(entry)
     item = find_or_make(entry, vessel._replace(size=size), measured, change.records, code=code)
+    if entry.is_factor:
+        change.sources = [on_a_factor(entry, item, choices, measured)]
+        return change
     return use_glassware(entry, item, choices, change)
 
 
 def use_glassware(entry: Entry, item: Glassware, choices: VolumeChoices, change: Change) -> Change:
     unit = entry.quantity.unit
-    if entry.is_factor or (unit and not is_of_kind(unit, "mL")):
+    if entry.is_factor:
+        volume = None
+        if item.kind not in Glassware.FILLED_TO_A_MARK:
+            text = _("Which volume does it measure?")
+            volume = entry.answers.amount("volume", text, f"{as_given(item.nominal_ml)} mL")
+        change.value, change.sources = Amount(1), [on_a_factor(entry, item, choices, volume)]
+        return change
+    if unit and not is_of_kind(unit, "mL"):
         raise Invalid(_("Glassware gives a volume, and this row is none."))
     volume = change.value or _own_volume(entry)
     if volume and (fault := item.volume_fault(volume.in_unit("mL"))):
@@ -80,8 +95,55 @@ def use_glassware(entry: Entry, item: Glassware, choices: VolumeChoices, change:
     return change
 
 
+def use_again(entry: Entry, other: Source) -> Change:
+    """The glassware of another row. If its error is the same there too, it must be one item."""
+    item, change = other.glassware, Change(unit="mL", keeps_text=False)
+    if item is None:  # a mere tolerance, which is independent at each mark
+        source = Source(quantity=entry.quantity, kind=other.kind)
+        ToleranceChoices.of(other).store_in(source)
+        change.sources = [source]
+        return change
+    if item.is_type:
+        question = sharing_question(other, [other.quantity.symbol])
+        if entry.answers.choose(question.key, question.text, question.options) == "same":
+            item = _as_one_item(entry, item)
+            change.records.append(item)
+            change.steps.append(lambda: _point_at(entry, other, item))
+    change = use_glassware(entry, item, VolumeChoices.of(other), change)
+    if change.records:
+        ItemChoices.change(change.sources[0], ask_if_shared=None, independent=None)
+    return change
+
+
+def _as_one_item(entry: Entry, of_type: Glassware) -> Glassware:
+    names: tuple[str, ...] = ("kind", "nominal_ml", "standard", "accuracy_class", "tolerance_ml")
+    names += ("tolerance_confirmed", "filling_s_ml", "filling_count", "filling_limit_ml")
+    item = Glassware(**{name: getattr(of_type, name) for name in names})
+    item.code = entry.free_code(Glassware, str(item.get_kind_display()), [], numbered=True)
+    return item
+
+
+def _point_at(entry: Entry, source: Source, item: Glassware) -> None:
+    source.glassware, source.typed = item, ""
+    entry.draft.mark_changed(source)
+
+
+def on_a_factor(
+    entry: Entry, item: Glassware, choices: VolumeChoices, volume: Amount | None
+) -> Source:
+    """The item as a source of a factor of 1. With no `volume` it is filled."""
+    chosen = choices.given() | {"divides": item.kind in Glassware.CONTAINERS}
+    if volume and volume.in_unit("mL") != item.nominal_ml:
+        chosen["volume_ml"] = volume.in_unit("mL")
+        if fault := item.volume_fault(chosen["volume_ml"]):
+            raise Invalid(fault)
+    if not item.is_type:
+        chosen |= sharing_choices(entry, item)
+    return entry.picked_source("glassware", item, GlasswareChoices.model_validate(chosen))
+
+
 def _own_volume(entry: Entry) -> Amount | None:
-    if entry.quantity.value is None:
+    if entry.quantity.value is None or entry.is_factor:
         return None
     return Amount(entry.quantity.value, entry.quantity.unit or "mL")
 
@@ -102,7 +164,7 @@ def _volume_and_size(entry: Entry, vessel: Vessel) -> tuple[Amount | None, Amoun
         size = measured
     # The size of a graduated item is not what it measured. A pipette is filled unless told.
     is_filled = vessel.kind in ("pipette", "piston_pipette", "tube", "cylinder")
-    if size and measured is None and is_filled and vessel.kind != "pipette":
+    if size and measured is None and is_filled:
         volume = size
     if size is None and vessel.kind == "pipette" and not vessel.statement.has_figure:
         size = measured
@@ -124,14 +186,19 @@ def tolerance_in_ml(statement: Statement, size: Amount | None, unit: str) -> flo
 
 
 def _with_own_uncertainty(entry: Entry, vessel: Vessel, stated: dict[str, object]) -> Change:
-    """A calibrated item's U, or the scatter of its filling."""
-    statement = vessel.statement
-    if statement.value is None and vessel.kind in Glassware.FILLED_TO_A_MARK:
+    """A figure that no record of a type can hold, such as a calibrated item's U."""
+    statement, choices = vessel.statement, conditions.choices_for(entry.draft, stated)
+    if not statement.has_figure:
+        raise Invalid(_("Give its size and class, or its tolerance: 25 mL burette, class A."))
+    if statement.value is None and (entry.is_factor or vessel.kind in Glassware.FILLED_TO_A_MARK):
         statement = replace(statement, value=vessel.size)
+    if statement.kind in (None, "limits"):
+        statement = replace(statement, kind="limits", distribution=choices.distribution)
     change = figures.read_figure(entry, statement)
-    change.unit = "mL"
-    choices = conditions.choices_for(entry.draft, stated)
-    is_first = not has_glassware(entry.quantity) and statement.kind != "deviation"
+    if not entry.is_factor:
+        change.unit = "mL"
+    is_first = entry.is_factor or not has_glassware(entry.quantity)
+    is_first = is_first and statement.kind not in ("deviation", "resolution")
     if is_first and choices.temperature != "none":
         change.sources.append(conditions.temperature_source(entry.draft, entry.quantity, choices))
     return change
@@ -163,7 +230,7 @@ def find_or_make(
     if item.is_type and (known := _known_type(entry, item, tolerance, made)):
         return known
     if tolerance is None:
-        _look_up(entry, item)
+        _look_up(entry, item, made)
     else:
         item.tolerance_ml, item.tolerance_confirmed = tolerance, True
     name = f"{as_given(size)} mL {item.accuracy_class} ±{as_given(item.tolerance_ml)}"
@@ -178,6 +245,8 @@ def _kind_of(entry: Entry, vessel: Vessel, measured: Amount | None, tolerance: f
     assert vessel.size
     if vessel.kind != "pipette":
         return vessel.kind
+    if vessel.size.unit in ("µL", "µl", "uL", "ul"):
+        return Glassware.Kind.PISTON_PIPETTE
     if measured and measured.in_unit("mL") != vessel.size.in_unit("mL"):
         return Glassware.Kind.GRADUATED_PIPETTE
     if tolerance is not None:
@@ -220,36 +289,44 @@ def _known_type(
     return next(iter(fitting.values()), None)
 
 
-def _look_up(entry: Entry, item: Glassware) -> None:
+def _look_up(entry: Entry, item: Glassware, made: list[Versioned]) -> None:
     """Give the item its tolerance from the tables, asking for the class and standard if need be."""
-    found: dict[float, list[tuple[str, str]]] = {}
     classes = [item.accuracy_class]
-    if not item.accuracy_class:
+    if not item.accuracy_class and item.kind != Glassware.Kind.PISTON_PIPETTE:
         classes = [name for name, _label in Glassware.CLASSES]
-    if item.kind == Glassware.Kind.PISTON_PIPETTE:
-        classes = [""]
-    for standard in glassware_standards():
-        for accuracy_class in classes:
-            trial = Glassware(kind=item.kind, nominal_ml=item.nominal_ml)
-            trial.standard, trial.accuracy_class = standard, accuracy_class
-            if item.standard in ("", standard) and (tabulated := trial.tabulated()):
-                found.setdefault(tabulated.limit_ml, []).append((standard, accuracy_class))
+    found: dict[tuple[str, str], float] = {}
+    for standard, accuracy_class in product(glassware_standards(), classes):
+        trial = Glassware(kind=item.kind, nominal_ml=item.nominal_ml)
+        trial.standard, trial.accuracy_class = standard, accuracy_class
+        if item.standard in ("", standard) and (tabulated := trial.tabulated()):
+            found[standard, accuracy_class] = tabulated.limit_ml
     if not found:
         raise Invalid(_("The table has no such item. Give the tolerance marked on it."))
-    options = {}
-    for limit, rows in sorted(found.items()):
-        names = "; ".join(" ".join(row).strip() for row in rows)
-        options[repr(limit)] = f"± {as_given(limit)} mL ({names})"
-    [answer, *others] = options
-    if others:
+    body = _usual_standards_body(entry, made)
+    found = {key: limit for key, limit in found.items() if key[0].split()[0] == body} or found
+
+    [(standard, accuracy_class), *others] = found
+    if len(set(found.values())) > 1:
+        by_name = {" ".join(key).strip(): key for key in sorted(found, key=found.__getitem__)}
+        options = {name: f"± {as_given(found[key])} mL ({name})" for name, key in by_name.items()}
         text = _("Which tolerance is marked on it: %s?") % item.description
         answer = entry.answers.choose(f"tolerance {item.kind} {item.nominal_ml}", text, options)
-    item.tolerance_ml, item.tolerance_confirmed = float(answer), bool(others)
-    standards, classes = map(list, zip(*found[item.tolerance_ml], strict=True))
-    if len(set(standards)) == 1:  # else it is not known which of them the item was made to
-        item.standard = standards[0]
-    if len(set(classes)) == 1:
-        item.accuracy_class = classes[0]
+        (standard, accuracy_class), others = by_name[answer], []
+        item.tolerance_confirmed = True
+    item.tolerance_ml = found[standard, accuracy_class]
+    if not others:  # else it is not known which of them the item was made to
+        item.standard, item.accuracy_class = standard, accuracy_class
+
+
+def _usual_standards_body(entry: Entry, made: list[Versioned]) -> str:
+    """ISO, ASTM or JJG, if all the laboratory's glassware that names a standard is to that one."""
+    standards = set(Glassware.objects.filter(retired=False).values_list("standard", flat=True))
+    for record in [*entry.draft.new_records, *made]:
+        standards.add(getattr(record, "standard", ""))
+    bodies = {standard.split()[0] for standard in standards if standard.strip()}
+    if len(bodies) == 1:
+        return bodies.pop()
+    return ""
 
 
 def says_same_items(entry: Entry) -> bool:
