@@ -1,8 +1,10 @@
 """The rows of the sheet, as the texts that their cells show."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from django.utils.translation import gettext as _
 
@@ -15,10 +17,13 @@ from budgets.services.drafting.feeding import movable_feeds
 from budgets.services.evaluating import equations
 from budgets.services.evaluating.evaluation import Evaluation
 from budgets.services.fields import Fields
+from budgets.services.record_kinds.registry import picked_by
 from budgets.services.sheet import boxes, rows, saying
 from budgets.services.sheet.questions import Question
 from budgets.services.sheet.reading.uses import sharing_question
 from budgets.views.cards import source_name
+
+_INSIDE_A_FIGURE = re.compile(r"(?<=[±=×]) |(?<=[0-9]) (?=\S{1,6}(?:[ ,，]|$))")
 
 
 @dataclass
@@ -26,11 +31,21 @@ class ShownBox:
     slot: str
     text: str = ""
     hint: str = ""  # in an empty box
-    said: str = ""
+    # Wording takes time, so it waits until the row is drawn. It depends on `basis` alone.
+    say: Callable[[], str] = field(default=str, repr=False)
+    basis: object = None
     fault: str = ""
     question: Question | None = None
     cell: str = "from"  # to which the question's answer is sent
     answers: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def said(self) -> str:
+        """What was understood. A figure stays on one line with its sign and its unit."""
+        return _INSIDE_A_FIGURE.sub("\xa0", self.say())
+
+    def set_words(self, words: str) -> None:
+        self.say, self.basis = lambda: words, words
 
 
 @dataclass
@@ -85,6 +100,7 @@ class _Rows:
             self.gaps[id(gap.row)].append(gap.message)
         budget = self.draft.budget
         self.used = {*equations.used_symbols(budget.equations), budget.measurand}
+        self.uses = Counter((type(r), r.pk) for s in self.draft.sources for r in picked_by(s))
         self.movable = [source for source, _current in movable_feeds(self.draft)]
 
     def shown(self, quantity: Quantity) -> ShownRow:
@@ -130,14 +146,12 @@ class _Rows:
             self._describe_source(shown, box.source)
         elif box.slot == "curve":
             assert isinstance(quantity.curve, Curve)
-            shown.said = saying.curve_in_words(quantity, self.curves.get(quantity.curve.name))
+            shown.set_words(saying.curve_in_words(quantity, self.curves.get(quantity.curve.name)))
             shown.fault = " ".join(self.gaps[id(quantity.curve)])
         elif box.slot == "responses":
-            shown.said = saying.reading_in_words(quantity)
+            shown.set_words(saying.reading_in_words(quantity))
         elif box.slot == "steps":
-            shown.said = saying.steps_in_words(self.draft, quantity)
-        # A figure stays on one line with its sign and its unit.
-        shown.said = re.sub(r"(?<=[±=×]) |(?<=[0-9]) (?=\S{1,6}(?:[ ,，]|$))", "\xa0", shown.said)
+            shown.set_words(saying.steps_in_words(self.draft, quantity))
         return shown
 
     def _describe_source(self, shown: ShownBox, source: Source) -> None:
@@ -148,7 +162,12 @@ class _Rows:
         else:
             shown.fault = " ".join(self.gaps[id(source)])
         if not shown.fault or source in self.movable:
-            shown.said = saying.source_in_words(self.draft, source, self.given[id(source)])
+            given, records = self.given[id(source)], picked_by(source)
+            shown.say = lambda: saying.source_in_words(self.draft, source, given)
+            uses = [self.uses[type(record), record.pk] > 1 for record in records]
+            # Another budget's whole document would be slow to compare, and its name stands for it.
+            figures = [fields.get("name", fields) for fields in given]
+            shown.basis = figures, source.figures, uses
 
 
 def _hint(quantity: Quantity, slots: list[str]) -> str:

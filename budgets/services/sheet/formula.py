@@ -2,15 +2,13 @@
 
 import math
 import re
-from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
 from budgets.engine.document import limits
 from budgets.engine.document.parts import equation_text
-from budgets.engine.model.expressions import FUNCTIONS, Constant, Equation, tokenize
+from budgets.engine.model.expressions import Constant, tokenize
 from budgets.engine.problems import Invalid
-from budgets.engine.units.algebra import parse_unit
 from budgets.imports.printed.amounts import Amount, is_of_kind
 from budgets.models import ChecklistItem
 from budgets.models.choices import BudgetSettings
@@ -22,23 +20,10 @@ from budgets.services.refusals import NotAllowed
 from budgets.services.sheet import rows
 from budgets.services.sheet.questions import Answers, Question
 from budgets.services.sheet.reading import phrases
+from budgets.services.sheet.reading.formula_lines import FormulaLine, read_lines, read_unit
 from budgets.services.sheet.terms import make_the_recovery, unit_of_the_formula
 
-_NUMBERING = re.compile(r"(?:[…⋯·.\-]{2,}\s*|\s{2,})[(（][A-Z]?\.?[0-9.]+[)）]\s*$")
-_LEFT_SIDE = re.compile(
-    r"(?P<name>[^=＝]+?)\s*(?:[(（\[,](?P<note>.+?)[)）\]]?|/\(?(?P<over>.+?)\)?)?"
-)
-_UNIT_AT_THE_END = re.compile(r"[\s,，]*(?:\sin\s|[,，\s]unit:|单位[:：为]?)\s*(.+?)[.。]?$")
-_PERHAPS_A_UNIT = re.compile(r"\s*[,，]\s*([^,，]+?)[.。]?$|\s+[(（\[]([^()（）]+)[)）\]]$")
-_OF_A_SUBSTANCE = re.compile(r"(?<![\w.])([^\W\d]\w*)[(（]([A-Z][A-Za-z0-9]+)[)）]")
 _ON_RECOVERY = re.compile(r"[,，][^,，]*(?:recovery|回收率)[^,，=]*")
-
-
-class _Line(NamedTuple):
-    equation: Equation
-    text: str
-    unit: str | None  # as the line states it
-    is_marked: bool  # as printed, by a semicolon and its unit
 
 
 def set_formula(draft: Draft, text: str, answers: Answers) -> None:
@@ -46,7 +31,7 @@ def set_formula(draft: Draft, text: str, answers: Answers) -> None:
     if len(text) > limits.EQUATION_CHARACTERS:
         raise NotAllowed(_("This text is longer than %s characters.") % limits.EQUATION_CHARACTERS)
     on_recovery = _ON_RECOVERY.search(text)
-    lines = _read_lines(_ON_RECOVERY.sub("", text), budget.measurand)
+    lines = read_lines(_ON_RECOVERY.sub("", text), budget.measurand)
     measurand = _measurand(draft, lines, answers)
     unit = budget.unit
     for line in lines:
@@ -62,86 +47,7 @@ def set_formula(draft: Draft, text: str, answers: Answers) -> None:
         _state_recovery(draft, on_recovery[0])
 
 
-def _read_lines(text: str, measurand: str) -> list[_Line]:
-    lines = []
-    typed = [line.strip() for line in text.splitlines() if line.strip()]
-    for number, line in enumerate(typed, 1):
-        if len(typed) == 1 and not re.search("[=＝]", line):
-            line = f"{measurand} = {line}"
-        try:
-            lines.append(_read_line(line))
-        except Invalid as fault:
-            if len(typed) == 1:
-                raise
-            message = _("Line %(line)s: %(fault)s") % {"line": number, "fault": fault.message}
-            raise Invalid(message) from None
-    return lines
-
-
-def _read_line(line: str) -> _Line:
-    """Standards name the unit on the left, or after the formula, and number the line."""
-    line, unit = _NUMBERING.sub("", line), None
-    if match := _UNIT_AT_THE_END.search(line):
-        line, unit = line[: match.start()], _unit(match[1])
-    left, equals, right = line.replace("＝", "=").partition("=")
-    match = _PERHAPS_A_UNIT.search(right)
-    # In brackets, (a/b) is a unit only where no sign joins it to the formula.
-    is_apart = match and not re.search(r"[-+*/×·÷−^(]$", right[: match.start()])
-    if match and is_apart and _is_a_unit_of_a_result(match[1] or match[2]):
-        right, unit = right[: match.start()], _unit(match[1] or match[2])
-    if equals:
-        symbol, unit_on_the_left = _read_left_side(left.strip())
-        line = f"{symbol} = {_with_plain_symbols(right.strip())}"
-        if unit is None:
-            unit = unit_on_the_left
-    equation, entry = formulas.read_line(line)
-    if isinstance(entry, str):
-        return _Line(equation, entry, unit, is_marked=False)
-    return _Line(equation, entry["as_printed"], entry["unit"], is_marked=True)
-
-
-def _read_left_side(text: str) -> tuple[str, str | None]:
-    """The symbol and unit in “X (mg/kg)”, “w/%” or “% moisture”. ρ(NO2-N) is just ρ."""
-    match = _LEFT_SIDE.fullmatch(text)
-    if match is None:
-        return text, None
-    name, note, unit = match["name"], match["note"] or match["over"], None
-    if note and _is_a_unit_of_a_result(note):
-        unit = _unit(note)
-    elif match["over"] or (note and re.search("[/%]", note)):
-        unit = _unit(note)  # which says what is wrong with it
-    if name.strip("% ") != name:
-        name, unit = name.strip("% "), "%"
-    return "_".join(name.split()), unit
-
-
-def _is_a_unit_of_a_result(text: str) -> bool:
-    """Not the K of w(K), which is potassium."""
-    try:
-        parse_unit(text.replace("％", "%"))
-    except Invalid:
-        return False
-    return not re.fullmatch(r"[A-Z][a-z]?", text.strip())
-
-
-def _with_plain_symbols(expression: str) -> str:
-    """c(HCl) as c_HCl, and an x between two terms as ×."""
-
-    def joined(match: re.Match[str]) -> str:
-        is_a_symbol_itself = len(re.findall(rf"\b{match[2]}\b(?![)）])", expression)) > 0
-        if match[1] in FUNCTIONS or is_a_symbol_itself or re.fullmatch("[A-Z][0-9]+", match[2]):
-            return match[0]
-        return f"{match[1]}_{match[2]}"
-
-    expression = _OF_A_SUBSTANCE.sub(joined, expression)
-    return re.sub(r"(?<=[\w)）\]]) [xX] (?=[\w(（\[])", " × ", expression)
-
-
-def _unit(text: str) -> str:
-    return parse_unit(text.replace("％", "%")).text
-
-
-def _measurand(draft: Draft, lines: list[_Line], answers: Answers) -> str:
+def _measurand(draft: Draft, lines: list[FormulaLine], answers: Answers) -> str:
     measurand = draft.budget.measurand
     candidates = formulas.unused_results([line.equation for line in lines])
     is_a_row = any(q.symbol == measurand and not rows.is_blank(q) for q in draft.quantities)
@@ -158,10 +64,10 @@ def _measurand(draft: Draft, lines: list[_Line], answers: Answers) -> str:
 def _ask_for_a_unit(symbol: str, answers: Answers) -> str:
     text = _("In which unit does the formula give %s?") % symbol
     options = {"%": "%", "mg/kg": "mg/kg", "mg/L": "mg/L", "1": _("It is a pure number")}
-    return answers.read(Question(f"unit of {symbol}", text, options, "g/100 g"), _unit)
+    return answers.read(Question(f"unit of {symbol}", text, options, "g/100 g"), read_unit)
 
 
-def _unit_of_the_result(draft: Draft, line: _Line, answers: Answers) -> str:
+def _unit_of_the_result(draft: Draft, line: FormulaLine, answers: Answers) -> str:
     if line.unit is not None:
         return line.unit
     if draft.budget.unit or draft.budget.equations:
@@ -169,7 +75,7 @@ def _unit_of_the_result(draft: Draft, line: _Line, answers: Answers) -> str:
     return _ask_for_a_unit(line.equation.symbol, answers)
 
 
-def _entry(draft: Draft, line: _Line, measurand: str, unit: str, answers: Answers) -> Entry:
+def _entry(draft: Draft, line: FormulaLine, measurand: str, unit: str, answers: Answers) -> Entry:
     symbol = line.equation.symbol
     old = _entry_for(draft, symbol)
     if symbol == measurand:
@@ -193,7 +99,7 @@ def _entry_for(draft: Draft, symbol: str) -> Entry | None:
     return None
 
 
-def _is_printed(line: _Line, old: Entry | None, answers: Answers) -> bool:
+def _is_printed(line: FormulaLine, old: Entry | None, answers: Answers) -> bool:
     """Whether each value enters the line as the bare number in its own unit."""
     numbers = formulas.possible_conversions(line.equation)
     if not numbers:
@@ -289,7 +195,7 @@ def _state_recovery(draft: Draft, words: str) -> None:
 
 def set_unit(draft: Draft, text: str, answers: Answers) -> None:
     """The unit in which the result is reported."""
-    budget, unit = draft.budget, _unit(text)
+    budget, unit = draft.budget, read_unit(text)
     printed = _entry_for(draft, budget.measurand)
     if isinstance(printed, dict):
         given = printed["unit"]

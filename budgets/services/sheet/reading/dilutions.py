@@ -21,7 +21,7 @@ from budgets.models import (
 from budgets.models.choices import DilutionSettings, ItemChoices, VolumeChoices
 from budgets.services.sheet import conditions
 from budgets.services.sheet.questions import Question
-from budgets.services.sheet.reading import materials, volumes
+from budgets.services.sheet.reading import glassware, materials, volumes
 from budgets.services.sheet.reading.codes import record_with_code, take_code
 from budgets.services.sheet.reading.entry import Change, Entry, check_record
 
@@ -112,7 +112,7 @@ def _steps(entry: Entry, dilution: Dilution, made: list[Versioned]) -> list[Dilu
         if key not in items:
             is_one_item = are_reused and keys.count(key) > 1
             measured = vessel.statement.value
-            items[key] = volumes.find_or_make(
+            items[key] = glassware.find_or_make(
                 entry, vessel, measured, made, is_one_item=is_one_item
             )
 

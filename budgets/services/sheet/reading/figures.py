@@ -35,11 +35,11 @@ def settled(entry: Entry, statement: Statement, *, may_be_a_step: bool = False) 
         }
         if statement.distribution == "normal":
             del options["rectangular"], options["triangular"]
-        question = _("What is ± %s?") % size
+        text = _("What is ± %s?") % size
         if may_be_a_step:
             options["resolution"] = _("The smallest step, so the limits are half of it")
-            question = _("What is %s here?") % size
-        meaning = entry.answers.choose("kind", question, options)
+            text = _("What is %s here?") % size
+        meaning = entry.answers.choose("kind", text, options)
         if meaning == "resolution":
             return replace(statement, kind="resolution")
         if meaning == "expanded":
