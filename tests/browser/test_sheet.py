@@ -98,6 +98,26 @@ def test_nothing_typed_is_lost_to_a_fault_a_colleague_or_the_network(at_bench, w
     at_bench.expect_statement("(12.0 ±")
 
 
+def test_the_last_entry_counts_when_answers_are_slow(at_bench, web):
+    stored, page = Sheet.new(web, "y = a in 1"), at_bench.page
+    stored.fill("a", "2", "u = 0.1")
+    at_bench.go(url("budget", stored.budget))
+    sheet, held = SheetPage(at_bench), []
+    page.route("**/sheet/edit/", lambda route: held.append(route), times=1)
+    for text in ("3", "4", "3", "2"):
+        sheet.cell("a", "value").fill(text)
+        sheet.cell("a", "value").press("Enter")
+    held[0].continue_()
+    sheet.wait()
+    at_bench.expect_statement("(2.00 ±")
+
+    page.route("**/sheet/edit/", lambda route: route.fulfill(status=400), times=1)
+    sheet.type(sheet.cell("a", "value"), "7")
+    expect(page.locator("#state")).to_have_text("Not saved")
+    sheet.cell("a", "value").press("Enter")
+    at_bench.expect_statement("(7.00 ±")
+
+
 def test_forty_rows_with_long_chinese_labels_fit_and_pass_axe_also_in_error(at_bench, web):
     symbols = [f"V_移取{number}" for number in range(40)]
     setup = Sheet.new(web, f"y = {' + '.join(symbols)} in mL")

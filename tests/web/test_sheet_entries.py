@@ -265,7 +265,8 @@ def test_records_are_made_once_and_found_again(web):
     assert sheet.result.u == pytest.approx(sqrt(2) * hypot(0.001 / R6, 0.75 * WARM))
 
     sheet.edit("volumes", "volumes", "rectangular, no temperature term")
-    assert sheet.result.u == pytest.approx(sqrt(2) * 0.001 / R3)
+    # V keeps what its own box states.
+    assert sheet.result.u == pytest.approx(hypot(0.001 / R6, 0.75 * WARM, 0.001 / R3))
     found = web.get(f"/budgets/{sheet.budget.pk}/sheet/find/?text=25 fl").json()["matches"]
     assert found[0]["text"] == "25 mL volumetric flask, class A"
 

@@ -67,6 +67,7 @@ def plain(text: str) -> str:
     text = "".join(pieces).replace("\r\n", "\n").replace("\r", "\n").replace("。", ";")
     text = re.sub(r"\+\s*/\s*-|\+-|士(?=\s*[0-9])", "±", text)
     text = re.sub(r"-+>|=>|⟶|➔", "→", text)
+    text = re.sub(" {20,}", "  ", text)  # the patterns are slow on long runs of spaces
     return text.replace("μ", "µ").strip()
 
 

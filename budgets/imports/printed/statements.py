@@ -73,6 +73,10 @@ class _Text:
         text = re.sub(rf"(\+[^+,;]*[0-9⁰¹²³⁴-⁹%])\s*(?={_LEVEL}\s*(?:[,，;()]|$))", r"\1·", text)
         text = re.sub(r"%\s*(?=F\.?S|rdg|RSD|rel)", "% ", text)
         places = places_in(text)
+        for place in places:
+            if upper := re.match(r"-[0-9.]+", text[place.end :]):
+                message = _("If “%s” is a range, give its middle ± half its width.")
+                raise Unreadable(message % (text[place.start : place.end] + upper[0]))
         self.amounts = [amount_at(text, place) for place in places]
         for index, place in reversed(list(enumerate(places))):
             mark = chr(_FIRST_MARK + index)

@@ -59,6 +59,12 @@ _ARROW = re.compile(
     r"→|\b(?:(?:made up|diluted) )?(?:to|into)\b"
     r"|(?:稀释|定容|转?移取?)[至到于入]|(?<=[Ll)）管])置?[于至到]"
 )
+_THEN = re.compile(r"\b(?:and )?then\b|然后|再")
+_FURTHER_STEP = re.compile(
+    r"(?i)\bagain\b|\brepeat(?:ed)?\b|(?:once|twice|times?) more|fold\b|further|likewise"
+    r"|same way|second dilution|another|倍|一次(?!性)|同法|重复(?!性)|继续稀释"
+)
+_TO_THE_MARK = re.compile(r"(?i)to (?:the )?(?:mark|volume)|刻度|标线|定容")
 
 
 @dataclass
@@ -152,11 +158,11 @@ def _take_size(before: str, after: str) -> tuple[Amount | None, str, str]:
 
 def read_dilution(text: str) -> Dilution | None:
     """Steps such as “1 mL (±0.007) → 100 mL (±0.10), twice”. None if the text has none."""
-    text = re.sub(r"\b(?:and )?then\b|然后|再", ";", plain(text))
+    text = plain(text)
     steps: list[Step] = []
     rest = ""
     times = 1
-    for clause in clauses_of(text):
+    for clause in clauses_of(_THEN.sub(";", text)):
         for count, pattern in _TIMES.items():
             if match := re.search(pattern, clause):
                 times, clause = count, _without(match)
@@ -173,11 +179,24 @@ def read_dilution(text: str) -> Dilution | None:
             rest += clause
     if not steps:
         return None
+    if _has_a_step_in_words(text):
+        raise Unreadable(_("Write each step by itself: 1 mL → 100 mL; 5 mL → 50 mL."))
     if len(steps) == 1:
         steps *= times
     elif times not in (1, len(steps)):
         raise Unreadable(_("It is not clear which step is repeated. Write out each one."))
     return Dilution(_with_common_class(steps, rest), _CLASS.sub(" ", rest))
+
+
+def _has_a_step_in_words(text: str) -> bool:
+    """Such as “then diluted tenfold”, which names no glassware and must not be passed over."""
+    if _FURTHER_STEP.search(_ARROW.split(text, maxsplit=1)[-1]):
+        return True
+    for part in _THEN.split(text)[1:]:
+        is_a_dilution = re.search(r"(?i)dilut|twice|times|稀释|次", part)
+        if is_a_dilution and not (_holds_a_volume(part) or _TO_THE_MARK.search(part)):
+            return True
+    return False
 
 
 def _holds_a_volume(text: str) -> bool:

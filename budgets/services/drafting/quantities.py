@@ -254,7 +254,7 @@ def dismiss_usual_source(draft: Draft, edited: ChecklistItem) -> None:
     quantity = item.quantity
     if quantity is None:
         return
-    if quantity.source_list:
+    if quantity.source_list or quantity.pending or quantity.curve or quantity.step_list:
         raise NotAllowed(
             _("%s already has sources. Remove that quantity first to leave this out.") % quantity
         )

@@ -2,7 +2,7 @@
 
 import json
 
-from budgets.models import Source
+from budgets.models import Quantity, Source
 from budgets.services.evaluating.evaluation import Evaluation, describe
 from budgets.services.refusals import NotAllowed
 
@@ -13,6 +13,8 @@ def export_document(evaluation: Evaluation) -> bytes:
     for gap in evaluation.gaps:
         if gap.blocks and isinstance(gap.row, Source):  # the document would lack this source
             raise NotAllowed(gap.message)
+        if isinstance(gap.row, Quantity) and gap.row.pending:
+            raise NotAllowed(f"{gap.row.symbol}: {gap.message}")
     lacking = [describe(gap.row)[:500] for gap in evaluation.gaps if not gap.blocks]
     if undecided := lacking + evaluation.undecided:
         document = document | {"undecided": undecided}

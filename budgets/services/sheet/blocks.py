@@ -43,21 +43,22 @@ def paste(
     """
     if len(text) > 50 * LONGEST_TEXT:
         raise NotAllowed(_("This is too long for a cell. Enter it as a run, and find it here."))
-    table = [[cell.strip() for cell in row] for row in csv.reader(io.StringIO(text), "excel-tab")]
-    while table and not any(table[-1]):
-        table.pop()
+    table = _cells_of(text)
     symbols = rows.symbols_in_order(draft)
     columns = _columns_named(table)
     if columns:
         table = table[1:]
     known = [row for row in table if row and row[0] in symbols]
-    if known and (len(known) > 1 or len(table) == 1 or "symbol" in columns) and len(known[0]) > 1:
+    if "symbol" in columns:
+        columns, *table = _symbol_first([columns, *table], columns.index("symbol"))
+        cells = _by_symbol(table, columns, symbols, column)
+    elif not columns and known and (len(known) > 1 or len(table) == 1) and len(known[0]) > 1:
         cells = _by_symbol(table, columns, symbols, column)
     elif _is_for_one_row(text, table, column, symbol, answers):
         claim(symbol)
         box = boxes.NEW
         if column == "from":
-            box = slot
+            box = boxes.present_slot(draft, rows.row_of(draft, symbol), slot, answers)
         boxes.type_into(draft, rows.row_of(draft, symbol), box, text, {})
         return
     else:
@@ -67,6 +68,22 @@ def paste(
     for row_symbol, texts in cells.items():
         claim(row_symbol)
         _fill(draft, row_symbol, texts, answers)
+
+
+def _cells_of(text: str) -> list[list[str]]:
+    lines = csv.reader(io.StringIO(text, newline=None), "excel-tab", strict=True)
+    try:
+        table = [[cell.strip() for cell in row] for row in lines]
+    except csv.Error:
+        message = _("Line %s of the block has a stray quotation mark, or a cell that is too long.")
+        raise NotAllowed(message % lines.line_num) from None
+    while table and not any(table[-1]):
+        table.pop()
+    return table
+
+
+def _symbol_first(table: list[list[str]], index: int) -> list[list[str]]:
+    return [["".join(row[index : index + 1]), *row[:index], *row[index + 1 :]] for row in table]
 
 
 def _columns_named(table: list[list[str]]) -> list[str]:
@@ -82,6 +99,10 @@ def _columns_named(table: list[list[str]]) -> list[str]:
     if "" in names:
         message = _("It is not clear what the column “%s” holds. Leave it out.")
         raise NotAllowed(message % table[0][names.index("")][:40])
+    for index, name in enumerate(names):
+        if name != "from" and name in names[:index]:
+            message = _("The column “%s” says the same as an earlier one. Leave one out.")
+            raise NotAllowed(message % table[0][index][:40])
     return names
 
 
@@ -100,7 +121,22 @@ def _by_symbol(
             columns.remove("label")
         if pasted_at == "from" and max(map(len, table)) == 2:
             columns = ["symbol", "from"]
-    return {row[0]: _named(row[1:], columns[1:]) for row in table}
+    by_symbol: dict[str, dict[str, str]] = {}
+    for symbol, *cells in table:
+        texts = by_symbol.setdefault(symbol, {})
+        for name, text in _named(cells, columns[1:]).items():
+            if name != "from" and text and texts.get(name, "") not in ("", text):
+                raise NotAllowed(_("The block has two lines for %s that disagree.") % symbol)
+            _add_cell(texts, name, text)
+    return by_symbol
+
+
+def _add_cell(texts: dict[str, str], column: str, text: str) -> None:
+    """Several cells for a row's “From” are several sources."""
+    if column == "from" and text and texts.get(column):
+        texts[column] += f"; {text}"
+    else:
+        texts[column] = texts.get(column) or text
 
 
 def _by_position(
@@ -115,7 +151,9 @@ def _by_position(
 
 def _named(cells: list[str], columns: list[str]) -> dict[str, str]:
     """Cells beyond the last column are further sources, or further readings."""
-    named = dict(zip(columns, cells, strict=False))
+    named: dict[str, str] = {}
+    for column, cell in zip(columns, cells, strict=False):
+        _add_cell(named, column, cell)
     if further := [cell for cell in cells[len(columns) :] if cell]:
         if columns[-1] != "from":
             raise NotAllowed(_("The block has more columns than its heading names."))

@@ -52,12 +52,39 @@ def boxes_of(draft: Draft, quantity: Quantity) -> list[Box]:
     if quantity.role == Quantity.Role.OTHER and not boxes and not quantity.pending:
         boxes.append(Box("exact", _("exact")))
     for pending in quantity.pending:
-        boxes.append(Box(_slot_of(pending), pending["text"], pending=pending))
+        slot = f"pending-{zlib.crc32(pending['text'].encode())}"
+        if alike := sum(box.slot.startswith(slot) for box in boxes):
+            slot += f"-{alike}"
+        boxes.append(Box(slot, pending["text"], pending=pending))
     return boxes
 
 
-def _slot_of(pending: dict[str, Any]) -> str:
-    return f"pending-{zlib.crc32(pending['text'].encode())}"
+def present_slot(draft: Draft, quantity: Quantity, slot: str, answers: Answers) -> str:
+    """If the box that was typed into has gone, its successor must not be counted as well."""
+    options = {box.slot: _("In place of “%s”") % box.text[:60] for box in boxes_of(draft, quantity)}
+    if not options or slot in (*options, NEW, ""):
+        return slot
+    options[NEW] = _("In a further box")
+    text = _("This box has been changed meanwhile. Where does your text go?")
+    return answers.choose("box", text, options)
+
+
+def slot_of_the_value(draft: Draft, quantity: Quantity) -> str:
+    """The box whose text gave the row its value, or else a new one."""
+    for box in boxes_of(draft, quantity):
+        if box.source and box.source.gave_the_value:
+            return box.slot
+        if box.pending and box.pending["answers"].get("value") == "take":
+            return box.slot
+    return NEW
+
+
+def forget_the_typed_value(draft: Draft, quantity: Quantity) -> None:
+    """After a change of the value. The text that gave it would go on showing the old one."""
+    for source in quantity.source_list:
+        if source.gave_the_value:
+            source.typed, source.gave_the_value = "", False
+            draft.mark_changed(source)
 
 
 def _curve_as_text(curve: Curve, *, in_full: bool) -> str:
@@ -115,7 +142,7 @@ def type_into(
             pieces = _pieces(draft, quantity, text)
         for piece in pieces:
             pending = {"text": piece, "answers": answers}
-            if not _try(draft, quantity, pending) and not _is_pending(quantity, piece):
+            if not _try(draft, quantity, pending):
                 quantity.pending = [*quantity.pending[:place], pending, *quantity.pending[place:]]
                 place += 1
     if len(quantity.pending) > _MOST_PENDING:
@@ -131,10 +158,6 @@ def _on_one_line(text: str) -> str:
     if re.fullmatch(r"(?:[0-9]+(?:\.[0-9]+)?%?\n)+[0-9]+(?:\.[0-9]+)?%?", text):
         return text.replace("\n", ", ")
     return text
-
-
-def _is_pending(quantity: Quantity, text: str) -> bool:
-    return any(pending["text"] == text for pending in quantity.pending)
 
 
 def _refuse_a_source_in_place_of_a_curve(quantity: Quantity, text: str) -> None:
@@ -153,7 +176,7 @@ def _answers_from(box: Box) -> dict[str, str]:
 
 def _empty(draft: Draft, quantity: Quantity, box: Box) -> None:
     if box.pending:
-        quantity.pending = [other for other in quantity.pending if other != box.pending]
+        quantity.pending = [other for other in quantity.pending if other is not box.pending]
     elif box.source:
         if gives_the_value(box.source, quantity) and quantity.value is None:
             change_settings(draft, corrected_for_recovery=None)
@@ -226,7 +249,7 @@ def _try(draft: Draft, quantity: Quantity, pending: dict[str, Any]) -> bool:
         change = _understand(draft, quantity, pending)
     except (Unanswered, Unreadable, Invalid):
         return False
-    _apply(draft, quantity, change, pending["text"])
+    _apply(draft, quantity, change, pending)
     return True
 
 
@@ -234,24 +257,27 @@ def settle_pending(draft: Draft, quantity: Quantity) -> None:
     """Use the row's pending texts that an edit has made usable, as its unit may."""
     for pending in list(quantity.pending):
         if _try(draft, quantity, pending):
-            quantity.pending = [other for other in quantity.pending if other != pending]
+            quantity.pending = [other for other in quantity.pending if other is not pending]
 
 
-def _apply(draft: Draft, quantity: Quantity, change: Change, text: str) -> None:
+def _apply(draft: Draft, quantity: Quantity, change: Change, pending: dict[str, Any]) -> None:
     draft.new_records += change.records
     if change.role != quantity.role and quantity.role == Quantity.Role.DILUTION:
         QuantitySettings().store_in(quantity)
     for step in change.steps:
         step()
-    is_from_the_text = bool(change.value) and quantity.value is None and change.value != Amount(1)
+    takes_the_value = quantity.value is None or pending["answers"].get("value") == "take"
+    is_from_the_text = bool(change.value) and takes_the_value and change.value != Amount(1)
     if change.value:
+        if is_from_the_text:
+            forget_the_typed_value(draft, quantity)
         quantity.unit = quantity.unit or change.value.unit
         quantity.value = change.value.in_unit(quantity.unit)
     quantity.unit = quantity.unit or change.unit
     for source in change.sources:
         put_source(draft, source)
     if change.sources and change.keeps_text:
-        change.sources[0].typed = text
+        change.sources[0].typed = pending["text"]
         change.sources[0].gave_the_value = is_from_the_text
     _settle_role(quantity, change.role)
     draft.mark_changed(quantity)

@@ -95,10 +95,16 @@ def set_conditions(draft: Draft, text: str, answers: Answers) -> None:
     for row, choices_class in _rows_with_volumes(draft):
         own = choices_class.of(row)
         followed = [name for name in _NAMES if getattr(own, name) == getattr(before, name)]
-        changes = {name: getattr(after, name) for name in followed}
+        in_its_box = _stated_in_the_box_of(row)
+        changes = {name: getattr(after, name) for name in followed if name not in in_its_box}
         if any(getattr(own, name) != choice for name, choice in changes.items()):
             choices_class.change(row, **changes)
             draft.mark_changed(row)
+
+
+def _stated_in_the_box_of(row: Source | Quantity) -> dict[str, Any]:
+    typed = row.typed if isinstance(row, Source) else DilutionSettings.of(row).typed
+    return take_stated(typed or "", Answers({"temperature": "range"}))[0]
 
 
 def restate(draft: Draft, sources: list[Source], stated: dict[str, Any], text: str) -> None:

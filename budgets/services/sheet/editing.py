@@ -159,7 +159,8 @@ def _edit_row(draft: Draft, quantity: Quantity, edit: CellEdit, answers: Answers
     elif edit.cell == "unit":
         rows.set_unit(draft, quantity, edit.text, answers)
     elif edit.cell == "from":
-        boxes.type_into(draft, quantity, edit.slot, edit.text, edit.answers)
+        slot = boxes.present_slot(draft, quantity, edit.slot, answers)
+        boxes.type_into(draft, quantity, slot, edit.text, edit.answers)
     elif edit.cell == "shared":
         for box in boxes.boxes_of(draft, quantity):
             if box.slot == edit.slot and box.source and "shared" in edit.answers:

@@ -69,7 +69,8 @@ def set_label(draft: Draft, quantity: Quantity, text: str) -> None:
 def set_value(draft: Draft, quantity: Quantity, text: str, answers: Answers) -> None:
     """It takes “0.5012g”. More than that, such as “99.8 % ± 0.2 %”, goes on to a “From” box."""
     if _is_more_than_a_value(text):
-        boxes.type_into(draft, quantity, boxes.NEW, text, {"value": "take"})
+        slot = boxes.slot_of_the_value(draft, quantity)
+        boxes.type_into(draft, quantity, slot, text, {"value": "take"})
         return
     if quantity.step_list:
         raise NotAllowed(_("The steps of the dilution give this value."))
@@ -89,10 +90,7 @@ def set_value(draft: Draft, quantity: Quantity, text: str, answers: Answers) -> 
     else:
         _put_amount(draft, quantity, _read_value(text), answers)
     draft.mark_changed(quantity)
-    for source in quantity.source_list:
-        if source.gave_the_value:
-            source.typed, source.gave_the_value = "", False  # it would show the old value
-            draft.mark_changed(source)
+    boxes.forget_the_typed_value(draft, quantity)
 
 
 def _is_more_than_a_value(text: str) -> bool:
@@ -150,6 +148,8 @@ def _put_unit(draft: Draft, quantity: Quantity, unit: str, answers: Answers) -> 
     old = quantity.unit
     if unit == old:
         return
+    if old:
+        boxes.forget_the_typed_value(draft, quantity)
     if _has_bare_figures(quantity) and _differ_in_size(old, unit):
         text = _("Its figures were typed without a unit. In which are they?")
         if answers.choose("figures", text, {"new": unit, "old": old}) == "old":

@@ -37,7 +37,7 @@ def source_in_words(draft: Draft, source: Source, given: list[Fields]) -> str:
         parts += [_in_words(fields, source.quantity.unit, len(given) > 1) for fields in given]
     is_of_a_type = any(getattr(record, "is_type", False) for record in records)
     if is_of_a_type and len(uses_of(draft, records[0])) > 1:
-        parts.append(_("another item than in the other rows"))
+        parts.append(_("its error is independent of the other rows"))
     elif records and not is_of_a_type and ItemChoices.of(source).independent:
         parts.append(_("independent of its other uses"))
     return " · ".join(part for part in parts if part)
@@ -123,8 +123,8 @@ def _data_in_words(fields: Fields, unit: str) -> list[str]:
             return [*parts, _("the result is divided by that mean")]
         return [*parts, _("not corrected, so the bias is in U")]
     if kind == "crm_bias":
-        certified = [with_unit(as_given(m["certified"]), unit) for m in fields["materials"]]
-        return [_("bias against a certified %s, not corrected") % "; ".join(certified)]
+        materials = [_material_in_words(material, unit) for material in fields["materials"]]
+        return ["; ".join(materials), _("not corrected, so the bias is in U")]
     if kind not in ("replicates", "intermediate_precision"):
         return []
 
@@ -152,6 +152,17 @@ def _data_in_words(fields: Fields, unit: str) -> list[str]:
     if fields["averaged"] == 1:
         return [*parts, _("for a single one")]
     return [*parts, _("for a mean of %s") % fields["averaged"]]
+
+
+def _material_in_words(material: Fields, unit: str) -> str:
+    parts = [_("certified %s") % with_unit(as_given(material["certified"]), unit)]
+    if material.get("U") and material.get("k"):
+        parts.append(f"U = {with_unit(figure(material['U'], 4), unit)}")
+        parts.append(f"k = {figure(material['k'], 4)}")
+    if found := material.get("observations"):
+        mean = with_unit(figure(statistics.fmean(found), 6), unit)
+        parts.append(_("%(n)s readings, mean %(mean)s") % {"n": len(found), "mean": mean})
+    return _joined(parts)
 
 
 def curve_in_words(quantity: Quantity, fitted: PresentedCurve | None) -> str:

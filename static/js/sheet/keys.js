@@ -27,7 +27,7 @@ function neighbour(cell, step) {
 function leave(cell, step) {
   const next = neighbour(cell, step);
   closeOffers();
-  saving.saveIfChanged(cell);
+  saving.saveIfChanged(cell, true);
   if (cell.dataset.cell !== "formula" && cell.dataset.cell !== "add") focusOn(next);
 }
 
@@ -117,7 +117,7 @@ sheet.addEventListener("paste", (event) => {
   const text = event.clipboardData.getData("text/plain").replace(/[\r\n]+$/, "");
   if (!isCell(cell) || !table.contains(cell) || cell.readOnly) return;
   event.preventDefault();
-  if (/[\t\n]/.test(text)) saving.save(cell, { text, is_block: true });
+  if (/[\t\n]/.test(text)) saving.save(cell, { text, is_block: true, held: cell.value });
   else document.execCommand("insertText", false, text); // without the line break that Excel adds
 });
 

@@ -66,10 +66,14 @@ export function save(element, fields = {}) {
   sendNext();
 }
 
-export function saveIfChanged(cell) {
-  const isSettled = (edit) => edit.element === cell && (edit.text === cell.value || edit.is_block);
-  if (!cell.isConnected || [...queue, ...refused.values()].some(isSettled)) return;
-  if (isDirty(cell)) save(cell);
+// Whether the cell holds what it held when the edit was sent. A pasted block never enters the cell.
+const isAsSent = (edit) => edit.element.value === (edit.is_block ? edit.held : edit.text);
+
+// With `isRetry`, a text is sent again that the server failed to save.
+export function saveIfChanged(cell, isRetry = false) {
+  const last = [...refused.values(), ...queue].findLast((edit) => edit.element === cell);
+  if (!cell.isConnected || (last && isAsSent(last) && !(isRetry && last.has_failed))) return;
+  if (isDirty(cell) || (isQueued(cell) && !cell.readOnly)) save(cell);
   else discard(cell);
 }
 
@@ -109,7 +113,8 @@ async function sendNext() {
   }
   queue.shift();
   if (edit.cell === "from") edit.element.readOnly = false;
-  if (response === "failed" && edit.part) refused.set(showMessage(edit.element, sheet.dataset.failed), edit);
+  edit.has_failed = response === "failed";
+  if (edit.has_failed && edit.part) refused.set(showMessage(edit.element, sheet.dataset.failed), edit);
   if (typeof response === "object") receive(edit, response);
   sendNext();
 }
@@ -142,7 +147,7 @@ function receive(edit, response) {
         if ((seen[part] || "") === before) seen[part] = after;
       }
     }
-    if (cell && (cell.value === edit.text || edit.is_block)) seenBy.delete(cell);
+    if (cell && isAsSent(edit)) seenBy.delete(cell);
   }
   if (edit.part) keepStep(edit, response);
   const focused = document.activeElement;

@@ -92,9 +92,10 @@ def _quantity(quantity: Quantity, kept: Set[str], laboratory: Laboratory) -> Kep
             sources.append(_source(source))
         else:
             left_out.append(figures.name_of(source, laboratory))
+    left_out += [pending["text"][:80] for pending in quantity.pending]
 
     role = quantity.role
-    is_a_constant = value is not None and not quantity.source_list
+    is_a_constant = value is not None and not quantity.source_list and not left_out
     if role == Quantity.Role.OTHER and not is_a_constant:
         # Without its sources, it would count as exact as soon as it has a value.
         role = Quantity.Role.FACTOR

@@ -139,6 +139,8 @@ def _reference_material(entry: Entry, values: list[float], unit: str, figure: st
             share = figures.relative_size(entry, statement.spread, value)
         certified = value.in_unit(unit or value.unit)
         expanded = float(f"{share * certified:.12g}")
+        if not (statement.is_relative or statement.spread.is_percentage):
+            expanded = statement.spread.in_unit(unit or value.unit or statement.spread.unit)
         return {"certified": certified, "U": expanded, "k": _divisor(statement)}
 
     if figure:

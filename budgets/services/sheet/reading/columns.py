@@ -13,10 +13,12 @@ from budgets.services.sheet.reading import bias, phrases
 from budgets.services.sheet.reading.entry import Entry
 
 _INTERNAL_STANDARD = r"\b(?:IS|ISTD|I\.S\.)(?![a-z])|_IS\b|(?i:internal)|内标"
+_NO_RESPONSE = r"(?i)conc|ratio|\bRT\b|time|/|浓度|比|时间"
 _LEVEL = r"(?i)conc|nominal|\bc\b|\bx\b|ρ|[mµun]g|mol|浓度|含量|质量"
 _ADDED = r"(?i)added|spike[d ]*(?:level|amount|conc|at|\(|$)|nominal|加标量|加入量"
 _FOUND = r"(?i)found|measured|result|测[定得]"
-_NATIVE = r"(?i)unspiked|native|before|background|blank|本底|原含量"
+_NATIVE = r"(?i)unspiked|native|initial|original|before|background|blank|本底|原含量"
+_MOST_DIVISORS = 4
 
 
 def table_in(entry: Entry, text: str) -> Table | None:
@@ -141,14 +143,18 @@ def _readings(entry: Entry, alike: list[list[Column]], question: str) -> list[Co
     if len(alike) == 1:
         return alike[0]
     by_name = {", ".join(column.heading for column in columns): columns for columns in alike}
-    options = {name: name for name in by_name}
+    responses = [name for name in by_name if not re.search(_NO_RESPONSE, name)]
+    standards = [name for name in responses if re.search(_INTERNAL_STANDARD, name)]
     ratios = {}
-    for bottom, standards in by_name.items():
-        for top, columns in by_name.items():
-            is_to_a_standard = re.search(_INTERNAL_STANDARD, bottom) and "/" not in bottom
-            if is_to_a_standard and top != bottom and len(columns) == len(standards):
-                ratios[f"{top} ÷ {bottom}"] = list(zip(columns, standards, strict=True))
-    answer = entry.answers.choose("column", question, {name: name for name in ratios} | options)
+    # An internal standard may also go by its own name, and then any column may hold it.
+    for bottom in standards or responses[:_MOST_DIVISORS]:
+        for top in responses:
+            if top != bottom and len(by_name[top]) == len(by_name[bottom]):
+                ratios[f"{top} ÷ {bottom}"] = list(zip(by_name[top], by_name[bottom], strict=True))
+    names = [*by_name, *ratios]
+    if standards:
+        names = [*ratios, *by_name]
+    answer = entry.answers.choose("column", question, {name: name for name in names})
     if answer in by_name:
         return by_name[answer]
     return [

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from budgets.engine.model.expressions import FUNCTIONS, Equation
 from budgets.engine.problems import Invalid
 from budgets.engine.units.algebra import parse_unit
+from budgets.imports.printed.amounts import is_of_kind
 from budgets.services.drafting import formulas
 
 _NUMBERING = re.compile(r"(?:[…⋯·.\-]{2,}\s*|\s{2,})[(（][A-Z]?\.?[0-9.]+[)）]\s*$")
@@ -70,6 +71,13 @@ def _read_left_side(text: str) -> tuple[str, str | None]:
     if match is None:
         return text, None
     name, note, unit = match["name"], match["note"] or match["over"], None
+    words = name.split()
+    for index, word in enumerate(words if match["over"] else []):
+        if is_of_kind(word, "g") or is_of_kind(word, "mol"):
+            # As in “COD as mg O2/L” and “mg SO4/L”, where the unit starts before the stroke.
+            before = [other for other in words[:index] if other not in ("as", "in")]
+            name, note = " ".join(before or words[index + 1 :]) or "y", f"{word}/{note}"
+            break
     if note and _is_a_unit_of_a_result(note):
         unit = read_unit(note)
     elif match["over"] or (note and re.search("[/%]", note)):

@@ -58,14 +58,17 @@ def understand(entry: Entry) -> Change:
 
 
 def _exact(entry: Entry) -> Change | None:
-    match = re.fullmatch(f"(?i)(.*?[0-9].*?)??{phrases.EXACT.removeprefix('(?i)')}", entry.text)
+    match = re.search(rf"{phrases.EXACT}\Z", entry.text)
     if match is None or has_figure(entry.text):
+        return None
+    before = entry.text[: match.start()]
+    if before and not re.search("[0-9]", before):
         return None
     if entry.quantity.source_list or entry.quantity.curve:
         raise Invalid(_("A quantity that has sources is not exact. Remove them first."))
     value = None
-    if match[1]:
-        value = read_statement(match[1]).value
+    if before:
+        value = read_statement(before).value
     return Change(value=entry.value_from(value), role=Quantity.Role.OTHER)
 
 
