@@ -41,7 +41,7 @@ ATTRIBUTES = {
         s0 s1 points line_x line_s means s_r s_between s_I""",
     "Result.quantities.sources.detail.entries": "label bias u",
     "Result.quantities.sources.detail.points": "mean s n fitted",
-    "Result.quantities.reading": "curve x response count working parts",
+    "Result.quantities.reading": "coefficient curve x response count working parts",
     "Result.quantities.reading.parts": _SOURCE,
     "Result.intermediates": "symbol value unit u relative_u dof",
     "Result.correlations": "between r",

@@ -22,10 +22,10 @@ pytestmark = pytest.mark.one_database
 
 CHECKOUT = Path(__file__).parents[2]
 CATALOGUE = Path("budgets/locale/zh_Hans/LC_MESSAGES/django.po")
-# Names, abbreviations and file names that are the same in Chinese.
+# Names, keys, abbreviations and file names that are the same in Chinese.
 LATIN = (
     r"labunc|Eurachem|Kragten|Grubbs|Welch|Satterthwaite|Horwitz|Thompson|Nordtest|Zhang|Wang|Liang|Deng|Gong|"
-    r"budget\.json|analyst|reviewer|approver|[\w-]*(stock|metal|instrument|series)\w*"
+    r"Enter|Ctrl|Shift|budget\.json|analyst|reviewer|approver|[\w-]*(stock|metal|instrument|series)\w*"
 )
 
 

@@ -7,6 +7,8 @@ import pytest
 from tests.drafts import url
 from tests.sheet import Sheet
 
+pytestmark = pytest.mark.one_database
+
 R3 = sqrt(3)
 
 
