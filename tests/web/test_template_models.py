@@ -30,6 +30,7 @@ def every_choice(template):
                 continue
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize("key", WITH_A_MODEL)
 def test_with_any_options_the_units_agree_and_every_quantity_counts(key):
     template, models = METHOD_TEMPLATES[key], []
@@ -237,6 +238,7 @@ def filled_in(key, options, inputs, user):
     return evaluate_draft(draft)
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize(("key", "options", "inputs", "formula"), EXAMPLES)
 def test_a_sound_budget_agrees_with_gtc_and_raises_no_warning(
     analyst, key, options, inputs, formula
