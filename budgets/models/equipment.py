@@ -221,11 +221,13 @@ class Glassware(Equipment):
 
     def transfer_fault(self, volume_ml: float | None, into_ml: float) -> str | None:
         """Why this item cannot deliver that volume, or its full size, into so large a flask."""
-        if volume_ml is None and self.kind not in self.ONE_MARK:
-            return _("%s is graduated: enter the volume that it measures.") % self.code
-        if fault := self.volume_fault(volume_ml or self.nominal_ml):
+        if volume_ml is None:
+            if self.kind not in self.ONE_MARK:
+                return _("%s is graduated: enter the volume that it measures.") % self.code
+            volume_ml = self.nominal_ml
+        if fault := self.volume_fault(volume_ml):
             return fault
-        if (volume_ml or self.nominal_ml) > into_ml:
+        if volume_ml > into_ml:
             return str(_("That is more than the flask holds."))
         return None
 

@@ -39,7 +39,7 @@ def paste(
 ) -> None:
     """Paste at this cell. `claim` is called with the symbol of each row before it is changed.
 
-    A block whose first column holds symbols goes to their rows, wherever it is pasted.
+    A block with a column of symbols goes to their rows, wherever it is pasted.
     """
     if len(text) > 50 * LONGEST_TEXT:
         raise NotAllowed(_("This is too long for a cell. Enter it as a run, and find it here."))
@@ -48,11 +48,9 @@ def paste(
     columns = _columns_named(table)
     if columns:
         table = table[1:]
-    known = [row for row in table if row and row[0] in symbols]
     if "symbol" in columns:
         columns, *table = _symbol_first([columns, *table], columns.index("symbol"))
-        cells = _by_symbol(table, columns, symbols, column)
-    elif not columns and known and (len(known) > 1 or len(table) == 1) and len(known[0]) > 1:
+    if "symbol" in columns or (not columns and _starts_with_symbols(table, symbols)):
         cells = _by_symbol(table, columns, symbols, column)
     elif _is_for_one_row(text, table, column, symbol, answers):
         claim(symbol)
@@ -84,6 +82,11 @@ def _cells_of(text: str) -> list[list[str]]:
 
 def _symbol_first(table: list[list[str]], index: int) -> list[list[str]]:
     return [["".join(row[index : index + 1]), *row[:index], *row[index + 1 :]] for row in table]
+
+
+def _starts_with_symbols(table: list[list[str]], symbols: list[str]) -> bool:
+    known = [row for row in table if row and row[0] in symbols]
+    return bool(known) and (len(known) > 1 or len(table) == 1) and len(known[0]) > 1
 
 
 def _columns_named(table: list[list[str]]) -> list[str]:

@@ -5,6 +5,7 @@ import statistics
 from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Invalid
+from budgets.engine.sources.kinds import SQUARED_DIVISORS
 from budgets.engine.statistics import two_sided_factor
 from budgets.imports.numbers import Unreadable, shift_decimal
 from budgets.imports.printed.amounts import Amount, read_amount
@@ -118,8 +119,7 @@ def _divisor(statement: Statement) -> float:
     if statement.kind == "expanded":
         return statement.k or two_sided_factor(statement.probability or 0.95)
     if statement.kind == "limits":
-        squares = {"rectangular": 3, "triangular": 6, "arcsine": 2}
-        return float(squares[statement.distribution or ""] ** 0.5)
+        return float(SQUARED_DIVISORS[statement.distribution or ""] ** 0.5)
     if statement.kind == "standard":
         return 1
     raise Unreadable(_("Give a standard uncertainty, a U with its k, or limits."))

@@ -120,10 +120,8 @@ def _steps(entry: Entry, dilution: Dilution, made: list[Versioned]) -> list[Dilu
     for index in range(0, len(vessels), 2):
         pipette, flask = items[keys[index]], items[keys[index + 1]]
         volume = (vessels[index].statement.value or Amount(pipette.nominal_ml)).in_unit("mL")
-        if fault := pipette.volume_fault(volume):
+        if fault := pipette.transfer_fault(volume, flask.nominal_ml):
             raise Invalid(fault)
-        if volume > flask.nominal_ml:
-            raise Invalid(_("That is more than the flask holds."))
         step = DilutionStep(pipette=pipette, flask=flask)
         if pipette.kind not in Glassware.ONE_MARK:
             step.volume_ml = volume

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from budgets.engine.problems import Invalid
 from budgets.engine.result.rounding import as_given
+from budgets.engine.sources.kinds import SQUARED_DIVISORS
 from budgets.imports.numbers import Unreadable, shift_decimal
 from budgets.imports.printed.amounts import Amount, is_of_kind, read_amount
 from budgets.imports.printed.statements import Statement, tidy
@@ -169,7 +170,7 @@ def _by_level(entry: Entry, statement: Statement, common: dict[str, Any]) -> Sou
     """A figure that grows with the value. Limits count by their rectangular divisor."""
     k = statement.k or {"standard": 1.0}.get(statement.kind or "")
     if statement.kind == "limits" and statement.distribution != "arcsine":
-        k = {"rectangular": 3, "triangular": 6}[statement.distribution or ""] ** 0.5
+        k = SQUARED_DIVISORS[statement.distribution or ""] ** 0.5
     if k is None:
         raise Invalid(_("Give k as the certificate prints it. It is never assumed."))
     if statement.spread:
